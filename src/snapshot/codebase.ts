@@ -1,0 +1,82 @@
+import type { CommitSummary, FileChange } from "../source/repository.ts";
+
+/** One-based and inclusive. */
+export interface LineRange {
+  start: number;
+  end: number;
+}
+
+export type FileRole = "source" | "test" | "example" | "readme" | "doc" | "manifest" | "build" | "other";
+
+export interface CodeFile {
+  path: string;
+  blobId: string;
+  size: number;
+  role: FileRole;
+  language: string | undefined;
+  /** Why the model may not read it, as far as its name and size tell: vendored, a lock file, credentials. */
+  excluded: string | undefined;
+}
+
+export interface Definition {
+  name: string;
+  kind: string;
+  /** The enclosing class, module or receiver type. */
+  parent: string | undefined;
+  lines: LineRange;
+  /** The declaration without its body, on one line. */
+  signature: string;
+  doc: string | undefined;
+  isPublic: boolean;
+}
+
+export interface Outline {
+  /** The file's own opening comment, licence text aside. */
+  header: string | undefined;
+  definitions: Definition[];
+  imports: string[];
+}
+
+export interface Manifest {
+  path: string;
+  /** The folder it governs; empty for the root. */
+  folder: string;
+  name: string | undefined;
+  description: string | undefined;
+  /** Repository paths of the entry points it declares. */
+  entryPoints: string[];
+  /** Scripts and make targets: `run` is what a person types, such as `npm run build`. */
+  commands: { name: string; run: string; line: number }[];
+}
+
+/** For each source file, the repository files it really imports (in Go, a file per imported package at least). */
+export type ImportGraph = ReadonlyMap<string, readonly string[]>;
+
+export interface SearchHit {
+  path: string;
+  line: number;
+  text: string;
+}
+
+/** A repository at one commit. All text it hands out is decoded, has LF line ends, and is redacted. */
+export interface Codebase {
+  readonly commit: string;
+  /** Every path in the commit, excluded ones too. */
+  readonly files: ReadonlyMap<string, CodeFile>;
+  /** Undefined for a file that is absent, binary or excluded. */
+  read(path: string): Promise<string | undefined>;
+  outline(path: string): Promise<Outline | undefined>;
+  manifests(): Promise<Manifest[]>;
+  /** Covers every non-test source file. */
+  imports(): Promise<ImportGraph>;
+  /** Those of `literals` that occur, not as part of a longer word, in some readable file. The wiki is not one. */
+  occurring(literals: readonly string[]): Promise<Set<string>>;
+  /** Lines holding `literal`, ignoring case, source files first. */
+  search(literal: string, options: { limit: number; under?: string }): Promise<SearchHit[]>;
+  /** The same repository at another commit; undefined when that commit is gone. */
+  at(commit: string): Promise<Codebase | undefined>;
+  /** `commit` must be one that `at` has found. */
+  changesSince(commit: string): Promise<FileChange[]>;
+  /** The newest commit since `commit` that touched `path`. */
+  lastChange(commit: string, path: string): Promise<CommitSummary | undefined>;
+}

@@ -1,0 +1,36 @@
+export interface TreeEntry {
+  path: string;
+  blobId: string;
+  kind: "file" | "symlink" | "submodule";
+  /** Undefined when the blob was too large to fetch. */
+  size: number | undefined;
+}
+
+export interface FileChange {
+  kind: "added" | "modified" | "deleted" | "renamed";
+  /** The path after the change; for a deletion, the path that is gone. */
+  path: string;
+  /** Differs from `path` only for a rename. */
+  oldPath: string;
+}
+
+export interface CommitSummary {
+  sha: string;
+  subject: string;
+  authorEmail: string;
+  parents: string[];
+}
+
+/** Read-only access to git objects, the same for a local checkout and a cached remote. */
+export interface GitRepository {
+  /** The commit that a branch, tag or commit id names now, fetched if need be. Undefined when there is none. */
+  resolve(ref: string): Promise<string | undefined>;
+  tree(commit: string): Promise<TreeEntry[]>;
+  /** Blobs that are absent are left out of the result. */
+  readBlobs(blobIds: readonly string[]): Promise<Map<string, Uint8Array>>;
+  changes(from: string, to: string): Promise<FileChange[]>;
+  /** Commits reachable from `to` but not `from`, newest first, bounded; with `paths`, those that touch them. */
+  log(from: string, to: string, paths?: readonly string[]): Promise<CommitSummary[]>;
+  /** Deepens a shallow cache as far as needed, within a bound. */
+  mergeBase(left: string, right: string): Promise<string | undefined>;
+}
