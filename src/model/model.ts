@@ -7,6 +7,12 @@ export interface Usage {
   usd: number;
 }
 
+/** Dollars per million tokens. */
+export interface Price {
+  input: number;
+  output: number;
+}
+
 export const NO_USAGE: Usage = {
   calls: 0,
   inputTokens: 0,
@@ -29,6 +35,8 @@ export interface ModelRequest {
   /** A prefix that several requests share, cached by the provider. */
   shared?: string;
   prompt: string;
+  /** Sent ahead of the prompt, but too slight to pay for a new answer when it changes: a star count, say. */
+  aside?: string;
   maxTokens: number;
   tools?: { tools: Tool[]; commit: string };
   /** Called as each attempt starts, to get that attempt's listener: a retried stream begins again. */
@@ -37,6 +45,7 @@ export interface ModelRequest {
 
 export interface Model {
   readonly name: string;
+  readonly price?: Price;
   /** The whole answer, or a WikiError: a cut, refused or truncated answer is never returned. */
   complete(request: ModelRequest): Promise<string>;
   /** All that has been paid for through this object, failed calls included. */
