@@ -1,0 +1,83 @@
+import { createAppAuth } from "@octokit/auth-app";
+import { Octokit } from "@octokit/rest";
+import { LRUCache } from "lru-cache";
+import { type Environment, githubUrls } from "../config/environment.ts";
+import { hasStatus } from "./errors.ts";
+import { createTransport } from "./transport.ts";
+
+/** No client retries by itself, except once with a new token when GitHub has refused the old one. */
+export interface GitHubAccess {
+  appId: number;
+  /** Signed as the App itself. */
+  app: Octokit;
+  /** Can list an installation's repositories, and no more. */
+  installation(installationId: number): Octokit;
+  /** Can reach this one repository, and no other. */
+  repository(installationId: number, repositoryId: number): TokenClient;
+}
+
+export interface TokenClient {
+  octokit: Octokit;
+  token(): Promise<string>;
+}
+
+interface TokenScope {
+  installation_id: number;
+  repository_ids?: number[];
+  permissions?: { metadata: "read" };
+}
+
+/** Leaves a token enough life for a long git fetch. */
+const RENEW_BEFORE_MS = 10 * 60_000;
+const MAX_TOKENS = 2000;
+
+const ignore = (): void => {};
+
+export function createGitHubAccess(environment: Environment & { APP_ID: string; PRIVATE_KEY: string }): GitHubAccess {
+  const appId = Number(environment.APP_ID);
+  const baseUrl = githubUrls(environment).api;
+  const options = {
+    baseUrl,
+    userAgent: "wikiwright",
+    request: { fetch: createTransport(baseUrl) },
+    // Callers log what matters; Octokit would print every refusal on the console.
+    log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
+  };
+  const auth = { appId, privateKey: environment.PRIVATE_KEY };
+  const app = new Octokit({ ...options, authStrategy: createAppAuth, auth });
+
+  const tokens = new LRUCache<string, string, TokenScope>({
+    max: MAX_TOKENS,
+    ignoreFetchAbort: true,
+    fetchMethod: async (_key, _stale, { context, options: entry }) => {
+      const { data } = await app.rest.apps.createInstallationAccessToken({ ...context });
+      entry.ttl = Math.max(1, Date.parse(data.expires_at) - Date.now() - RENEW_BEFORE_MS);
+      return data.token;
+    },
+  });
+
+  function clientFor(scope: TokenScope): TokenClient {
+    const token = (forceRefresh = false): Promise<string> =>
+      tokens.forceFetch(JSON.stringify(scope), { context: scope, forceRefresh });
+    const octokit = new Octokit(options);
+    octokit.hook.wrap("request", async (request, endpoint) => {
+      endpoint.headers.authorization = `token ${await token()}`;
+      try {
+        return await request(endpoint);
+      } catch (error) {
+        // A request refused with 401 was not carried out, so even a write is safe to send again.
+        if (!hasStatus(error, 401)) throw error;
+        endpoint.headers.authorization = `token ${await token(true)}`;
+        return request(endpoint);
+      }
+    });
+    return { octokit, token: () => token() };
+  }
+
+  return {
+    appId,
+    app,
+    installation: (id) => clientFor({ installation_id: id, permissions: { metadata: "read" } }).octokit,
+    repository: (id, repositoryId) => clientFor({ installation_id: id, repository_ids: [repositoryId] }),
+  };
+}
