@@ -1,0 +1,165 @@
+import type { Code, Link, Nodes, Parents, PhrasingContent, Root, RootContent } from "mdast";
+import { toString as plainText } from "mdast-util-to-string";
+import { SKIP, visit } from "unist-util-visit";
+import type { Evidence } from "../draft.ts";
+import { isOutside } from "../link-target.ts";
+import { withoutComments, withoutInlineHtml } from "./html.ts";
+import { withoutHidden } from "./text.ts";
+
+type Removal = Evidence["removed"][number];
+
+interface Context {
+  definitions: Map<string, string>;
+  removed: Removal[];
+}
+
+const MAX_DEPTH = 24;
+const HOLDS_BLOCKS = new Set(["root", "blockquote", "listItem"]);
+const NEEDS_CONTENT = new Set([
+  "paragraph",
+  "heading",
+  "emphasis",
+  "strong",
+  "delete",
+  "blockquote",
+  "list",
+  "listItem",
+]);
+/** Fences that GitHub or a site generator would run, draw or apply instead of showing. */
+const ACTIVE_FENCE = /^(math|geojson|topojson|stl|suggestion|mdx-code-block|eval.rst)$/i;
+const FORGED_MARKER = /<!--\s{0,20}\/?wikiwright.*?(-->|$)|\[[^\]\n]{1,40}\]:[^\n]{0,20}wikiwright[^\n]*/gis;
+
+/** Reduces a tree, in place, to the Markdown that we publish. Returns what a reader would want to know is gone. */
+export function sanitize(tree: Root): Removal[] {
+  const context: Context = { definitions: new Map(), removed: [] };
+  tree.children = tree.children.filter((node) => !isDeeperThan(node, MAX_DEPTH));
+  visit(tree, "definition", ({ identifier, url }) => {
+    if (!context.definitions.has(identifier)) context.definitions.set(identifier, url);
+  });
+  cleanChildren(tree, context);
+  return context.removed;
+}
+
+export function replaceLinks(tree: Nodes, replace: (link: Link) => PhrasingContent[]): void {
+  visit(tree, "link", (link, index, parent) => {
+    if (!parent || index === undefined) return undefined;
+    const replacement = replace(link);
+    parent.children.splice(index, 1, ...replacement);
+    return [SKIP, index + replacement.length];
+  });
+  // What GitHub sees as one run of text must be one node, or `@` and `name` would pass as two harmless pieces.
+  visit(tree, (node) => {
+    if ("children" in node) setChildren(node, joinNeighbours(node.children));
+  });
+}
+
+function isDeeperThan(node: Nodes, depth: number): boolean {
+  return depth < 0 || ("children" in node && node.children.some((child) => isDeeperThan(child, depth - 1)));
+}
+
+function setChildren(parent: Parents, children: RootContent[]): void {
+  // Each node is only ever replaced by nodes that may stand where it stood.
+  (parent.children as RootContent[]) = children;
+}
+
+function cleanChildren(parent: Parents, context: Context): void {
+  const children = HOLDS_BLOCKS.has(parent.type) ? parent.children : withoutInlineHtml(parent.children);
+  const cleaned = joinNeighbours(children.flatMap((child) => clean(child, context)));
+  for (const child of cleaned) {
+    if (child.type === "text") child.value = withoutComments(child.value).replace(/[ \t\n]+/g, " ");
+  }
+  if (parent.type === "paragraph" || parent.type === "heading" || parent.type === "tableCell") trimEdges(cleaned);
+  setChildren(
+    parent,
+    cleaned.filter((child) => child.type !== "text" || child.value !== ""),
+  );
+}
+
+function clean(node: RootContent, context: Context): RootContent[] {
+  switch (node.type) {
+    case "html":
+      if (withoutComments(node.value).trim()) context.removed.push({ text: node.value, reason: "raw HTML" });
+      return [];
+    case "footnoteDefinition":
+      context.removed.push({ text: plainText(node), reason: "a footnote" });
+      return [];
+    case "definition":
+    case "footnoteReference":
+    case "thematicBreak":
+      return [];
+    case "break":
+      return [{ type: "text", value: " " }];
+    case "text":
+      return [{ ...node, value: withoutHidden(node.value) }];
+    case "inlineCode":
+    case "code":
+      return cleanCode(node);
+    case "image":
+      return cleanImage(node.url, node.alt, context);
+    case "imageReference":
+      return cleanImage(context.definitions.get(node.identifier) ?? "", node.alt, context);
+    case "link":
+      return cleanLink(node.url, node.children, context);
+    case "linkReference":
+      return cleanLink(context.definitions.get(node.identifier) ?? "", node.children, context);
+    default:
+      if (!("children" in node)) return [];
+      cleanChildren(node, context);
+      return node.children.length === 0 && NEEDS_CONTENT.has(node.type) ? [] : [node];
+  }
+}
+
+function cleanCode(node: Extract<RootContent, { type: "code" | "inlineCode" }>): RootContent[] {
+  const value = withoutHidden(node.value).replace(FORGED_MARKER, "…");
+  if (value.trim() === "") return [];
+  if (node.type === "inlineCode") return [{ type: "inlineCode", value: value.replaceAll("\n", " ") }];
+  return [{ type: "code", lang: fenceLanguage(node), value }];
+}
+
+function fenceLanguage({ lang }: Code): string | undefined {
+  const language = /^[\w+#-]+/.exec(lang ?? "")?.[0].toLowerCase();
+  return language && ACTIVE_FENCE.test(language) ? "text" : language;
+}
+
+/** An image in the repository becomes a link to it. Any other would tell its host who reads the page. */
+function cleanImage(url: string, alt: string | null | undefined, context: Context): RootContent[] {
+  if (!isOutside(tidyUrl(url))) return cleanLink(url, [{ type: "text", value: alt ?? "" }], context);
+  context.removed.push({ text: alt || "(an image)", reason: "an image from another host" });
+  return [];
+}
+
+function cleanLink(givenUrl: string, children: PhrasingContent[], context: Context): RootContent[] {
+  const link: Link = { type: "link", url: tidyUrl(givenUrl), children };
+  cleanChildren(link, context);
+  replaceLinks({ type: "paragraph", children: link.children }, (inner) => inner.children);
+  if (link.url === "" || (isOutside(link.url) && !/^https?:\/\//i.test(link.url))) return link.children;
+  if (plainText(link).trim() === "") link.children = [{ type: "text", value: withoutComments(link.url) }];
+  return [link];
+}
+
+/** Reads a URL as a browser would, and encodes what Liquid or a table would read instead. */
+function tidyUrl(url: string): string {
+  return withoutHidden(url)
+    .replace(/[\t\n]/g, "")
+    .trim()
+    .replaceAll("\\", "/")
+    .replace(/^\/\//, "https://")
+    .replace(/[{}|<>` ]/g, encodeURIComponent);
+}
+
+function joinNeighbours(nodes: readonly RootContent[]): RootContent[] {
+  const joined: RootContent[] = [];
+  for (const node of nodes) {
+    const previous = joined.at(-1);
+    const isJoinable = node.type === "text" || node.type === "inlineCode";
+    if (isJoinable && previous?.type === node.type) previous.value += node.value;
+    else joined.push(node);
+  }
+  return joined;
+}
+
+function trimEdges(nodes: RootContent[]): void {
+  const [first, last] = [nodes[0], nodes.at(-1)];
+  if (first?.type === "text") first.value = first.value.trimStart();
+  if (last?.type === "text") last.value = last.value.trimEnd();
+}
