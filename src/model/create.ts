@@ -17,7 +17,6 @@ export interface ModelOptions {
 export async function createModel(options: ModelOptions): Promise<Model | undefined> {
   const { environment, cache, budget, signal, salt } = options;
   if (!usesModel(environment)) return undefined;
-  requireModelSettings(environment);
   const name = environment.WIKI_MODEL;
   const price = priceOf(environment);
   const meter = createMeter(budget, price);
@@ -40,6 +39,7 @@ export async function createModel(options: ModelOptions): Promise<Model | undefi
   }
 
   async function pay(request: ModelRequest): Promise<string> {
+    requireModelSettings(environment);
     // Most runs never call the model, and so never load its SDK.
     const [{ converse }, client] = await Promise.all([import("./conversation.ts"), connect(environment)]);
     const begun = await awaitPrefix(request.shared);

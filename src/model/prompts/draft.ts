@@ -26,7 +26,9 @@ export interface DraftBrief {
   /** Whether these are all of the page's sections. */
   isWhole: boolean;
   /** Every page of a deep wiki, and the background that they all share. */
-  wiki: { pages: readonly { path: string; title: string; subject: string }[]; background: string } | undefined;
+  wiki:
+    | { pages: readonly { path: string; title: string; subject: string | undefined }[]; background: string }
+    | undefined;
   corrections: readonly string[];
 }
 
@@ -52,7 +54,7 @@ export function draftRequest(brief: DraftBrief): ModelRequest {
 }
 
 function pageList(pages: NonNullable<DraftBrief["wiki"]>["pages"]): string {
-  const rows = pages.map((page) => JSON.stringify(page)).join("\n");
+  const rows = pages.map(({ path, title, subject }) => JSON.stringify({ path, title, subject })).join("\n");
   return `The wiki has a front page and the pages below. Leave each subject to its own page, and link to that page by its path.\n${rows}`;
 }
 

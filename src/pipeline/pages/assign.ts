@@ -1,0 +1,35 @@
+import { posix } from "node:path";
+import { slug } from "github-slugger";
+import type { Run, Task } from "../run.ts";
+import type { Layout } from "./layout.ts";
+import type { PageSpec } from "./page-spec.ts";
+
+export interface Assignment {
+  spec: PageSpec;
+  task: Task;
+}
+
+/** The pages that a task concerns, and what it means for each. The front page comes first. */
+export function assignPages({ task, existing }: Run, layout: Layout): Assignment[] {
+  const all = [layout.front, ...layout.pages];
+  const target = targetOf(task, layout);
+  if (!target) return all.map((spec) => ({ spec, task }));
+
+  // Whatever was asked, no page may be left linking to one that is missing.
+  const listChanges = layout.retired.length > 0 || all.some(({ path }) => !existing.has(path));
+  if (!listChanges) return [target];
+  return all.map((spec) => (spec === target.spec ? target : { spec, task: { kind: "update" } }));
+}
+
+function targetOf(task: Task, { front, pages }: Layout): Assignment | undefined {
+  if (task.kind === "revise") {
+    const named = (page: PageSpec): boolean =>
+      task.target ? task.target.path === page.path : task.instruction.includes(posix.basename(page.path));
+    return { spec: pages.find(named) ?? front, task };
+  }
+  if (task.kind === "update" || task.section === undefined) return undefined;
+  const wanted = slug(task.section);
+  const page = pages.find(({ title, path }) => [slug(title), posix.basename(path, ".md")].includes(wanted));
+  const isFrontSection = front.sections.some(({ id }) => id === wanted);
+  return page && !isFrontSection ? { spec: page, task: { kind: "regenerate" } } : { spec: front, task };
+}
