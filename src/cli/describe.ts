@@ -1,0 +1,44 @@
+import type { Estimate } from "../pipeline/estimate.ts";
+import type { PipelineResult } from "../pipeline/report.ts";
+
+const ACTIONS: Record<Estimate["pages"][number]["action"], string> = {
+  none: "leave as it is",
+  mend: "mend without a model",
+  edit: "edit what went stale",
+  write: "write",
+  retire: "remove the bot's text",
+};
+
+export function describeResult({ files, report }: PipelineResult): string[] {
+  const { evidence, usage, deepOffer } = report;
+  const changes = report.outcome === "updated" ? report.changes : [];
+  const input = usage.inputTokens + usage.cacheReadTokens + usage.cacheWriteTokens;
+  const lines = [
+    report.outcome === "unchanged" && `The wiki needs no change at ${report.commit.slice(0, 7)}.`,
+    ...files.map(({ path, content }) => `${content === null ? "Removed" : "Wrote"} ${path}`),
+    ...changes.flatMap(({ section, reasons }) => reasons.map(({ text }) => `  ${section}: ${text}`)),
+    evidence.checked > 0 &&
+      `References: ${evidence.checked} checked, ${evidence.corrected} corrected, ${evidence.removed.length} removed.`,
+    ...evidence.removed.map(({ reason }) => `  Removed: ${reason}`),
+    ...report.pointedOut.map(
+      ({ page, reference, reason }) => `Left in a person's text in ${page}: ${reference}: ${reason}`,
+    ),
+    usage.calls > 0 && `${report.model}: ${input} tokens in, ${usage.outputTokens} out, $${usage.usd.toFixed(3)}.`,
+    deepOffer &&
+      `Too large for one page: "depth: deep" in .github/wiki.yml adds ${deepOffer.pages} pages for about $${deepOffer.usd.toFixed(2)}.`,
+  ];
+  return lines.filter((line) => typeof line === "string");
+}
+
+export function describeEstimate({ pages, usd, uncovered }: Estimate, model: string): string[] {
+  const width = Math.max(...pages.map(({ path }) => path.length));
+  const rows = pages.map((page) => {
+    const cost = page.inputTokens > 0 ? `, about ${page.inputTokens} tokens in, $${page.usd.toFixed(2)}` : "";
+    return `${page.path.padEnd(width)}  ${ACTIONS[page.action]}${cost}`;
+  });
+  return [
+    ...rows,
+    ...(uncovered.length > 0 ? [`No page of their own: ${uncovered.join(", ")}`] : []),
+    `Estimated cost: $${usd.toFixed(2)} (model: ${model}). Nothing was written or spent.`,
+  ];
+}

@@ -1,0 +1,54 @@
+import { readEnvironment } from "../config/environment.ts";
+import { requireModelSettings } from "../model/provider.ts";
+import { estimateRun } from "../pipeline/estimate.ts";
+import { runPipeline } from "../pipeline/pipeline.ts";
+import type { PipelineResult } from "../pipeline/report.ts";
+import type { Run } from "../pipeline/run.ts";
+import { describeEstimate, describeResult } from "./describe.ts";
+import { localRun } from "./local-run.ts";
+import { openSource, type SourceOptions } from "./open-source.ts";
+import { print, printable, printJson, showProgress, tell } from "./terminal.ts";
+import { writeWorkingWiki } from "./working-tree.ts";
+
+export interface GenerateOptions extends SourceOptions {
+  stdout?: boolean;
+  full?: boolean;
+  model: boolean;
+  dryRun?: boolean;
+}
+
+export async function generate(sourceText: string, options: GenerateOptions): Promise<void> {
+  const environment = readEnvironment(options.model ? process.env : { ...process.env, WIKI_MODEL: "none" });
+  if (!options.dryRun) requireModelSettings(environment);
+  const progress = showProgress();
+  progress({ kind: "step", step: "source" });
+  const source = await openSource(sourceText, options.ref, environment);
+  const run = await localRun(source, { kind: options.full ? "regenerate" : "update" }, environment, progress);
+  if (options.dryRun) return showPlan(run, options);
+
+  const result = await runPipeline(run);
+  const folder = options.stdout ? undefined : source.workingTree;
+  if (folder) await writeWorkingWiki(folder, result.files, run.existing);
+  if (options.json) printJson({ ...result.report, files: result.files, written: folder !== undefined });
+  else if (folder) print(describeResult(result));
+  else printWiki(result, run);
+}
+
+async function showPlan(run: Run, { json }: GenerateOptions): Promise<void> {
+  const estimate = { commit: run.codebase.commit, model: run.model?.name ?? "none", ...(await estimateRun(run)) };
+  if (json) printJson(estimate);
+  else print(describeEstimate(estimate, estimate.model));
+}
+
+/** The whole wiki as it now stands, changed or not, front page first. */
+function printWiki(result: PipelineResult, { existing, config }: Run): void {
+  const pages = new Map<string, string | null>([[config.path, null], ...existing]);
+  for (const { path, content } of result.files) pages.set(path, content);
+  const texts = [...pages].flatMap(([path, content]) => {
+    if (content === null) return [];
+    if (path === config.path) return [content];
+    return config.depth === "deep" ? [`<!-- ${path} -->\n\n${content}`] : [];
+  });
+  process.stdout.write(process.stdout.isTTY ? printable(texts.join("\n")) : texts.join("\n"));
+  tell(describeResult({ ...result, files: [] }).join("\n"));
+}

@@ -1,0 +1,62 @@
+import { createHash } from "node:crypto";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Environment } from "../config/environment.ts";
+import { WikiError } from "../errors.ts";
+import { createModel } from "../model/create.ts";
+import type { Budget, Cache } from "../model/model.ts";
+import { deadlineSignal } from "../pipeline/deadline.ts";
+import type { Run, Task } from "../pipeline/run.ts";
+import type { Source } from "./open-source.ts";
+import { replaceFile } from "./working-tree.ts";
+
+/** A run for the command line, which has files where the App has a database. */
+export async function localRun(
+  source: Source,
+  task: Task,
+  environment: Environment,
+  progress: Run["progress"],
+): Promise<Run> {
+  const { codebase, config, webUrl } = source;
+  const signal = deadlineSignal(environment, config);
+  const cache = fileCache(join(source.cacheDir, "answers"));
+  const salt = task.kind === "regenerate" ? crypto.randomUUID() : undefined;
+  const model = await createModel({
+    environment,
+    cache,
+    budget: runBudget(environment.WIKI_MAX_RUN_USD),
+    signal,
+    salt,
+  });
+  const [facts, existing] = await Promise.all([source.readFacts(), source.readWiki()]);
+  return { codebase, config, webUrl, facts, existing, task, model, cache, signal, progress };
+}
+
+/** A cache that cannot be read or written, as in a read-only home, only costs money. */
+function fileCache(folder: string): Cache {
+  const pathOf = (key: string): string => join(folder, createHash("sha256").update(key).digest("hex"));
+  return {
+    get: (key) => readFile(pathOf(key), "utf8").catch(() => undefined),
+    set: (key, value) => replaceFile(pathOf(key), value).catch(() => undefined),
+  };
+}
+
+function runBudget(limitUsd: number): Budget {
+  let committedUsd = 0;
+  return {
+    async reserve(heldUsd) {
+      if (committedUsd + heldUsd > limitUsd) {
+        throw new WikiError("spend-limit", {
+          problem: `The next model call could cost up to $${heldUsd.toFixed(2)}, which would take this run past its limit of $${limitUsd}.`,
+          mend: "Raise WIKI_MAX_RUN_USD. Finished answers are kept and not paid for again.",
+        });
+      }
+      committedUsd += heldUsd;
+      return {
+        async settle(spentUsd) {
+          committedUsd += spentUsd - heldUsd;
+        },
+      };
+    },
+  };
+}

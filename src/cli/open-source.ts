@@ -1,0 +1,102 @@
+import { createHash } from "node:crypto";
+import { basename, join } from "node:path";
+import { type Environment, githubUrls } from "../config/environment.ts";
+import type { RepositoryConfig } from "../config/repository.ts";
+import { WikiError } from "../errors.ts";
+import type { Codebase } from "../snapshot/codebase.ts";
+import type { RepositoryFacts } from "../snapshot/snapshot.ts";
+import { openLocalRepository } from "../source/local.ts";
+import { parseSourceLocator, webUrlOf } from "../source/locator.ts";
+import { openCodebase } from "../source/open-codebase.ts";
+import { openRemoteRepository } from "../source/remote.ts";
+import type { GitRepository } from "../source/repository.ts";
+import { readConfigAt, readWikiAt } from "../source/wiki-files.ts";
+import { readWorkingConfig, readWorkingWiki } from "./working-tree.ts";
+
+export interface SourceOptions {
+  ref?: string;
+  json?: boolean;
+}
+
+interface Place {
+  repository: GitRepository;
+  name: string;
+  webUrl: string | undefined;
+  /** Undefined for a remote or a bare repository. */
+  workingTree: string | undefined;
+  cacheDir: string;
+  ref: string | undefined;
+  isRemote: boolean;
+}
+
+export interface Source extends Pick<Place, "webUrl" | "workingTree" | "cacheDir"> {
+  codebase: Codebase;
+  config: RepositoryConfig;
+  readFacts(): Promise<RepositoryFacts>;
+  readWiki(): Promise<Map<string, string>>;
+}
+
+const FETCH_TIMEOUT_MS = 600_000;
+
+/** Opens what a `source` argument names. Code comes from the commit; the wiki and its settings from the working tree. */
+export async function openSource(text: string, ref: string | undefined, environment: Environment): Promise<Source> {
+  const place = await findPlace(text, environment);
+  const { repository, workingTree, cacheDir, webUrl, name } = place;
+  const wanted = ref ?? place.ref;
+  const commit = await repository.resolve(wanted ?? "HEAD");
+  if (!commit) {
+    const trouble = wanted
+      ? { problem: `${name} has no branch, tag or commit named ${wanted}.`, mend: "Check the ref's spelling." }
+      : { problem: `${name} has no commits.`, mend: "Commit some code first: only committed files are read." };
+    throw new WikiError("source", trouble);
+  }
+  const config = await (workingTree ? readWorkingConfig(workingTree) : readConfigAt(repository, commit));
+  return {
+    webUrl,
+    workingTree,
+    cacheDir,
+    config,
+    codebase: await openCodebase({ repository, commit, config, cacheDir }),
+    readWiki: () => (workingTree ? readWorkingWiki(workingTree, config) : readWikiAt(repository, commit, config)),
+    readFacts: async () =>
+      place.isRemote && isOnOurGitHub(webUrl, environment)
+        ? (await import("./remote-facts.ts")).remoteFacts(name, environment)
+        : { name },
+  };
+}
+
+function isOnOurGitHub(url: string | undefined, environment: Environment): boolean {
+  return url?.startsWith(`${githubUrls(environment).web}/`) ?? false;
+}
+
+async function findPlace(text: string, environment: Environment): Promise<Place> {
+  const { web } = githubUrls(environment);
+  const cacheFor = (key: string): string =>
+    join(environment.WIKI_DATA_DIR, "command-line", createHash("sha256").update(key).digest("hex").slice(0, 16));
+  const locator = parseSourceLocator(text, web);
+  if (locator.kind === "remote") {
+    const { cloneUrl, name, webUrl, ref } = locator;
+    const { GITHUB_TOKEN } = environment;
+    const token = GITHUB_TOKEN && isOnOurGitHub(cloneUrl, environment) ? async () => GITHUB_TOKEN : undefined;
+    const cacheDir = cacheFor(cloneUrl);
+    const repository = await openRemoteRepository({
+      cloneUrl,
+      cacheDir,
+      token,
+      signal: AbortSignal.timeout(FETCH_TIMEOUT_MS),
+    });
+    return { repository, name, webUrl, ref, cacheDir, workingTree: undefined, isRemote: true };
+  }
+  const repository = await openLocalRepository(locator.path);
+  const { root, originUrl, isBare } = repository;
+  const webUrl = originUrl ? webUrlOf(originUrl, web) : undefined;
+  return {
+    repository,
+    name: webUrl ? new URL(webUrl).pathname.slice(1) : basename(root, ".git"),
+    webUrl,
+    ref: undefined,
+    cacheDir: cacheFor(root),
+    workingTree: isBare ? undefined : root,
+    isRemote: false,
+  };
+}

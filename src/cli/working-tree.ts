@@ -1,0 +1,106 @@
+import type { Stats } from "node:fs";
+import { lstat, mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { CONFIG_PATHS, MAX_CONFIG_BYTES } from "../config/parse.ts";
+import { DEFAULT_CONFIG, type RepositoryConfig } from "../config/repository.ts";
+import { isWikiPath, pagesFolder } from "../config/wiki-paths.ts";
+import { WikiError } from "../errors.ts";
+import type { PipelineResult } from "../pipeline/report.ts";
+import { decodeConfig, decodeWiki, MAX_WIKI_BYTES } from "../source/wiki-files.ts";
+
+export async function readWorkingConfig(root: string): Promise<RepositoryConfig> {
+  for (const path of CONFIG_PATHS) {
+    const bytes = await readPlainFile(root, path, MAX_CONFIG_BYTES);
+    if (bytes) return decodeConfig(bytes, path);
+  }
+  return DEFAULT_CONFIG;
+}
+
+export async function readWorkingWiki(root: string, config: RepositoryConfig): Promise<Map<string, string>> {
+  const folder = pagesFolder(config.path);
+  const entries = (await lstatOrNothing(join(root, folder.slice(0, -1))))?.isDirectory()
+    ? await readdir(join(root, folder), { withFileTypes: true })
+    : [];
+  const pages = entries.filter((entry) => entry.isFile()).map((entry) => folder + entry.name);
+  const wiki = new Map<string, string>();
+  for (const path of [config.path, ...pages.filter((page) => isWikiPath(page, config)).sort()]) {
+    const bytes = await readPlainFile(root, path, MAX_WIKI_BYTES);
+    if (bytes) wiki.set(path, decodeWiki(bytes, path));
+  }
+  return wiki;
+}
+
+/** `readAs` is the wiki as the run found it: a file that someone has saved since is not overwritten. */
+export async function writeWorkingWiki(
+  root: string,
+  files: PipelineResult["files"],
+  readAs: ReadonlyMap<string, string>,
+): Promise<void> {
+  for (const { path } of files) {
+    const bytes = await readPlainFile(root, path, MAX_WIKI_BYTES);
+    if ((bytes && decodeWiki(bytes, path)) === readAs.get(path)) continue;
+    throw new WikiError("wiki-state", {
+      problem: `${path} changed during the run, so nothing was written.`,
+      mend: "Run the command again; finished answers are kept.",
+    });
+  }
+  for (const { path, content } of files) {
+    try {
+      await (content === null ? rm(join(root, path)) : replaceFile(join(root, path), content));
+    } catch (cause) {
+      const mend = "Check its folder's permissions and free space, or use --stdout.";
+      throw new WikiError("source", { problem: `${path} could not be written.`, mend, cause });
+    }
+  }
+}
+
+/** A crash leaves the old file or the new one, never half of either. */
+export async function replaceFile(path: string, content: string): Promise<void> {
+  const temporary = `${path}.${crypto.randomUUID()}.tmp`;
+  await mkdir(dirname(path), { recursive: true });
+  try {
+    await writeFile(temporary, content, { flag: "wx" });
+    await rename(temporary, path);
+  } finally {
+    await rm(temporary, { force: true });
+  }
+}
+
+async function readPlainFile(root: string, path: string, maxBytes: number): Promise<Uint8Array | undefined> {
+  const parts = path.split("/");
+  for (const index of parts.keys()) {
+    const step = parts.slice(0, index + 1).join("/");
+    const stats = await lstatOrNothing(join(root, step));
+    if (!stats) return undefined;
+    const isLast = step === path;
+    if (isLast ? !stats.isFile() : !stats.isDirectory() || (await lstatOrNothing(join(root, step, ".git")))) {
+      throw new WikiError("config", {
+        problem: `${path} cannot be used: ${step} is ${kindOf(stats, isLast)}.`,
+        mend: "Replace it, or set path in .github/wiki.yml to a plain file in this repository.",
+      });
+    }
+    if (isLast && stats.size > maxBytes) {
+      throw new WikiError("too-large", {
+        problem: `${path} is larger than ${maxBytes / 1024} KB.`,
+        mend: "Shorten it.",
+      });
+    }
+  }
+  return readFile(join(root, path));
+}
+
+function kindOf(stats: Stats, shouldBeFile: boolean): string {
+  if (stats.isSymbolicLink()) return "a symlink";
+  if (!stats.isDirectory()) return shouldBeFile ? "not a plain file" : "not a folder";
+  return shouldBeFile ? "a folder" : "a submodule";
+}
+
+async function lstatOrNothing(path: string): Promise<Stats | undefined> {
+  try {
+    return await lstat(path);
+  } catch (error) {
+    if (error instanceof Error && "code" in error && (error.code === "ENOENT" || error.code === "ENOTDIR"))
+      return undefined;
+    throw error;
+  }
+}
