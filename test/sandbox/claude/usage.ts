@@ -46,7 +46,7 @@ function prefixesOf(body: Body): { key: string; tokens: number; isBreakpoint: bo
   let tokens = 0;
   return partsOf(body).map((part, index, parts) => {
     const { cache_control, ...content } = { cache_control: undefined, ...part };
-    const text = content.type === "text" ? String(content.text) : JSON.stringify(content);
+    const text = "text" in content ? String(content.text) : JSON.stringify(content);
     tokens += countTokens(text);
     const isBreakpoint = Boolean(cache_control ?? (index === parts.length - 1 && body.cache_control));
     return { key: hash.update(text).copy().digest("hex"), tokens, isBreakpoint };

@@ -1,0 +1,51 @@
+import { spawn } from "node:child_process";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { gunzipSync } from "node:zlib";
+import { GIT_ENVIRONMENT } from "./git/command.ts";
+import { Refusal } from "./refusal.ts";
+import type { Repository } from "./repository.ts";
+import { grants, reaches, type Tokens } from "./tokens.ts";
+
+export const GIT_PATH = /^\/(?<fullName>[^/]+\/[^/]+?)(?:\.git)?\/(?<service>info\/refs|git-upload-pack)$/;
+
+const CHALLENGE = { headers: { "www-authenticate": 'Basic realm="GitHub"' } };
+
+/** Git takes a token only as the password of Basic authentication. */
+export function basicPassword(authorization: string): string {
+  const pair = Buffer.from(/^basic (.+)/i.exec(authorization)?.[1] ?? "", "base64").toString();
+  return pair.slice(pair.indexOf(":") + 1);
+}
+
+export function authoriseFetch(repository: Repository | undefined, tokens: Tokens, password: string): Repository {
+  if (!password) {
+    if (repository && !repository.settings.private) return repository;
+    throw new Refusal(401, "Authentication required", CHALLENGE);
+  }
+  const token = tokens.check(password);
+  if (repository && !repository.settings.private) return repository;
+  if (!repository || !reaches(token, repository)) throw new Refusal(404, "Repository not found.");
+  if (!grants(token.permissions, "contents", "read")) throw new Refusal(403, "Write access to repository not granted.");
+  return repository;
+}
+
+/** Fetching only: people push through `Repository.push`, and the App writes through the API. */
+export function serveFetch(dir: string, request: IncomingMessage, body: Buffer, response: ServerResponse): void {
+  const isAdvertising = request.method === "GET";
+  const protocol = String(request.headers["git-protocol"] ?? "");
+  const type = `application/x-git-upload-pack-${isAdvertising ? "advertisement" : "result"}`;
+  response.writeHead(200, { "content-type": type, "cache-control": "no-cache" });
+  if (isAdvertising && !protocol.includes("version=2")) response.write("001e# service=git-upload-pack\n0000");
+
+  const child = spawn("git", ["upload-pack", "--stateless-rpc", ...(isAdvertising ? ["--advertise-refs"] : []), dir], {
+    env: { ...GIT_ENVIRONMENT, GIT_PROTOCOL: protocol },
+    stdio: ["pipe", "pipe", "ignore"],
+  });
+  // Git may finish without reading all that it was sent.
+  child.stdin.on("error", () => {});
+  child.stdin.end(request.headers["content-encoding"] === "gzip" ? gunzipSync(body) : body);
+  child.stdout.pipe(response);
+  response.once("close", () => {
+    child.stdout.destroy();
+    child.kill();
+  });
+}

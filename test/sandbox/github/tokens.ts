@@ -1,0 +1,77 @@
+import { generateKeyPairSync, type KeyObject, randomBytes, randomInt, verify } from "node:crypto";
+import type { Hub } from "./hub.ts";
+import type { Installation } from "./installation.ts";
+import type { Permissions } from "./records.ts";
+import { Refusal } from "./refusal.ts";
+import type { RepositoryState } from "./repository-state.ts";
+
+export interface Token {
+  value: string;
+  installation: Installation;
+  /** Undefined when it is not narrowed. */
+  repositories: RepositoryState[] | undefined;
+  permissions: Permissions;
+  expiresAt: number;
+}
+
+const HOUR_MS = 3_600_000;
+let keys: { privateKey: KeyObject; publicKey: KeyObject } | undefined;
+
+/** Made once per process, because making one takes a while. */
+function keyPair(): NonNullable<typeof keys> {
+  keys ??= generateKeyPairSync("rsa", { modulusLength: 2048 });
+  return keys;
+}
+
+export function appPrivateKey(): string {
+  return keyPair().privateKey.export({ type: "pkcs1", format: "pem" }).toString();
+}
+
+export function checkAppJwt(hub: Hub, jwt: string): void {
+  const [header = "", claims = "", signature = ""] = jwt.split(".");
+  if (!verify("sha256", Buffer.from(`${header}.${claims}`), keyPair().publicKey, Buffer.from(signature, "base64url"))) {
+    throw new Refusal(401, "A JSON web token could not be decoded");
+  }
+  const { iss, exp } = JSON.parse(Buffer.from(claims, "base64url").toString());
+  const secondsLeft = exp - Date.now() / 1000;
+  if (String(iss) !== String(hub.app.id)) throw new Refusal(404, "Integration not found");
+  if (!(secondsLeft > 0 && secondsLeft <= 600))
+    throw new Refusal(401, "'Expiration time' claim ('exp') is out of range");
+}
+
+export function grants(held: Permissions, name: string, level: string): boolean {
+  return held[name] === "write" || held[name] === level;
+}
+
+export function reaches({ installation, repositories }: Token, repository: RepositoryState): boolean {
+  return installation.repositories.has(repository) && (repositories?.includes(repository) ?? true);
+}
+
+export class Tokens {
+  readonly #byValue = new Map<string, Token>();
+
+  get issued(): Token[] {
+    return [...this.#byValue.values()];
+  }
+
+  issue(grant: Omit<Token, "value" | "expiresAt">): Token {
+    const value = ["ghs", randomBytes(randomInt(18, 120)).toString("hex")].join("_");
+    const token = { ...grant, value, expiresAt: Date.now() + HOUR_MS };
+    this.#byValue.set(value, token);
+    return token;
+  }
+
+  check(value: string): Token {
+    const token = this.#byValue.get(value);
+    const isLive =
+      token && token.expiresAt > Date.now() && token.installation.hub.installations.has(token.installation.id);
+    if (!isLive) throw new Refusal(401, "Bad credentials");
+    if (token.installation.isSuspended) throw new Refusal(403, "This installation has been suspended");
+    return token;
+  }
+
+  expire(value: string): void {
+    const token = this.#byValue.get(value);
+    if (token) token.expiresAt = 0;
+  }
+}
