@@ -1,0 +1,17 @@
+import { setTimeout as sleep } from "node:timers/promises";
+
+const POLL_MS = 25;
+
+/** Waits for a truthy value. The timeout only catches hangs, so it is long; `describe` says what was seen instead. */
+export async function until<Value>(
+  condition: () => Value | Promise<Value>,
+  { seconds = 150, describe = () => "" }: { seconds?: number; describe?: () => string } = {},
+): Promise<NonNullable<Value>> {
+  const deadline = Date.now() + seconds * 1000;
+  for (;;) {
+    const value = await condition();
+    if (value) return value;
+    if (Date.now() > deadline) throw new Error(`Still not true after ${seconds} s: ${condition}\n${describe()}`);
+    await sleep(POLL_MS);
+  }
+}
