@@ -43,6 +43,7 @@ describe("git data", () => {
     const commit = await call("POST /git/commits", { message: "Add", tree: tree.sha, parents: [repository.head()] });
     await call("POST /git/refs", { ref: "refs/heads/wiki", sha: commit.sha });
     repository.git.run("fsck", "--strict");
+    expect((await call("GET /branches/wiki")).commit.sha).toBe(commit.sha);
     expect(commit.verification.verified).toBe(true);
     expect((await call("POST /git/trees", { tree: [file] })).tree).toHaveLength(1);
 

@@ -1,5 +1,6 @@
+import { found } from "../refusal.ts";
 import { userShape } from "../shapes/accounts.ts";
-import { repositoryShape } from "../shapes/repository.ts";
+import { commitShape, repositoryShape } from "../shapes/repository.ts";
 import { ok, paged, type Reply, type RepositoryCall, type RepositoryRoutes } from "./route.ts";
 
 function permissionOf({ hub, repository, params }: RepositoryCall): Reply {
@@ -18,7 +19,14 @@ function rulesFor(call: RepositoryCall): Reply {
   return paged(call, rules, ({ type }) => ({ type, ...source }));
 }
 
+function getBranch({ repository, params, url }: RepositoryCall): Reply {
+  const commit = commitShape(repository, repository.git.commit(found(repository.head(params.branch))));
+  const protection = { protected: false, protection: {}, protection_url: `${url}/protection` };
+  return ok({ name: params.branch, commit, _links: { html: repository.webUrl, self: url.href }, ...protection });
+}
+
 export const REPOSITORY_ROUTES: RepositoryRoutes = {
+  "GET /repos/{owner}/{repo}/branches/{branch}": ["contents", getBranch],
   "GET /repos/{owner}/{repo}": ["metadata", ({ repository }) => ok(repositoryShape(repository))],
   "GET /repos/{owner}/{repo}/collaborators/{username}/permission": ["metadata", permissionOf],
   "GET /repos/{owner}/{repo}/rules/branches/{branch}": ["metadata", rulesFor],
