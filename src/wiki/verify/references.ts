@@ -1,10 +1,12 @@
 import type { Code, InlineCode, Link, Nodes } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { SKIP, visit } from "unist-util-visit";
+import { normalizeDiagram } from "../diagram/normalize.ts";
 import { decodeUrl, draftUrl, readTarget, type Target } from "../link-target.ts";
 import { parseMarkdown, spanOf } from "../markdown.ts";
 import { asNames, asPath, isSpelledAsCode } from "./code-span.ts";
-import { type Need, needsOf, simpleCommands } from "./shell.ts";
+import { isHypothetical } from "./hypothetical.ts";
+import { commandLines, type Need, needsOf, simpleCommands } from "./shell.ts";
 
 export type Reference = {
   /** As a reader would recognise it. */
@@ -12,6 +14,10 @@ export type Reference = {
   /** The node it stands in, and where that starts. */
   node: Nodes;
   offset: number;
+  /** It stands in a link's text, and the link is a reference of its own. */
+  isInLink?: boolean;
+  /** The sentence does not claim that it exists. */
+  isHypothetical?: boolean;
 } & (
   | { kind: "link"; target: Target; label: Label | undefined }
   | { kind: "path"; path: string }
@@ -43,9 +49,9 @@ export function readReferences(draftMarkdown: string): Reference[] {
 
 export function referencesIn(tree: Nodes, targetOf: TargetReader = readTarget): Reference[] {
   const references: Reference[] = [];
-  visit(tree, (node) => {
-    if (node.type === "inlineCode") references.push(...inCodeSpan(node));
-    if (node.type === "code") references.push(...inFence(node));
+  visit(tree, (node, index = 0, parent) => {
+    if (node.type === "inlineCode") references.push(...inSentence(inCodeSpan(node), parent?.children ?? [], index));
+    if (node.type === "code") references.push(...urlsInFence(node), ...inFence(node));
     if (node.type === "text") references.push(...urlsIn(node.value, node));
     if (node.type === "image" || node.type === "definition") references.push(...inUrl(node, undefined, targetOf));
     if (node.type !== "link") return undefined;
@@ -59,6 +65,12 @@ function at(node: Nodes, text: string): Pick<Reference, "text" | "node" | "offse
   return { text, node, offset: spanOf(node).start };
 }
 
+function inSentence(references: Reference[], siblings: readonly Nodes[], index: number): Reference[] {
+  const before = plainText(siblings.slice(Math.max(0, index - 3), index));
+  if (!isHypothetical(before, plainText(siblings[index + 1]))) return references;
+  return references.map((reference) => ({ ...reference, isHypothetical: true }));
+}
+
 function inLink(link: Link, targetOf: TargetReader): Reference[] {
   const text = plainText(link).trim();
   const inText = link.children.flatMap((child) => referencesIn(child));
@@ -66,7 +78,8 @@ function inLink(link: Link, targetOf: TargetReader): Reference[] {
   const path = isCode || /^[A-Z]\w+\.js$|^[^.]*[^/.]$/.test(text) ? undefined : asPath(text);
   if (path) inText.push({ kind: "path", path, ...at(link, text) });
   const label = path ? undefined : readLabel(text, inText);
-  return [...inUrl(link, label, targetOf), ...inText.filter((reference) => reference.text !== link.url)];
+  const others = inText.filter((reference) => reference.text !== link.url);
+  return [...inUrl(link, label, targetOf), ...others.map((reference) => ({ ...reference, isInLink: true }))];
 }
 
 function readLabel(text: string, inText: Reference[]): Label | undefined {
@@ -94,16 +107,29 @@ function inCodeSpan(node: InlineCode): Reference[] {
   return [...urls, ...commandsIn(code, node)];
 }
 
-/** Example code may name anything, so only its URLs count, and the commands of a shell fence. */
+function urlsInFence(node: Code): Reference[] {
+  const isExample = (url: string): boolean => /^\w+:\/\/(\w+\.)?example\.(com|org)(\/|$)/.test(url);
+  return urlsIn(node.value, node).filter(({ text }) => SHELL_FENCE.test(node.lang ?? "") || !isExample(text));
+}
+
+/** Example code may name anything, so only diagrams and shell fences are read. */
 function inFence(node: Code): Reference[] {
-  if (!SHELL_FENCE.test(node.lang ?? "")) {
-    return urlsIn(node.value, node).filter(({ text }) => !/^\w+:\/\/(\w+\.)?example\.(com|org)(\/|$)/.test(text));
-  }
-  const lines = node.value.split(/(?<!\\)\r?\n/);
+  if (node.lang === "mermaid") return inDiagram(node);
+  if (!SHELL_FENCE.test(node.lang ?? "")) return [];
+  const lines = commandLines(node.value);
   // Where some lines have a prompt, the others are output.
   const prompted = lines.filter((line) => /^\s*\$ /.test(line));
   const typed = prompted.length > 0 ? prompted : lines;
-  return [...urlsIn(node.value, node), ...typed.flatMap((line) => commandsIn(line, node))];
+  return typed.flatMap((line) => commandsIn(line, node));
+}
+
+/** A label such as `DevServer` may be just a phrase, but `runHooks` or `run_hooks` claims to be code. */
+function inDiagram(node: Code): Reference[] {
+  const diagram = normalizeDiagram(node.value);
+  const words = "labels" in diagram ? diagram.labels.flatMap((label) => label.match(/\w+/g) ?? []) : [];
+  return [...new Set(words)]
+    .filter((word) => /^[a-z]{2,}[A-Z]|[a-z]_[a-z]/.test(word))
+    .map((name) => ({ kind: "identifier", names: [name], ...at(node, name) }));
 }
 
 function commandsIn(line: string, node: Nodes): Reference[] {

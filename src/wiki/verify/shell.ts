@@ -1,22 +1,26 @@
 import { parse } from "shell-quote";
 import { hasFileExtension } from "./code-span.ts";
+import { wordSet } from "./words.ts";
 
 /** What a command line needs from the repository. */
 export type Need =
   /** `runner` is the family of tools that share a list of names: npm, pnpm, yarn and bun all read package.json. */
   { kind: "script"; runner: string; name: string; mayBeProgram: boolean } | { kind: "file"; path: string };
 
-const words = (list: string): Set<string> => new Set(list.trim().split(/\s+/));
-
 /** `pnpm build` and `yarn build` run a script, unless the word is one of the tool's own commands. */
-const BUILT_IN = words(`
+const BUILT_IN = wordSet(`
   add approve-builds audit bin cache ci config create dedupe deploy dlx doctor env exec fetch global help i import info
   init install licenses link list login logout ls node outdated pack patch plugin pm prune publish rebuild remove rm root
   self-update set setup store uninstall unlink up update upgrade version view why workspace workspaces x`);
-const OPTIONS_WITH_VALUE = words(`
+const OPTIONS_WITH_VALUE = wordSet(`
   -C -F -f -w --cwd --dir --directory --file --filter --prefix --workspace --justfile --manifest-path -d`);
-const WRAPPERS = words("sudo time env exec");
-const INTERPRETERS = words("node tsx ts-node python python3 ruby php perl bash sh zsh source");
+const WRAPPERS = wordSet("sudo time env exec");
+const INTERPRETERS = wordSet("node tsx ts-node python python3 ruby php perl bash sh zsh source");
+
+/** A backslash continues a line. */
+export function commandLines(script: string): string[] {
+  return script.split(/(?<!\\)\r?\n/);
+}
 
 /** Each simple command in a line of shell, as words. Variables are left unexpanded. */
 export function simpleCommands(line: string): string[][] {

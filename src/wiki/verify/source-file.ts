@@ -1,0 +1,48 @@
+import type { Codebase, Definition, LineRange } from "../../snapshot/codebase.ts";
+import { splitLines } from "../../snapshot/render.ts";
+import { holdsWord, spellingsOf } from "./words.ts";
+
+export interface SourceFile {
+  path: string;
+  text: string;
+  lines: string[];
+  definitions(): Promise<Definition[]>;
+}
+
+export async function openSource(path: string, codebase: Codebase): Promise<SourceFile | undefined> {
+  const text = await codebase.read(path);
+  if (text === undefined) return undefined;
+  return {
+    path,
+    text,
+    lines: splitLines(text),
+    definitions: async () => (await codebase.outline(path))?.definitions ?? [],
+  };
+}
+
+export function textAt(file: SourceFile, { start, end }: LineRange): string {
+  return file.lines.slice(Math.max(0, start - 1), end).join("\n");
+}
+
+export function holdsName(text: string, name: string): boolean {
+  return spellingsOf(name).some((spelling) => holdsWord(text, spelling));
+}
+
+export function overlaps(left: LineRange, right: LineRange): boolean {
+  return left.start <= right.end && right.start <= left.end;
+}
+
+/** The definitions that `Url.parse` may mean: those of `parse` in `Url`, or failing that any of `parse`. */
+export async function definitionsOf(file: SourceFile, names: readonly string[]): Promise<Definition[]> {
+  const [name, owner] = names.toReversed();
+  const named = (await file.definitions()).filter((definition) => lastPart(definition.name) === name);
+  const owned = named.filter((definition) => owner !== undefined && holdsWord(definition.parent ?? "", owner));
+  return owned.length > 0 ? owned : named;
+}
+
+function lastPart(name: string): string | undefined {
+  return name
+    .replace(/[?!=]$/, "")
+    .split(/\.|::/)
+    .at(-1);
+}
