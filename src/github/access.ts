@@ -3,6 +3,7 @@ import { Octokit } from "@octokit/rest";
 import { LRUCache } from "lru-cache";
 import { type Environment, githubUrls } from "../config/environment.ts";
 import { hasStatus } from "./errors.ts";
+import { createRateLimitGate } from "./rate-limit.ts";
 import { createTransport } from "./transport.ts";
 
 /** No client retries by itself, except once with a new token when GitHub has refused the old one. */
@@ -56,6 +57,8 @@ export function createGitHubAccess(environment: Environment & { APP_ID: string; 
     },
   });
 
+  const heedRateLimit = createRateLimitGate();
+
   function clientFor(scope: TokenScope): TokenClient {
     const token = (forceRefresh = false): Promise<string> =>
       tokens.forceFetch(JSON.stringify(scope), { context: scope, forceRefresh });
@@ -71,6 +74,9 @@ export function createGitHubAccess(environment: Environment & { APP_ID: string; 
         return request(endpoint);
       }
     });
+    octokit.hook.wrap("request", (request, endpoint) =>
+      heedRateLimit(scope.installation_id, async () => request(endpoint)),
+    );
     return { octokit, token: () => token() };
   }
 

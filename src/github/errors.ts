@@ -22,6 +22,12 @@ export function isRefusal(error: unknown): error is RequestError {
   return error instanceof RequestError && describe(error).retryAfterSeconds === undefined;
 }
 
+/** A `catch` handler for a request that we can do without. Passing trouble is still thrown, to be retried. */
+export function ignoreRefusal(error: unknown): undefined {
+  if (!isRefusal(error)) throw error;
+  return undefined;
+}
+
 /** GitHub's own words, which for some refusals are all that tells them apart. */
 export function githubSaid(error: RequestError): string {
   const { data } = refusalSchema.safeParse(error.response?.data);
@@ -48,9 +54,7 @@ export function troubleOf(error: unknown): WikiError | undefined {
 // The request is not kept as a cause: it holds the wiki's text, which must stay out of the logs.
 function describe(error: RequestError): Trouble {
   const wait = rateLimitWait(error);
-  if (wait !== undefined) {
-    return { problem: "GitHub's rate limit was reached.", mend: NOTHING_TO_DO, retryAfterSeconds: wait };
-  }
+  if (wait !== undefined) return rateLimited(wait);
   if (error.status >= 500 || error.status === 408) {
     const problem = error.response ? `GitHub answered with status ${error.status}.` : "GitHub did not answer.";
     return { problem, mend: NOTHING_TO_DO, retryAfterSeconds: retryAfter(error) ?? OUTAGE_WAIT_SECONDS };
@@ -69,8 +73,13 @@ function describe(error: RequestError): Trouble {
   return { problem, mend: "Mend what GitHub names, then comment `/wiki update`." };
 }
 
-function rateLimitWait(error: RequestError): number | undefined {
-  if (error.status !== 403 && error.status !== 429) return undefined;
+export function rateLimited(seconds: number): Trouble {
+  return { problem: "GitHub's rate limit was reached.", mend: NOTHING_TO_DO, retryAfterSeconds: seconds };
+}
+
+/** Undefined when `error` is not a rate limit. */
+export function rateLimitWait(error: unknown): number | undefined {
+  if (!hasStatus(error, 403, 429)) return undefined;
   const asked = retryAfter(error);
   if (asked !== undefined) return asked;
   const headers = error.response?.headers ?? {};

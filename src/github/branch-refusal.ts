@@ -1,0 +1,61 @@
+import type { RequestError } from "@octokit/request-error";
+import { type Trouble, WikiError } from "../errors.ts";
+import { githubSaid, ignoreRefusal } from "./errors.ts";
+import { BRANCH } from "./names.ts";
+import type { GitHubRepository } from "./repository.ts";
+
+const MERGE_QUEUE_WAIT_SECONDS = 300;
+
+/** GitHub refuses a branch with the same vague 422 for many causes. This finds the one to mend. */
+export async function explainBranchRefusal(repository: GitHubRepository, error: RequestError): Promise<WikiError> {
+  const said = githubSaid(error);
+  const trouble = fromWords(said) ?? (await blockingBranch(repository)) ?? (await blockingRules(repository, said));
+  return new WikiError(
+    "github",
+    trouble ?? {
+      problem: `GitHub refused to move the branch \`${BRANCH}\` (${said}).`,
+      mend: "Unlock the branch or let the App bypass its protection, and check that the App may write contents.",
+    },
+  );
+}
+
+function fromWords(said: string): Trouble | undefined {
+  if (/merge queue|queued for merg/i.test(said)) {
+    return {
+      problem: `The branch \`${BRANCH}\` is locked while its pull request is in the merge queue.`,
+      mend: "The update follows once it has left the queue.",
+      retryAfterSeconds: MERGE_QUEUE_WAIT_SECONDS,
+    };
+  }
+  if (/workflows?`? (permission|scope)|update workflow/i.test(said)) {
+    return {
+      problem: `Moving \`${BRANCH}\` would carry workflow changes, which this App has no permission to write.`,
+      mend: 'Press "Update branch" on the pull request, or delete the branch if none is open, then comment `/wiki update`.',
+    };
+  }
+  return undefined;
+}
+
+async function blockingBranch({ api, at }: GitHubRepository): Promise<Trouble | undefined> {
+  const refs = await listIfAllowed(api.git.listMatchingRefs({ ...at, ref: `heads/${BRANCH}` }));
+  const blocker = refs.find(({ ref }) => ref.startsWith(`refs/heads/${BRANCH}/`));
+  if (!blocker) return undefined;
+  return {
+    problem: `The branch \`${blocker.ref.replace("refs/heads/", "")}\` keeps git from creating \`${BRANCH}\`.`,
+    mend: "Rename or delete that branch, then comment `/wiki update`.",
+  };
+}
+
+async function blockingRules({ api, at }: GitHubRepository, said: string): Promise<Trouble | undefined> {
+  const rules = await listIfAllowed(api.repos.getBranchRules({ ...at, branch: BRANCH }));
+  if (rules.length === 0) return undefined;
+  const types = [...new Set(rules.map((rule) => `\`${rule.type}\``))].join(", ");
+  return {
+    problem: `A ruleset keeps the App from writing the branch \`${BRANCH}\` (${said}). Its rules: ${types}.`,
+    mend: "Add the App to the ruleset's bypass list, or exclude the branch from it, then comment `/wiki update`.",
+  };
+}
+
+async function listIfAllowed<Item>(request: Promise<{ data: Item[] }>): Promise<Item[]> {
+  return (await request.catch(ignoreRefusal))?.data ?? [];
+}

@@ -1,0 +1,69 @@
+import { WikiError } from "../errors.ts";
+import { readBranch } from "../github/branch.ts";
+import { NOTHING_TO_DO } from "../github/errors.ts";
+import { BRANCH } from "../github/names.ts";
+import { findPullRequest } from "../github/pull-request.ts";
+import { deadlineSignal } from "../pipeline/deadline.ts";
+import { inspectWiki } from "../pipeline/pipeline.ts";
+import type { Inspection } from "../pipeline/report.ts";
+import { readConfigAt } from "../source/wiki-files.ts";
+import { converge, type Job } from "./converge.ts";
+import { type Ending, skipped } from "./ending.ts";
+import { settingsHold } from "./holds.ts";
+import type { Reporter } from "./progress/reporter.ts";
+import { SourceCheck } from "./progress/source-check.ts";
+import { readRecord } from "./proposal/situation.ts";
+import { openDefaultRun, readHead, type Workspace } from "./workspace.ts";
+
+const MAX_ROUNDS = 3;
+const BUSY_BRANCH_WAIT_SECONDS = 10;
+
+/** Reads the repository and converges on it, again if someone wrote meanwhile. Answers are cached, so that is cheap. */
+export async function runRounds(workspace: Workspace, job: Job, reporter: Reporter): Promise<Ending> {
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    const ending = await runRound(workspace, job, reporter);
+    if (ending) return ending;
+  }
+  throw new WikiError("github", {
+    problem: `The branch \`${BRANCH}\` kept moving while the wiki was being written.`,
+    mend: NOTHING_TO_DO,
+    retryAfterSeconds: BUSY_BRANCH_WAIT_SECONDS,
+  });
+}
+
+async function runRound(workspace: Workspace, job: Job, reporter: Reporter): Promise<Ending | undefined> {
+  const { repository, git, notes, environment } = workspace;
+  if (repository.isFork && !job.command) return skipped("A fork gets a wiki only by command.");
+  if (!repository.hasPullRequests) return skipped("Pull requests are switched off in this repository's settings.");
+  reporter.progress({ kind: "step", step: "source" });
+  // In this order, a pull request that is merged between the two reads is never missing from the head.
+  const pull = await findPullRequest(repository);
+  const attachCheck = (commit: string | undefined): void => {
+    if (commit) reporter.check ??= new SourceCheck(workspace, commit, pull !== undefined);
+  };
+  const head = await readHead(workspace).catch(async (error: unknown) => {
+    // Trouble with git needs a commit to be reported on.
+    attachCheck(await readBranch(repository, repository.defaultBranch));
+    throw error;
+  });
+  if (head === undefined) return skipped("The repository is empty.");
+  attachCheck(head);
+
+  const config = await readConfigAt(git, head);
+  const isRepeat = !job.command && (await notes.get("stopped"))?.commit === head;
+  reporter.shows = isRepeat ? "ending" : "progress";
+  if (!config.checkRun) reporter.shows = "nothing";
+  if (!config.enabled) return skipped("The wiki is switched off by `enabled: false` in `.github/wiki.yml`.");
+  const hold = job.command ? undefined : await settingsHold(workspace, { head, config, pull });
+  if (hold) return hold;
+
+  const signal = deadlineSignal(environment, config, workspace.signal);
+  const silent = await openDefaultRun(workspace, { commit: head, config, signal });
+  let inspection: Promise<Inspection> | undefined;
+  const inspectDefault = (): Promise<Inspection> => {
+    inspection ??= inspectWiki(silent);
+    return inspection;
+  };
+  const onDefault = { ...silent, progress: reporter.progress };
+  return converge(workspace, { pull, record: await readRecord(pull, notes), head, onDefault, inspectDefault }, job);
+}
