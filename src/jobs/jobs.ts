@@ -1,0 +1,68 @@
+import { join } from "node:path";
+import { commandLane } from "./commands/lane.ts";
+import type { JobContext } from "./context.ts";
+import { select } from "./database/database.ts";
+import { type Intent, saveIntent } from "./intents.ts";
+import { startWorker } from "./queue/worker.ts";
+import { listingLane, sendListing } from "./reconcile/lane.ts";
+import { describeLimits } from "./records/ledger.ts";
+import { repeat } from "./repeat.ts";
+import { runLane } from "./runs/lane.ts";
+import { scheduleRun } from "./runs/schedule.ts";
+import { folderSweep } from "./upkeep/folders.ts";
+import { sweepTables } from "./upkeep/tables.ts";
+
+export interface Jobs {
+  /** Resolves once the intent is safe in the database. */
+  accept(intent: Intent, deliveryId: string): Promise<void>;
+  stop(drainMs: number): Promise<void>;
+}
+
+const FOLDER_SWEEP_MS = 10_000;
+const TABLE_SWEEP_MS = 5 * 60_000;
+/** The database's cache may grow to this part of the cap on the folders. */
+const DATABASE_CACHE_SHARE = 0.1;
+
+/** Starts all that happens in the background. The caller opens and closes the store. */
+export async function startJobs(context: JobContext): Promise<Jobs> {
+  const { environment, store, log } = context;
+  await sendListing(store.database, store.queue, { attempt: 1 });
+  await resumeIfLimitsChanged(context);
+
+  const worker = startWorker(store, [commandLane(context), runLane(context), listingLane(context)], log);
+  const maxBytes = environment.WIKI_MAX_CACHE_MB * 2 ** 20;
+  const folders = repeat({
+    everyMs: FOLDER_SWEEP_MS,
+    work: folderSweep(store.database, join(environment.WIKI_DATA_DIR, "repositories"), maxBytes),
+    log,
+    trouble: "The cached repositories could not be swept",
+  });
+  const tables = repeat({
+    everyMs: TABLE_SWEEP_MS,
+    work: () => sweepTables(store.database, Math.round(maxBytes * DATABASE_CACHE_SHARE)),
+    log,
+    trouble: "The database could not be swept",
+  });
+
+  return {
+    async accept(intent, deliveryId) {
+      await saveIntent(context, intent, deliveryId);
+      if (intent.kind === "uninstalled") folders.wake();
+      // A push is debounced anyway, and a flood of them should not be a flood of polls.
+      if (intent.kind !== "push") worker.wake();
+    },
+    async stop(drainMs) {
+      await Promise.all([worker.stop(drainMs), folders.stop(), tables.stop()]);
+    },
+  };
+}
+
+async function resumeIfLimitsChanged({ environment, store }: JobContext): Promise<void> {
+  const held = await select<{ id: number }>(store.database, "SELECT id FROM repositories WHERE held_by_limits <> $1", [
+    describeLimits(environment),
+  ]);
+  for (const { id } of held) {
+    const wish = { repositoryId: id, reason: { kind: "deferred", inSeconds: 0 } } as const;
+    await store.database.transaction((sql) => scheduleRun(sql, store.queue, wish));
+  }
+}

@@ -1,0 +1,76 @@
+import { type Database, LOCKS, type Sql, select, selectOne } from "../database/database.ts";
+import type { Job, QueueName } from "./queue.ts";
+
+/**
+ * A claim ties a running job to its worker, and a worker is present while it holds its advisory lock.
+ * The lock goes with the connection: at once when the worker is killed, never when it is only slow or frozen.
+ */
+export interface Presence {
+  workerId: number;
+  leave(): Promise<void>;
+}
+
+/** Time for a living worker that has lost its connection to stop what it was doing. */
+const ORPHAN_GRACE_SECONDS = 3;
+
+export async function announceWorker(database: Database, onLost: () => void): Promise<Presence> {
+  const session = await database.session(onLost);
+  try {
+    const { id } = await selectOne<{ id: number }>(session, "SELECT nextval('worker_ids')::int AS id");
+    await session.executeSql(`SELECT pg_advisory_lock(${LOCKS.worker}, $1)`, [id]);
+    return { workerId: id, leave: session.close };
+  } catch (error) {
+    await session.close();
+    throw error;
+  }
+}
+
+export async function addClaim(sql: Sql, job: Job, workerId: number): Promise<void> {
+  await sql.executeSql(
+    "INSERT INTO claims (job_id, queue, data, repository_id, worker_id) VALUES ($1, $2, $3, $4, $5)",
+    [job.id, job.queue, JSON.stringify(job.data), job.data.repositoryId ?? null, workerId],
+  );
+}
+
+/** False when another worker has already released it. */
+export async function releaseClaim(sql: Sql, jobId: string): Promise<boolean> {
+  const released = await select(sql, "DELETE FROM claims WHERE job_id = $1 RETURNING job_id", [jobId]);
+  return released.length > 0;
+}
+
+/** False when none of the repositories has a run going. */
+export async function cancelRuns(sql: Sql, repositoryIds: number[]): Promise<boolean> {
+  const cancelled = await select(
+    sql,
+    "UPDATE claims SET is_cancelled = true WHERE queue = 'runs' AND repository_id = ANY($1) RETURNING job_id",
+    [repositoryIds],
+  );
+  return cancelled.length > 0;
+}
+
+export async function cancelledJobs(sql: Sql, workerId: number): Promise<string[]> {
+  const rows = await select<{ job_id: string }>(
+    sql,
+    "SELECT job_id FROM claims WHERE worker_id = $1 AND is_cancelled",
+    [workerId],
+  );
+  return rows.map((row) => row.job_id);
+}
+
+/** Jobs whose worker is gone, and this worker's own that it could not release when they ended. */
+export async function orphanedJobs(sql: Sql, workerId: number, runningIds: string[]): Promise<Job[]> {
+  const rows = await select<{ job_id: string; queue: QueueName; data: string }>(
+    sql,
+    `WITH noticed AS (
+       UPDATE claims SET orphaned_at = now()
+       WHERE orphaned_at IS NULL AND CASE WHEN worker_id = $1 THEN job_id <> ALL($2::uuid[]) ELSE worker_id NOT IN (
+         SELECT objid::int FROM pg_locks
+         WHERE locktype = 'advisory' AND classid = ${LOCKS.worker}
+           AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+       ) END
+     )
+     SELECT job_id, queue, data FROM claims WHERE orphaned_at < now() - interval '${ORPHAN_GRACE_SECONDS} seconds'`,
+    [workerId, runningIds],
+  );
+  return rows.map((row) => ({ id: row.job_id, queue: row.queue, data: JSON.parse(row.data) }));
+}

@@ -1,0 +1,97 @@
+import type { Logger } from "pino";
+import type { JobContext } from "../context.ts";
+import { type Sql, select, selectOne } from "../database/database.ts";
+import { forgetRepositories } from "../records/repositories.ts";
+import { scheduleRun } from "../runs/schedule.ts";
+import { type ListedRepository, listRepositories, readHead } from "./listing.ts";
+import { describeListing, type KnownRepository, survey } from "./survey.ts";
+
+/** Each costs two requests. The rest wait for the next reconciliation. */
+const MAX_LOOKS = 250;
+
+/** Brings one installation's records in line with GitHub's listing, and starts the runs that were missed. */
+export async function reconcileInstallation(
+  context: JobContext,
+  installationId: number,
+  { signal, log }: { signal: AbortSignal; log: Logger },
+): Promise<void> {
+  const { database } = context.store;
+  const { now } = await selectOne<{ now: Date }>(database, "SELECT now()");
+  const { repositories, isComplete } = await listRepositories(context.github, installationId);
+  const ids = repositories.map((listed) => listed.id);
+  const options = { installLimit: context.environment.WIKI_INSTALL_LIMIT, now: now.getTime() };
+  const findings = survey(repositories, await knownRepositories(database, ids), options);
+
+  const withVerdict = (verdict: string): ListedRepository[] =>
+    findings.filter((finding) => finding.verdict === verdict).map((finding) => finding.listed);
+  const toRun = withVerdict("run");
+  // Saved together, or a crash in between would let the next try start a second batch of new repositories.
+  await save(context, installationId, [...toRun, ...withVerdict("leave")], toRun);
+  if (isComplete) await forgetUnlisted(context, installationId, ids, now);
+
+  let looks = 0;
+  let started = toRun.length;
+  for (const { listed, verdict } of findings) {
+    if (typeof verdict === "string" || looks++ >= MAX_LOOKS) continue;
+    signal.throwIfAborted();
+    const isBehind = verdict(await readHead(context.github, installationId, listed));
+    await save(context, installationId, [listed], isBehind ? [listed] : []);
+    if (isBehind) started++;
+  }
+  log.info({ listed: ids.length, started }, "Installation reconciled");
+}
+
+/** Spares those heard of since the listing began, and those at work: their turn comes next time. */
+export async function forgetUnlisted(
+  context: JobContext,
+  installationId: number,
+  listedIds: number[],
+  listedAt: Date,
+): Promise<void> {
+  await context.store.database.transaction(async (sql) => {
+    const unlisted = await select<{ id: number }>(
+      sql,
+      `SELECT id FROM repositories WHERE installation_id = $1 AND id <> ALL($2) AND heard_at < $3
+       AND NOT EXISTS (SELECT FROM claims WHERE repository_id = repositories.id)`,
+      [installationId, listedIds, listedAt],
+    );
+    const ids = unlisted.map((row) => row.id);
+    if (ids.length > 0) await forgetRepositories(sql, context.store.queue, installationId, ids);
+  });
+}
+
+function knownRepositories(sql: Sql, ids: number[]): Promise<KnownRepository[]> {
+  return select<KnownRepository>(
+    sql,
+    `SELECT id, is_started AS "isStarted", listed_as AS "listedAs", pushed_at AS "pushedAt",
+            last_commit AS "lastCommit", last_run_at AS "lastRunAt"
+     FROM repositories WHERE id = ANY($1)`,
+    [ids],
+  );
+}
+
+async function save(
+  context: JobContext,
+  installationId: number,
+  listing: ListedRepository[],
+  toRun: ListedRepository[],
+): Promise<void> {
+  const rows = listing.map((listed) => ({
+    id: listed.id,
+    listed_as: describeListing(listed),
+    pushed_at: listed.pushed_at,
+  }));
+  await context.store.database.transaction(async (sql) => {
+    await sql.executeSql(
+      `INSERT INTO repositories (id, installation_id, listed_as, pushed_at)
+       SELECT id, $1, listed_as, pushed_at
+       FROM json_to_recordset($2::text::json) AS listed (id bigint, listed_as text, pushed_at timestamptz) ORDER BY id
+       ON CONFLICT (id) DO UPDATE SET installation_id = $1, listed_as = excluded.listed_as, pushed_at = excluded.pushed_at
+       WHERE (repositories.installation_id, repositories.listed_as) IS DISTINCT FROM ($1, excluded.listed_as)`,
+      [installationId, JSON.stringify(rows)],
+    );
+    for (const { id } of toRun) {
+      await scheduleRun(sql, context.store.queue, { repositoryId: id, reason: { kind: "listed" } });
+    }
+  });
+}
