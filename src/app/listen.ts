@@ -1,0 +1,52 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import type { Logger } from "pino";
+import type { Environment } from "../config/environment.ts";
+import { WikiError } from "../errors.ts";
+import { answer, type Route } from "./routes.ts";
+
+export interface Listener {
+  /** Where this machine reaches it. */
+  url: string;
+  close(): Promise<void>;
+}
+
+const REQUEST_TIMEOUT_MS = 30_000;
+/** Longer than the idle time of common load balancers, which would otherwise reuse a closing connection. */
+const KEEP_ALIVE_MS = 65_000;
+const CLOSE_GRACE_MS = 1000;
+
+export async function listen({ HOST, PORT }: Environment, routes: Route[], log: Logger): Promise<Listener> {
+  async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    try {
+      for (const route of routes) if (await route(request, response)) return;
+      answer(response, 404, "not found\n");
+    } catch (error) {
+      log.warn({ err: error }, "A request could not be answered");
+      if (!response.headersSent) answer(response, 500, "internal error\n");
+    }
+  }
+
+  const server = createServer({ requestTimeout: REQUEST_TIMEOUT_MS, keepAliveTimeout: KEEP_ALIVE_MS }, respond);
+  await once(server.listen(PORT, HOST), "listening").catch((error: NodeJS.ErrnoException) => {
+    throw new WikiError("settings", {
+      problem: `Cannot listen on ${HOST}, port ${PORT} (${error.code}).`,
+      mend: error.code === "EADDRINUSE" ? "Stop what is using it, or set another PORT." : "Check HOST and PORT.",
+      cause: error,
+    });
+  });
+
+  return {
+    url: `http://${printable(HOST)}:${(server.address() as AddressInfo).port}`,
+    async close() {
+      setTimeout(() => server.closeAllConnections(), CLOSE_GRACE_MS).unref();
+      await once(server.close(), "close");
+    },
+  };
+}
+
+function printable(host: string): string {
+  if (host === "0.0.0.0" || host === "::") return "localhost";
+  return host.includes(":") ? `[${host}]` : host;
+}

@@ -1,0 +1,19 @@
+import { examineAll } from "../app/doctor/doctor.ts";
+import { examine, type Finding } from "../app/doctor/finding.ts";
+import { loadEnvironment } from "../app/settings.ts";
+
+const LABELS = { ok: "ok", warning: "warn", failure: "FAIL" };
+
+/** Gives the exit status: 1 when anything failed. Warnings alone do not. */
+export async function doctor(): Promise<number> {
+  let others: Finding[] = [];
+  const settings = await examine("settings", async () => {
+    others = await examineAll(loadEnvironment());
+    return "valid";
+  });
+  const findings = [settings, ...others];
+  for (const { level, subject, text } of findings) {
+    process.stdout.write(`${LABELS[level].padEnd(5)}${subject.padEnd(16)}${text}\n`);
+  }
+  return findings.some((finding) => finding.level === "failure") ? 1 : 0;
+}

@@ -1,0 +1,49 @@
+import type { Logger } from "pino";
+import { createLog } from "../app/log.ts";
+import { startServer } from "../app/server.ts";
+import { ENV_FILE, hasCredentials, loadEnvironment, requireCredentials } from "../app/settings.ts";
+import type { Environment } from "../config/environment.ts";
+
+/** Past the drain and the wind-down, something is stuck, and the next start recovers whatever is left. */
+const STOP_LIMIT_MS = 28_000;
+
+/** Resolves once the App is listening. The process then runs until it is told to stop. */
+export async function serve(): Promise<void> {
+  let environment = loadEnvironment();
+  const log = createLog(environment.LOG_LEVEL);
+  if (!hasCredentials(environment)) environment = await register(environment, log);
+  const server = await startServer(environment, log);
+
+  // One job's stray promise is a bug to report, not a reason to end all the others.
+  process.on("unhandledRejection", (error) => log.error({ err: error }, "A promise was rejected with nobody waiting"));
+  onStopSignal(async (signal) => {
+    log.info({ signal }, "Stopping: running jobs may finish");
+    setTimeout(() => process.exit(1), STOP_LIMIT_MS).unref();
+    await server.close().catch((error) => log.error({ err: error }, "Did not stop cleanly"));
+    log.info("Stopped");
+    process.exit(0);
+  });
+}
+
+async function register(environment: Environment, log: Logger): Promise<Environment> {
+  // A deployment that has lost its settings should fail, not offer itself to whoever finds it.
+  if (process.env.NODE_ENV === "production") requireCredentials(environment);
+  const { startSetup } = await import("../app/setup/setup.ts");
+  const setup = await startSetup(environment, ENV_FILE, log);
+  process.stderr.write(`Wikiwright has no GitHub App yet. Open ${setup.url} to register one.\n`);
+  const { credentials, installUrl } = await setup.registered;
+  await setup.close();
+  process.stderr.write(`The App's credentials are in ${ENV_FILE}. Install it at ${installUrl}\n`);
+  return { ...environment, ...credentials };
+}
+
+/** npm passes a terminal's signal on to us as well, so a repeat is not taken for impatience. */
+function onStopSignal(stop: (signal: NodeJS.Signals) => Promise<void>): void {
+  let isStopping = false;
+  for (const name of ["SIGTERM", "SIGINT"] as const) {
+    process.on(name, () => {
+      if (!isStopping) void stop(name);
+      isStopping = true;
+    });
+  }
+}
