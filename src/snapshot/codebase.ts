@@ -16,6 +16,10 @@ export interface CodeFile {
   language: string | undefined;
   /** Why the model may not read it, as far as its name and size tell: vendored, a lock file, credentials. */
   excluded: string | undefined;
+  /** Named by `include` in wiki.yml. */
+  isIncluded: boolean;
+  /** The maintainers want it read even if its text looks generated or minified. */
+  mayLookGenerated: boolean;
 }
 
 export interface Definition {
@@ -24,15 +28,19 @@ export interface Definition {
   /** The enclosing class, module or receiver type. */
   parent: string | undefined;
   lines: LineRange;
-  /** The declaration without its body, on one line. */
+  /** From the line that names it to the line that opens its body. */
+  head: LineRange;
+  /** The declaration without its body or value, on one line. */
   signature: string;
   doc: string | undefined;
+  docLines: LineRange | undefined;
   isPublic: boolean;
 }
 
 export interface Outline {
   /** The file's own opening comment, licence text aside. */
   header: string | undefined;
+  headerLines: LineRange | undefined;
   definitions: Definition[];
   imports: string[];
 }
@@ -52,6 +60,20 @@ export interface Manifest {
 /** For each source file, the repository files it really imports (in Go, a file per imported package at least). */
 export type ImportGraph = ReadonlyMap<string, readonly string[]>;
 
+/** What a quick pass over a file finds, without parsing it. */
+export interface Survey {
+  /** Why its text rules it out: binary, generated, minified, an LFS pointer. */
+  unreadable?: string;
+  /** Its bytes outside comments and strings. */
+  codeBytes: number;
+  /** The package, namespace or module it declares. */
+  namespace?: string;
+  imports: string[];
+  defines: string[];
+  /** The `nameId` of each distinct name in it. */
+  uses: number[];
+}
+
 export interface SearchHit {
   path: string;
   line: number;
@@ -63,9 +85,11 @@ export interface Codebase {
   readonly commit: string;
   /** Every path in the commit, excluded ones too. */
   readonly files: ReadonlyMap<string, CodeFile>;
-  /** Undefined for a file that is absent, binary or excluded. */
+  /** Undefined for a file that is absent or excluded, or whose text is binary, generated or minified. */
   read(path: string): Promise<string | undefined>;
   outline(path: string): Promise<Outline | undefined>;
+  /** Absent and excluded files are left out of the result. */
+  survey(paths: readonly string[]): Promise<Map<string, Survey>>;
   manifests(): Promise<Manifest[]>;
   /** Covers every non-test source file. */
   imports(): Promise<ImportGraph>;

@@ -2,6 +2,8 @@ export interface TreeEntry {
   path: string;
   blobId: string;
   kind: "file" | "symlink" | "submodule";
+  /** As git writes it, such as `100644`. */
+  mode: string;
   /** Undefined when the blob was too large to fetch. */
   size: number | undefined;
 }
@@ -26,11 +28,14 @@ export interface GitRepository {
   /** The commit that a branch, tag or commit id names now, fetched if need be. Undefined when there is none. */
   resolve(ref: string): Promise<string | undefined>;
   tree(commit: string): Promise<TreeEntry[]>;
+  treeId(commit: string): Promise<string>;
   /** Blobs that are absent are left out of the result. */
   readBlobs(blobIds: readonly string[]): Promise<Map<string, Uint8Array>>;
   changes(from: string, to: string): Promise<FileChange[]>;
   /** Commits reachable from `to` but not `from`, newest first, bounded; with `paths`, those that touch them. */
   log(from: string, to: string, paths?: readonly string[]): Promise<CommitSummary[]>;
+  /** Up to `count` first-parent ancestors, nearest first. */
+  firstParents(commit: string, count: number): Promise<string[]>;
   /** Deepens a shallow cache as far as needed, within a bound. */
   mergeBase(left: string, right: string): Promise<string | undefined>;
 }

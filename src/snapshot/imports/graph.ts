@@ -1,0 +1,45 @@
+import type { Codebase, ImportGraph } from "../codebase.ts";
+import { forEachPaced } from "../pace.ts";
+import { resolveIncludes, resolveLua, resolveRelative, resolveRuby } from "./by-path.ts";
+import { resolveElixir, resolveGo, resolveNamespaces, resolveSwift } from "./packages.ts";
+import { resolvePython } from "./python.ts";
+import type { Project, Resolver } from "./resolver.ts";
+import { resolveRust } from "./rust.ts";
+import { resolveScripts } from "./scripts.ts";
+
+const RESOLVERS: [languages: string[], create: (project: Project) => Resolver | Promise<Resolver>][] = [
+  [["TypeScript", "JavaScript", "Vue", "Svelte", "Astro"], resolveScripts],
+  [["Python", "Jupyter Notebook"], resolvePython],
+  [["Go"], resolveGo],
+  [["Rust"], resolveRust],
+  [["Java", "Kotlin", "Scala", "Groovy"], resolveNamespaces],
+  [["C#"], resolveNamespaces],
+  [["PHP"], resolveNamespaces],
+  [["C", "C++", "Objective-C", "Yacc"], resolveIncludes],
+  [["Ruby"], resolveRuby],
+  [["Swift"], resolveSwift],
+  [["Elixir"], resolveElixir],
+  [["Lua"], resolveLua],
+  [["Dart", "Zig", "Shell", "HCL"], resolveRelative],
+];
+
+/** Which source files each source file imports, by the rules of its language. Nothing is guessed from names alone. */
+export async function buildImportGraph(codebase: Codebase): Promise<ImportGraph> {
+  const { files, read } = codebase;
+  const sources = [...files.values()].filter((file) => file.role === "source").map((file) => file.path);
+  const [surveys, manifests] = await Promise.all([codebase.survey(sources), codebase.manifests()]);
+  const readable = sources.filter((path) => surveys.has(path) && !surveys.get(path)?.unreadable);
+  const graph = new Map<string, string[]>();
+  await forEachPaced(readable, (path) => graph.set(path, []));
+
+  for (const [languages, createResolver] of RESOLVERS) {
+    const paths = readable.filter((path) => languages.includes(files.get(path)?.language ?? ""));
+    if (paths.length === 0) continue;
+    const resolve = await createResolver({ files, read, manifests, surveys, paths });
+    await forEachPaced(paths, (path) => {
+      const targets = new Set(surveys.get(path)?.imports.flatMap((specifier) => resolve(specifier, path)));
+      graph.set(path, [...targets].filter((target) => target !== path && graph.has(target)).sort());
+    });
+  }
+  return graph;
+}

@@ -1,0 +1,66 @@
+import { WikiError } from "../../errors.ts";
+import type { CodeFile } from "../../snapshot/codebase.ts";
+import type { GitRepository } from "../repository.ts";
+import { WORKERS } from "./pool.ts";
+import type { Blob } from "./worker.ts";
+
+const MIN_BATCH_BYTES = 128 * 1024;
+const MAX_BATCH_BYTES = 2 * 1024 * 1024;
+const MAX_BATCH_FILES = 1000;
+
+/** Small enough to bound memory and to share among the workers; large enough to be worth starting git. */
+export function inBatches(files: readonly CodeFile[]): CodeFile[][] {
+  const total = files.reduce((sum, file) => sum + file.size, 0);
+  const target = Math.min(MAX_BATCH_BYTES, Math.max(MIN_BATCH_BYTES, total / (2 * WORKERS)));
+  const batches: CodeFile[][] = [];
+  let bytes = Infinity;
+  for (const file of files) {
+    if (bytes >= target || batches.at(-1)?.length === MAX_BATCH_FILES) {
+      batches.push([]);
+      bytes = 0;
+    }
+    batches.at(-1)?.push(file);
+    bytes += file.size;
+  }
+  return batches;
+}
+
+/** Keeps the workers busy while the next batch is read. Results keep the batches' order. */
+export async function mapBatches<Result>(
+  files: readonly CodeFile[],
+  work: (batch: CodeFile[]) => Promise<Result>,
+): Promise<Result[]> {
+  const { default: pLimit } = await import("p-limit");
+  const limit = pLimit(WORKERS + 1);
+  return limit.map(inBatches(files), work).finally(limit.clearQueue);
+}
+
+export async function loadBlobs(repository: GitRepository, files: readonly CodeFile[]): Promise<Blob[]> {
+  const blobs = await repository.readBlobs(files.map((file) => file.blobId));
+  return files.map((file) => {
+    const bytes = blobs.get(file.blobId);
+    if (bytes) return { file, bytes };
+    throw new WikiError("source", {
+      problem: `${file.path} is missing from git's objects.`,
+      mend: "Try again. For a local checkout, run `git fsck`.",
+      retryAfterSeconds: 15,
+    });
+  });
+}
+
+/** Gathers the requests of one turn of the event loop, so that many reads start git once. */
+export function coalesce<Result>(work: (files: CodeFile[]) => Promise<Result[]>): (file: CodeFile) => Promise<Result> {
+  let gathering: { files: CodeFile[]; results: Promise<Result[]> } | undefined;
+  return async (file) => {
+    if (!gathering) {
+      const files: CodeFile[] = [];
+      const results = new Promise(setImmediate).then(() => {
+        gathering = undefined;
+        return work(files);
+      });
+      gathering = { files, results };
+    }
+    const index = gathering.files.push(file) - 1;
+    return (await gathering.results)[index] as Result;
+  };
+}

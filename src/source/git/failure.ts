@@ -1,0 +1,13 @@
+import type { GitFailure } from "./process.ts";
+
+/** Git's own account of a failure, as one short line without credentials. */
+export function gitsWords(failure: GitFailure): string {
+  const lines = failure.stderr.split(/[\r\n]+/).filter((line) => line.trim() !== "");
+  const line = lines.find((candidate) => /^(fatal|error):/.test(candidate)) ?? lines[0] ?? "it was stopped";
+  return line
+    .replace(/^(fatal|error): /, "")
+    .replace(/:\/\/[^/\s]*@/g, "://")
+    .replace(/\p{Cc}/gu, "")
+    .replace(/\.$/, "")
+    .slice(0, 300);
+}

@@ -1,0 +1,52 @@
+import type { Codebase, CodeFile, FileRole } from "../snapshot/codebase.ts";
+import { joinPath } from "../snapshot/paths.ts";
+import type { Analyser } from "./analysis/analyser.ts";
+import { coalesce } from "./analysis/batches.ts";
+import { once } from "./once.ts";
+
+type Readers = Pick<Codebase, "read" | "outline" | "survey" | "occurring" | "search">;
+
+const SEARCH_ORDER: FileRole[] = ["source", "manifest", "build", "readme", "doc", "example", "test", "other"];
+
+/** The ways into a commit's text. None of them reaches an excluded file. */
+export function createReaders(files: ReadonlyMap<string, CodeFile>, analyser: Analyser): Readers {
+  const contentOf = coalesce((batch) => analyser.contents(batch));
+  const outlineOf = coalesce((batch) => analyser.outlines(batch));
+  const occurrences = new Map<string, boolean>();
+  const searchable = once(() => {
+    const all = [...files.values()].filter((file) => file.excluded === undefined);
+    return SEARCH_ORDER.flatMap((role) => all.filter((file) => file.role === role));
+  });
+
+  function readable(path: string): CodeFile | undefined {
+    const file = files.get(path);
+    return file?.excluded === undefined ? file : undefined;
+  }
+
+  return {
+    async read(path) {
+      const file = readable(path);
+      return file && (await contentOf(file)).text;
+    },
+    async outline(path) {
+      const file = readable(path);
+      return file && (await contentOf(file)).text !== undefined ? outlineOf(file) : undefined;
+    },
+    async survey(paths) {
+      const wanted = paths.flatMap((path) => readable(path) ?? []);
+      const surveys = await analyser.surveys(wanted);
+      return new Map(surveys.map((survey, index) => [wanted[index]?.path ?? "", survey]));
+    },
+    async occurring(literals) {
+      const unknown = [...new Set(literals)].filter((literal) => !occurrences.has(literal));
+      const found = await analyser.occurring(searchable(), unknown);
+      for (const literal of unknown) occurrences.set(literal, found.has(literal));
+      return new Set(literals.filter((literal) => occurrences.get(literal)));
+    },
+    async search(literal, { limit, under = "" }) {
+      const place = joinPath(under);
+      const within = searchable().filter(({ path }) => place === "" || `${path}/`.startsWith(`${place}/`));
+      return literal === "" ? [] : analyser.search(within, literal, limit);
+    },
+  };
+}

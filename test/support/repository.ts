@@ -1,0 +1,75 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { devNull, tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { repositoryConfigSchema } from "../../src/config/repository.ts";
+import { openLocalRepository } from "../../src/source/local.ts";
+import { openCodebase } from "../../src/source/open-codebase.ts";
+
+type Files = Record<string, string | Uint8Array | null>;
+
+const folders: string[] = [];
+const removeFolders = () => {
+  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+};
+// Vitest ends its workers without an exit event; benchmarks run without vitest.
+if (process.env.VITEST) (await import("vitest")).afterAll(removeFolders);
+else process.once("exit", removeFolders);
+
+/** An empty folder that is removed after the test file. */
+export function temporaryFolder() {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "wikiwright-test-")));
+  folders.push(folder);
+  return folder;
+}
+
+/** A real repository on branch `main` with `files` committed. The same steps give the same commit ids. */
+export function createRepository(files: Files, { objectFormat = "sha1" } = {}) {
+  const dir = temporaryFolder();
+  let clock = 1_700_000_000;
+
+  function git(...args: string[]) {
+    const date = `${clock} +0000`;
+    const env = {
+      PATH: process.env.PATH,
+      GIT_CONFIG_GLOBAL: devNull,
+      GIT_CONFIG_NOSYSTEM: "1",
+      GIT_AUTHOR_NAME: "Test",
+      GIT_AUTHOR_EMAIL: "test@example.com",
+      GIT_AUTHOR_DATE: date,
+      GIT_COMMITTER_NAME: "Test",
+      GIT_COMMITTER_EMAIL: "test@example.com",
+      GIT_COMMITTER_DATE: date,
+    };
+    return execFileSync("git", args, { cwd: dir, env, encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 28 }).trimEnd();
+  }
+
+  const head = () => git("rev-parse", "HEAD");
+
+  /** Null deletes a file. */
+  function commit(changes: Files, message = "Change files") {
+    for (const [path, content] of Object.entries(changes)) {
+      const target = join(dir, path);
+      if (content === null) {
+        rmSync(target, { force: true, recursive: true });
+        continue;
+      }
+      mkdirSync(dirname(target), { recursive: true });
+      writeFileSync(target, content);
+    }
+    clock += 60;
+    git("add", "--all", "--force");
+    git("commit", "--quiet", "--allow-empty", "--message", message);
+    return head();
+  }
+
+  /** The codebase at HEAD. `config` is a whole configuration or any part of one. */
+  async function codebase(config: object = {}) {
+    const repository = await openLocalRepository(dir);
+    return openCodebase({ repository, commit: head(), config: repositoryConfigSchema.parse(config) });
+  }
+
+  git("init", "--quiet", "--template=", "--initial-branch=main", `--object-format=${objectFormat}`);
+  commit(files, "Add files");
+  return { dir, commit, head, git, codebase };
+}
