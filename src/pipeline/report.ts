@@ -22,6 +22,8 @@ export interface PageResult {
   evidence: Evidence;
   /** What is broken in people's own text, which we point out and leave. */
   pointedOut: BrokenReference[];
+  /** What is known to be stale and was left so: it needs a model, or the model's edit failed verification. */
+  leftStale: SectionChange[];
 }
 
 /** What `wikiwright check` and `/wiki status` know, without a model. */

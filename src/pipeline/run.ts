@@ -50,6 +50,10 @@ export interface Page {
   /** The ids and titles of the sections the page should have. */
   sections: { id: string; title: string }[];
   computed(): Promise<ComputedBlock[]>;
+  /** On a front page, the names of its deep pages. They are recorded, so that one a person deletes stays deleted. */
+  children?: readonly string[];
+  /** Every page of the wiki. They may be linked though they are not committed yet. */
+  wikiPaths?: readonly string[];
 }
 
 export interface VerifiedDraft {

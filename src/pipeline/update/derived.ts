@@ -1,0 +1,79 @@
+import type { ComputedBlock } from "../../wiki/draft.ts";
+import type { Edit } from "../../wiki/edit/apply.ts";
+import { exchangeRole } from "../../wiki/edit/computed.ts";
+import { contentsEdits } from "../../wiki/edit/frame.ts";
+import { freshBlocks } from "../../wiki/edit/fresh.ts";
+import { type BotSection, findSection, sectionOf } from "../../wiki/page/document.ts";
+import { ROLES, TOP } from "../../wiki/page/state.ts";
+import { diagramReason } from "../../wiki/stale/diagram.ts";
+import { fingerprint, type Reason } from "../../wiki/stale/finding.ts";
+import type { Sheet } from "./sheet.ts";
+
+/** A change to a block that code derives, such as the diagram. */
+export interface Derived {
+  sectionId: string;
+  edits: Edit[];
+  reason: Reason;
+  fingerprint: string;
+}
+
+interface Circumstances {
+  /** Sections written in this run, where even a slight change costs the reviewer nothing more. */
+  rewritten: ReadonlySet<string>;
+  newModules: readonly string[];
+}
+
+const DIAGRAM = "diagram";
+
+export async function derivedChanges(
+  sheet: Sheet,
+  computed: readonly ComputedBlock[],
+  circumstances: Circumstances,
+): Promise<Derived[]> {
+  const { document } = sheet;
+  const fixedRoles: (string | undefined)[] = [undefined, ...Object.values(ROLES)];
+  const standing = document.blocks.flatMap(({ entry }) =>
+    entry?.role && !fixedRoles.includes(entry.role) ? [entry.role] : [],
+  );
+  const changes: Derived[] = [];
+  for (const id of new Set([...computed.map((block) => block.id), ...standing])) {
+    const wanted = computed.find((block) => block.id === id);
+    const fresh = wanted ? freshBlocks(wanted.markdown, sheet, id) : [];
+    const edits = exchangeRole(document, id, fresh, wanted && homeOf(wanted, sheet));
+    const section = edits[0] && sectionOf(document, edits[0].target);
+    if (!section) continue;
+    const text =
+      id === DIAGRAM
+        ? await whyRedraw(sheet, section, wanted?.markdown ?? "", circumstances)
+        : "The links between the wiki's pages changed";
+    if (text === undefined) continue;
+    const print = fingerprint("derived", id, id === DIAGRAM ? text : wanted?.markdown);
+    changes.push({ sectionId: section.state.id, edits, reason: { text }, fingerprint: print });
+  }
+  return changes;
+}
+
+/** A block whose section a person deleted goes with it. */
+function homeOf({ sectionId }: ComputedBlock, { page, document }: Sheet): BotSection | undefined {
+  const home = page.sections.find(({ id }) => id === sectionId) ?? page.sections[0];
+  return home && findSection(document, home.id);
+}
+
+async function whyRedraw(
+  sheet: Sheet,
+  section: BotSection,
+  after: string,
+  { rewritten, newModules }: Circumstances,
+): Promise<string | undefined> {
+  if (rewritten.has(section.state.id)) return "The module diagram was redrawn";
+  const before = section.blocks.find(({ entry }) => entry?.role === DIAGRAM)?.text ?? "";
+  return diagramReason({ before, after }, sheet.codebase, await sheet.history(section.state.commit), newModules);
+}
+
+/** A table of contents is added only along with new sections, and otherwise just follows the headings. */
+export function contentsChange(sheet: Sheet, mayAdd: boolean): Derived | undefined {
+  const edits = contentsEdits(sheet.document, sheet, mayAdd);
+  const print = fingerprint("contents", ...edits.flatMap(({ target, fresh }) => [target, ...fresh]));
+  const reason = { text: "The table of contents no longer matched the headings" };
+  return edits.length > 0 ? { sectionId: TOP, edits, reason, fingerprint: print } : undefined;
+}

@@ -1,0 +1,52 @@
+import type { ModelRequest } from "../../model/model.ts";
+import type { Inspection } from "../report.ts";
+import type { Page, Run } from "../run.ts";
+import { brokenReferences } from "./broken.ts";
+import { updateQuestion } from "./question.ts";
+import { reviseQuestion } from "./revise.ts";
+import { askedRewrites, isUnwritten } from "./rewrites.ts";
+import { Sheet } from "./sheet.ts";
+import { staleness, survey } from "./survey.ts";
+import { isAllDeclined, planUpdate } from "./update.ts";
+
+export interface RefreshPlan {
+  action: "none" | "mend" | "edit" | "write";
+  /** The size of the request, for an edit. */
+  promptBytes: number;
+}
+
+/** Is the page still true? It never calls the model, and does not depend on there being one. */
+export async function inspectPage(page: Page, run: Run): Promise<Inspection> {
+  const sheet = new Sheet(page, run);
+  // A page that is all people's has nothing to go stale, but its references can break.
+  const found = isUnwritten(sheet) ? undefined : await survey(sheet);
+  const items = found ? staleness(sheet, found) : [];
+  const sections = [...new Set(items.map(({ sectionId }) => sectionId))];
+  const reasonsFor = (id: string): string[] => [
+    ...new Set(items.filter(({ sectionId }) => sectionId === id).map(({ reason }) => reason.text)),
+  ];
+  return {
+    stale: sections.map((id) => ({ page: page.path, section: sheet.nameOf(id), reasons: reasonsFor(id) })),
+    broken: (found?.broken ?? (await brokenReferences(sheet))).map(({ block, ...reference }) => reference),
+    fingerprints: [...new Set(items.map(({ fingerprint }) => fingerprint))],
+  };
+}
+
+/** What `refreshPage` would do. */
+export async function planRefresh(page: Page, run: Run): Promise<RefreshPlan> {
+  const sheet = new Sheet(page, run);
+  if (askedRewrites(sheet)) return { action: "write", promptBytes: 0 };
+  if (run.task.kind === "revise") return editing((await reviseQuestion(sheet, run.task)).request);
+
+  const found = await survey(sheet);
+  if (isAllDeclined(sheet, staleness(sheet, found))) return { action: "none", promptBytes: 0 };
+  const { rewrites, findings } = planUpdate(sheet, found);
+  if (rewrites.size > 0) return { action: "write", promptBytes: 0 };
+  if (findings.length > 0 && run.model) return editing((await updateQuestion(sheet, findings, found.traces)).request);
+  const isMended = [findings, found.mends, found.derived, found.withdrawn].some((list) => list.length > 0);
+  return { action: isMended ? "mend" : "none", promptBytes: 0 };
+}
+
+function editing({ system, prompt }: ModelRequest): RefreshPlan {
+  return { action: "edit", promptBytes: Buffer.byteLength(system + prompt) };
+}

@@ -1,0 +1,104 @@
+import { toString as plainText } from "mdast-util-to-string";
+import type { Draft, DraftSection } from "../../wiki/draft.ts";
+import { isKept, withoutRepeats } from "../../wiki/edit/echoes.ts";
+import { appendTop, freshHeading, replaceByRole, rewriteTop } from "../../wiki/edit/frame.ts";
+import { freshBlocks, freshSectionMarker } from "../../wiki/edit/fresh.ts";
+import { rewriteSection } from "../../wiki/edit/rewrite.ts";
+import { insertSection } from "../../wiki/edit/sections.ts";
+import type { Block } from "../../wiki/page/blocks.ts";
+import { type BotSection, botSections, correctionsOf, findSection } from "../../wiki/page/document.ts";
+import { TOP } from "../../wiki/page/state.ts";
+import type { Reason } from "../../wiki/stale/finding.ts";
+import { digestModules } from "../../wiki/stale/modules.ts";
+import type { Sheet } from "./sheet.ts";
+
+const MAX_QUOTED_BLOCKS = 30;
+const MAX_QUOTED_CHARACTERS = 300;
+
+/** The sections to write anew, `TOP` among them for the title and summary, and why. */
+export type Rewrites = ReadonlyMap<string, Reason[]>;
+
+/** Writes sections from one new draft, around all that people have written or deleted in them. */
+export async function writeSections(sheet: Sheet, rewrites: Rewrites): Promise<void> {
+  const ids = sheet.page.sections.map(({ id }) => id).filter((id) => rewrites.has(id));
+  if (ids.length === 0 && !rewrites.has(TOP)) return;
+  const draft = await draftSections(sheet, ids);
+  if (rewrites.has(TOP)) writeTop(sheet, draft, rewrites.get(TOP) ?? []);
+  for (const id of ids) {
+    const drafted = draft.sections.find((section) => section.id === id);
+    const changed = drafted !== undefined && writeSection(sheet, drafted);
+    if (changed) sheet.note(id, rewrites.get(id) ?? []);
+  }
+  // A section that came back empty is recorded too, or it would be paid for again on every push.
+  const page = findSection(sheet.document, TOP)?.state.page;
+  if (page) page.sections = [...new Set([...page.sections, ...ids])];
+}
+
+/** With no ids, the whole page is drafted, for its title and summary. */
+export async function draftSections(sheet: Sheet, ids: readonly string[]): Promise<Draft> {
+  const isWhole = ids.length === 0 || ids.length === sheet.page.sections.length;
+  const corrections = [...correctionsOf(sheet.document), ...keptText(sheet, ids)];
+  const { draft, evidence } = await sheet.page.draft({ corrections, sectionIds: isWhole ? undefined : ids });
+  sheet.addEvidence(evidence);
+  return draft;
+}
+
+function keptText({ document }: Sheet, ids: readonly string[]): string[] {
+  const sections = botSections(document).filter(({ state }) => ids.includes(state.id));
+  const quotes = sections.flatMap(({ title, blocks }) =>
+    blocks.filter(isKept).map(({ node }) => {
+      const text = plainText(node).replace(/\s+/g, " ").slice(0, MAX_QUOTED_CHARACTERS);
+      return `This text stays in the section ${JSON.stringify(title)}; do not repeat or contradict it: ${JSON.stringify(text)}`;
+    }),
+  );
+  return quotes.slice(0, MAX_QUOTED_BLOCKS);
+}
+
+function writeTop(sheet: Sheet, draft: Draft, reasons: readonly Reason[]): void {
+  const top = findSection(sheet.document, TOP);
+  const modules = digestModules(sheet.codebase, sheet.covers);
+  if (!top) {
+    const state = { ...sheet.freshState(TOP), page: { sections: [], children: [], modules } };
+    appendTop(sheet.document, draft, state, sheet.run.model?.name, sheet);
+    return;
+  }
+  const edits = rewriteTop(top, draft, sheet.run.model?.name, sheet);
+  sheet.apply(edits);
+  const isNewLayout = top.state.page?.modules !== modules;
+  if (restamp(sheet, top, edits.length > 0 || isNewLayout)) sheet.note(TOP, reasons);
+  if (top.state.page) top.state.page.modules = modules;
+}
+
+function writeSection(sheet: Sheet, drafted: DraftSection): boolean {
+  const { document, page } = sheet;
+  const heading = freshHeading(drafted.title, 2, sheet);
+  const body = draftedBlocks(sheet, drafted);
+  const section = findSection(document, drafted.id);
+  if (section) {
+    const edits = [...replaceByRole(section, heading), ...rewriteSection(section, body, document)];
+    sheet.apply(edits);
+    return restamp(sheet, section, edits.length > 0);
+  }
+  const unsaid = withoutRepeats(body, document);
+  if (unsaid.length === 0) return false;
+  const blocks = [...heading, ...freshSectionMarker(sheet.freshState(drafted.id)), ...unsaid];
+  insertSection(
+    document,
+    drafted.id,
+    blocks,
+    page.sections.map(({ id }) => id),
+  );
+  return true;
+}
+
+export function draftedBlocks(sheet: Sheet, drafted: DraftSection): Block[] {
+  return drafted.blocks.flatMap((markdown) => freshBlocks(markdown, sheet));
+}
+
+/** A section whose text and settings came out the same keeps its marker, so that nothing is proposed for it. */
+function restamp(sheet: Sheet, { state }: BotSection, isEdited: boolean): boolean {
+  const { commit, writer, steering } = sheet.freshState(state.id);
+  if (!isEdited && state.writer === writer && state.steering === steering) return false;
+  Object.assign(state, { commit, writer, steering });
+  return true;
+}

@@ -1,0 +1,36 @@
+/** What the model decided about one numbered block. */
+export interface Instruction {
+  action: "keep" | "delete" | "replace" | "insert";
+  /** For an insertion, the block that it follows. */
+  block: number;
+  markdown: string;
+}
+
+const MAX_INSTRUCTIONS = 200;
+const TAG = /<(keep|delete|replace|insert) {1,5}(?:block|after)=["']?(\d{1,5})["']? {0,5}\/?>/g;
+const STILL_TRUE = /^\W*(?:<\/?)?(?:all )?still[ _-]true\b\W*$/i;
+
+/** Whether the answer is only the words "still true". */
+export function saysStillTrue(answer: string): boolean {
+  return answer.length < 100 && STILL_TRUE.test(answer.trim());
+}
+
+/** Reads `<keep block="3"/>`, `<replace block="4">…</replace>` and their like, and passes over any other text. */
+export function readInstructions(answer: string): Instruction[] {
+  const instructions: Instruction[] = [];
+  let position = 0;
+  for (const match of answer.matchAll(TAG)) {
+    if (match.index < position) continue;
+    const action = match[1] as Instruction["action"];
+    const start = match.index + match[0].length;
+    const hasText = action === "replace" || action === "insert";
+    const end = hasText ? answer.indexOf(`</${action}>`, start) : start;
+    if (end === -1 || instructions.length === MAX_INSTRUCTIONS) break;
+    const markdown = answer.slice(start, end).trim();
+    // An unclosed tag would otherwise take the next instruction for its text.
+    if (markdown.search(TAG) !== -1) continue;
+    position = end;
+    if (!hasText || markdown !== "") instructions.push({ action, block: Number(match[2]), markdown });
+  }
+  return instructions;
+}

@@ -1,0 +1,110 @@
+import type { Nodes } from "mdast";
+import { z } from "zod";
+import { WikiError } from "../../errors.ts";
+import { type Entry, type SectionState, TOP } from "./state.ts";
+
+const VERSION = 1;
+const OPENING = /^wikiwright:(\d+)(?: |$)/;
+const ENTRY = /^(?:([\w%-]+):)?(\w{6})(?:\.(\w*)\.(\w*)\.(\w*))?(?:\+(\d+))?$/;
+
+export type Marker =
+  /** As read, all its entries are in `state.removed`, until blocks claim them. */
+  { kind: "section"; state: SectionState } | { kind: "correction"; instruction: string } | { kind: "damaged" };
+
+const list = z
+  .string()
+  .default("")
+  .transform((text) => text.split(",").filter(Boolean));
+const fieldsSchema = z.object({
+  section: z.string().optional(),
+  sections: list,
+  children: list,
+  modules: z.string().default(""),
+  commit: list.pipe(z.tuple([z.string().regex(/^[0-9a-f]{40,64}$/)], z.string().regex(/^[0-9a-f]{40,64}$/))),
+  by: z.enum(["model", "none"]),
+  steering: z.string(),
+  blocks: list,
+});
+
+/** A marker is a link reference definition: unlike an HTML comment, it is invisible in MDX too. */
+export function readMarker(node: Nodes, source: string): Marker | undefined {
+  if (node.type === "paragraph")
+    return /^\s*\[\/\/\]:\s+#\s+\W?wikiwright:/.test(source) ? { kind: "damaged" } : undefined;
+  if (node.type !== "definition" || node.identifier !== "//") return undefined;
+  const title = (node.title ?? "").replace(/\s+/g, " ");
+  const opening = OPENING.exec(title);
+  if (!opening) return undefined;
+  if (Number(opening[1]) > VERSION) throw newerVersion(opening[1]);
+  const body = title.slice(opening[0].length);
+  if (body.startsWith("correction "))
+    return { kind: "correction", instruction: decode(body.replace("correction ", "")) };
+  const state = readState(body.split(" "));
+  return state ? { kind: "section", state } : { kind: "damaged" };
+}
+
+function newerVersion(version: string | undefined): WikiError {
+  return new WikiError("wiki-state", {
+    problem: `The wiki has version ${version} markers, from a newer Wikiwright; this one reads version ${VERSION}.`,
+    mend: "Upgrade Wikiwright. The wiki was left as it is.",
+  });
+}
+
+function readState(words: string[]): SectionState | undefined {
+  const parsed = fieldsSchema.safeParse(Object.fromEntries(words.map((word) => word.split("=", 2))));
+  if (!parsed.success) return undefined;
+  const { section, sections, children, modules, commit, by, steering, blocks } = parsed.data;
+  const removed = blocks.flatMap((text) => readEntry(text, commit) ?? []);
+  const common = { commit: commit[0], writer: by, steering, removed };
+  if (words[0] !== "page") return section === undefined ? undefined : { ...common, id: decode(section) };
+  return { ...common, id: TOP, page: { sections: sections.map(decode), children: children.map(decode), modules } };
+}
+
+function readEntry(text: string, commits: [string, ...string[]]): Entry | undefined {
+  const [, role, hash, references = "", words = "", files = "", index = "0"] = ENTRY.exec(text) ?? [];
+  if (hash === undefined) return undefined;
+  const commit = commits[Number(index)] ?? commits[0];
+  return { hash, role: role && decode(role), sketch: { references, words }, files, commit };
+}
+
+/** `live` are the entries of the blocks that stand in the section. */
+export function writeSectionMarker(state: SectionState, live: readonly Entry[]): string {
+  const commits = [...new Set([state.commit, ...live.map((entry) => entry.commit)])];
+  const entries = [
+    ...live.map((entry) => writeEntry(entry, commits.indexOf(entry.commit))),
+    ...state.removed.map((entry) => writeEntry(entry, 0)),
+  ];
+  const fields = [`commit=${commits}`, `by=${state.writer}`, `steering=${state.steering}`, `blocks=${entries}`];
+  return wrap([...identityOf(state), ...fields].join(" "));
+}
+
+function identityOf({ id, page }: SectionState): string[] {
+  if (!page) return [`section=${encodeName(id)}`];
+  const children = page.children.length > 0 ? [`children=${page.children.map(encodeName)}`] : [];
+  return ["page", `sections=${page.sections.map(encodeName)}`, ...children, `modules=${page.modules}`];
+}
+
+function writeEntry({ role, hash, sketch, files }: Entry, commitIndex: number): string {
+  const details = sketch.references || sketch.words || files ? `.${sketch.references}.${sketch.words}.${files}` : "";
+  return `${role ? `${encodeName(role)}:` : ""}${hash}${details}${commitIndex > 0 ? `+${commitIndex}` : ""}`;
+}
+
+/** The instruction stays readable, so that a reviewer sees it and a maintainer can withdraw it. */
+export function writeCorrectionMarker(instruction: string): string {
+  return wrap(`correction ${encode(instruction, /[^\p{L}\p{M}\p{N} .,:;/?!_-]/gu)}`);
+}
+
+function wrap(body: string): string {
+  return `[//]: # "wikiwright:${VERSION} ${body}"`;
+}
+
+function encodeName(name: string): string {
+  return encode(name, /[^\p{L}\p{M}\p{N}_-]/gu);
+}
+
+function encode(text: string, unsafe: RegExp): string {
+  return text.replace(unsafe, (character) => Buffer.from(character).toString("hex").replace(/../g, "%$&"));
+}
+
+function decode(text: string): string {
+  return text.replace(/(?:%[0-9a-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
+}

@@ -1,0 +1,53 @@
+import type { Sketch } from "./likeness.ts";
+
+/** The record of one block that the bot wrote. A block with no entry is a person's. */
+export interface Entry {
+  hash: string;
+  /** Unset on ordinary prose; otherwise one of `ROLES`, or the id of a computed block. */
+  role: string | undefined;
+  sketch: Sketch;
+  /** A digest of the files it cites, which tells whether they changed when `commit` cannot be had. */
+  files: string;
+  /** The commit at which its relative citations count their lines. */
+  commit: string;
+}
+
+export const ROLES = {
+  title: "title",
+  summary: "summary",
+  notice: "notice",
+  contents: "contents",
+  heading: "heading",
+  /** Prose written on a `/wiki revise`, which a regeneration keeps. */
+  revised: "revised",
+} as const;
+
+/** The id of the text above the first section, whose marker also holds the page's own state. */
+export const TOP = "(top)";
+
+export interface SectionState {
+  id: string;
+  /** The commit up to which the section is known to be true. */
+  commit: string;
+  writer: "model" | "none";
+  /** A digest of the language and notes that it was written under. */
+  steering: string;
+  /** Entries whose blocks are gone or changed. They stay, so that the blocks do not come back. */
+  removed: Entry[];
+  /** Set on the top section only. */
+  page?: PageState;
+}
+
+export interface PageState {
+  /** Every section written so far. One that is listed but absent was deleted by a person. */
+  sections: string[];
+  /** Likewise, the pages of a deep wiki. */
+  children: string[];
+  /** A digest of the significant modules at the top section's commit. */
+  modules: string;
+}
+
+/** Whether the model may edit the block, as opposed to the parts that code writes. */
+export function isProse(entry: Entry | undefined): boolean {
+  return entry !== undefined && [undefined, ROLES.summary, ROLES.revised].some((role) => role === entry.role);
+}

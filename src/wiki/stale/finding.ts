@@ -1,0 +1,43 @@
+import type { LineRange } from "../../snapshot/codebase.ts";
+import type { Block } from "../page/blocks.ts";
+import { withoutPositions } from "../page/canonical.ts";
+import { digest } from "../page/digest.ts";
+import type { Revision } from "./history.ts";
+import type { Hunk } from "./line-diff.ts";
+
+export interface Reason {
+  /** A plain sentence for the maintainer, without a full stop. */
+  text: string;
+  /** Where to look for the commit behind it. */
+  cause?: { since: string; path: string };
+}
+
+/** Code at the head that bears on a finding, and what changed there. */
+export interface Excerpt {
+  path: string;
+  lines: LineRange | undefined;
+  change?: { revision: Revision; hunks: Hunk[] };
+}
+
+/** A reason to doubt a block, or to think that a section or the page has something missing. */
+export interface Finding extends Reason {
+  sectionId: string;
+  /** Undefined when no block speaks of the matter yet. */
+  block?: Block;
+  /** The symbol or path that text about it would name. */
+  subject?: string;
+  /** The block names something that does not exist, so it cannot be still true. */
+  isBroken?: boolean;
+  excerpts: Excerpt[];
+  /** Made of the wiki's words and the code's present state, never of commits or line numbers. */
+  fingerprint: string;
+}
+
+export function fingerprint(...facts: (string | Block | undefined)[]): string {
+  const texts = facts.map((fact) => (typeof fact === "object" ? withoutPositions(fact.canonical) : fact));
+  return digest(JSON.stringify(texts), 12);
+}
+
+export function shortCommit(commit: string): string {
+  return commit.slice(0, 7);
+}
