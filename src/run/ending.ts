@@ -12,8 +12,18 @@ export interface Ending {
   /** The check run's title. An ending without one makes no check run. */
   title?: string;
   againInSeconds?: number;
+  /** The run went well, but something is left that only a person can mend. */
+  needsAttention?: boolean;
   /** The model's answer was of no use, and asking again would cost as much again. */
   isModelAtFault?: boolean;
+}
+
+export function isWell({ outcome }: Ending): boolean {
+  return outcome === "published" || outcome === "unchanged" || outcome === "closed";
+}
+
+export function comesBack({ outcome }: Ending): boolean {
+  return outcome === "retrying" || outcome === "deferred";
 }
 
 /** Nothing was done, and only someone who asks is told why. */

@@ -3,8 +3,8 @@ import { addUsage } from "../github/body/accumulate.ts";
 import { troubleOf } from "../github/errors.ts";
 import { findRepository, type GitHubRepository } from "../github/repository.ts";
 import { NO_USAGE, type Usage } from "../model/model.ts";
+import { wrapUp } from "./aftermath.ts";
 import type { Command } from "./commands/command.ts";
-import { readIntent } from "./commands/intent.ts";
 import { replyTo } from "./commands/reply.ts";
 import type { Job } from "./converge.ts";
 import { CANCELLED, type Ending, INTERNAL_ERROR, INTERRUPTED, skipped, troubleEnding } from "./ending.ts";
@@ -21,7 +21,9 @@ export async function runRepository(request: RunRequest, services: RunServices):
   try {
     repository = await findRepository(request, services);
   } catch (error) {
-    return resultOf(endingOf(error, request) ?? rethrow(error));
+    const ending = endingOf(error, request);
+    if (!ending) throw error;
+    return resultOf(ending);
   }
 
   if (!repository) return turnAway("The App has no access to this repository.", commands, services);
@@ -49,23 +51,16 @@ async function carryOut(workspace: Workspace, request: RunRequest, commands: Com
   const payer = { runId: request.runId, commandId: command?.id, onUsage };
   const job: Job = { command, generate: (run) => generate(workspace, run, payer) };
 
-  let bug: { error: unknown } | undefined;
-  let ending = await runRounds(workspace, job, reporter).catch((error: unknown) => {
+  const bugs: unknown[] = [];
+  const ending = await runRounds(workspace, job, reporter).catch((error: unknown) => {
     const explained = endingOf(error, request);
-    if (!explained) bug = { error };
+    if (!explained) bugs.push(error);
     return explained ?? INTERNAL_ERROR;
   });
-
-  const commit = reporter.check?.commit;
-  if (commit) await remember(workspace, ending, commit, usage);
-  const untold = await reporter.finish(ending, !comesBack(ending));
-  // An unfinished check run or reply is worth another run, but a cancelled command must not be carried out by it.
-  const mustRetell = untold !== undefined && !comesBack(ending) && !request.isLastAttempt;
-  const isOver = mustRetell ? ending.outcome === "cancelled" : !comesBack(ending);
-  if (command && isOver) await finishCommand(workspace, command, ending, commands.length > 1);
-  if (mustRetell) ending = { ...ending, outcome: "retrying", againInSeconds: untold.retryAfterSeconds };
-  if (bug) throw bug.error;
-  return { ...resultOf(ending), commit, usage, stepSeconds: reporter.timeline.stepSeconds() };
+  // Even a bug leaves no check run hanging and no command unanswered.
+  const told = await wrapUp(workspace, reporter, { ending, usage, commands, isLastAttempt: request.isLastAttempt });
+  if (bugs.length > 0) throw bugs[0];
+  return { ...resultOf(told), commit: reporter.check?.commit, usage, stepSeconds: reporter.timeline.stepSeconds() };
 }
 
 /** Undefined for a bug. */
@@ -77,39 +72,6 @@ function endingOf(error: unknown, { signal, isLastAttempt }: RunRequest): Ending
   return trouble && troubleEnding(trouble, isLastAttempt);
 }
 
-function comesBack({ outcome }: Ending): boolean {
-  return outcome === "retrying" || outcome === "deferred";
-}
-
-async function remember({ notes }: Workspace, ending: Ending, commit: string, usage: Usage): Promise<void> {
-  const { outcome } = ending;
-  if (outcome === "cancelled" || outcome === "failed") {
-    // Looking at this commit again would only pay for the same failure again.
-    const isFinal = outcome === "cancelled" || (ending.isModelAtFault === true && usage.calls > 0);
-    await notes.set("stopped", { commit, isFinal });
-  } else if (outcome === "published" || outcome === "unchanged" || outcome === "closed") {
-    if (await notes.get("stopped")) await notes.set("stopped", null);
-    if (outcome === "published" || usage.calls > 0) await notes.set("lastUpdateAt", Date.now());
-  }
-}
-
-async function finishCommand(
-  { records }: Workspace,
-  command: Command,
-  { outcome }: Ending,
-  isAnotherWaiting: boolean,
-): Promise<void> {
-  await records.finishCommand(command.id);
-  // A push may have shared this run with the command, and only a whole update has dealt with it.
-  const intent = readIntent(command.text);
-  const isWhole = intent.kind === "update" || (intent.kind === "regenerate" && !intent.section);
-  if (isAnotherWaiting || (!isWhole && outcome !== "cancelled")) await records.requestRun();
-}
-
 function resultOf({ outcome, detail, againInSeconds }: Ending): RunResult {
   return { outcome, detail, againInSeconds, commit: undefined, usage: NO_USAGE, stepSeconds: {} };
-}
-
-function rethrow(error: unknown): never {
-  throw error;
 }

@@ -7,7 +7,7 @@ import { paragraphs } from "../../github/wording.ts";
 import type { ProgressEvent } from "../../pipeline/run.ts";
 import { createPreview } from "../../wiki/preview/preview.ts";
 import type { Reply } from "../commands/reply.ts";
-import type { Ending } from "../ending.ts";
+import { comesBack, type Ending, isWell } from "../ending.ts";
 import { createBatch } from "./batch.ts";
 import type { SourceCheck } from "./source-check.ts";
 import { Timeline } from "./timeline.ts";
@@ -48,13 +48,14 @@ export class Reporter {
   };
 
   /** Returns passing trouble that kept the ending from GitHub, for the run to come back and tell it. */
-  async finish(ending: Ending, isFinal: boolean): Promise<WikiError | undefined> {
+  async finish(ending: Ending): Promise<WikiError | undefined> {
     this.timeline.end();
     await this.#batch.stop();
     const content = this.shows === "nothing" ? undefined : this.#checkContent(ending);
-    const isNews = ending.title !== undefined;
+    // A command that went wrong is told in its reply, and says nothing about the commit.
+    const isNews = ending.title !== undefined && !(this.#reply && ending.outcome === "failed");
     const checkTrouble = await this.#deliver(async () => this.check?.finish(content, isNews));
-    const replyTrouble = await this.#deliver(async () => this.#reply?.write(ending.markdown, isFinal));
+    const replyTrouble = await this.#deliver(async () => this.#reply?.write(ending.markdown, !comesBack(ending)));
     return checkTrouble ?? replyTrouble;
   }
 
@@ -74,14 +75,13 @@ export class Reporter {
     await this.#reply?.write(`${title}…`, false);
   }
 
-  #checkContent({ outcome, title, markdown }: Ending): CheckContent | undefined {
-    if (outcome === "skipped") return undefined;
-    const isWell = outcome === "published" || outcome === "unchanged" || outcome === "closed";
-    const hasSteps = this.#isWorking && (isWell || this.shows === "progress");
+  #checkContent(ending: Ending): CheckContent | undefined {
+    if (ending.outcome === "skipped") return undefined;
+    const hasSteps = this.#isWorking && (isWell(ending) || this.shows === "progress");
     return {
-      conclusion: isWell ? "success" : "neutral",
-      title: title ?? "Waiting to run again",
-      summary: paragraphs(markdown, hasSteps && this.timeline.render()),
+      conclusion: isWell(ending) && !ending.needsAttention ? "success" : "neutral",
+      title: ending.title ?? "Waiting to run again",
+      summary: paragraphs(ending.markdown, hasSteps && this.timeline.render()),
     };
   }
 
