@@ -1,5 +1,4 @@
 import type { Root, RootContent } from "mdast";
-import { toString as plainText } from "mdast-util-to-string";
 import { WikiError } from "../../errors.ts";
 import { type FailingBlock, readRepairs, repairRequest } from "../../model/prompts/repair.ts";
 import type { LineRange } from "../../snapshot/codebase.ts";
@@ -10,7 +9,7 @@ import { isSpelledAsCode } from "../../wiki/verify/code-span.ts";
 import type { Context } from "../../wiki/verify/context.ts";
 import { type Review, review } from "../../wiki/verify/review.ts";
 import { asBody } from "../../wiki/verify/shape.ts";
-import { type Unit, writeUnit } from "../../wiki/verify/units.ts";
+import { type Unit, unitsOf, unitText, writeUnit } from "../../wiki/verify/units.ts";
 import { holdsWord } from "../../wiki/verify/words.ts";
 import type { Run } from "../run.ts";
 
@@ -106,11 +105,12 @@ async function readInPlaceOf({ node }: Unit, answer: string): Promise<Root> {
 
 /** Dropping the backticks from an invented name would get it past the checks. */
 function keepsFalseName(tree: Root, { findings }: Review): boolean {
+  const text = unitsOf(tree).map(unitText).join("\n");
   return findings.some(({ reference, verdict }) => {
     const isName =
       reference.kind === "path" ||
       reference.kind === "command" ||
       (reference.kind === "identifier" && isSpelledAsCode(reference.text));
-    return verdict.kind === "broken" && isName && holdsWord(plainText(tree), reference.text);
+    return verdict.kind === "broken" && isName && holdsWord(text, reference.text);
   });
 }

@@ -1,9 +1,10 @@
 import type { CodeFile, ImportGraph } from "../../snapshot/codebase.ts";
 
-/** A folder with all beneath it (`src/server/`), a Go package without its subfolders (`pkg/*`), or one file. */
+/** A folder with all beneath it (`src/server/`), a Go package without its subfolders (`pkg/*.go`), or one file. */
 export interface Module {
   name: string;
   files: CodeFile[];
+  size: number;
 }
 
 export interface Dependency {
@@ -28,13 +29,14 @@ export function byName(left: Module, right: Module): number {
 
 /** Opens the largest folder until there are enough connected modules and none dwarfs the rest; keeps the main ones. */
 export function foldModules(files: CodeFile[], graph: ImportGraph): Module[] {
-  let modules: Module[] = [{ name: "", files }];
+  const root: Module = { name: "", files, size: files.reduce((total, file) => total + file.size, 0) };
+  let modules = [root];
   for (let splits = 0; splits < MAX_SPLITS; splits += 1) {
     const largest = modules
-      .filter(isFolder)
-      .toSorted((left, right) => sizeOf(right) - sizeOf(left) || byName(left, right))[0];
+      .filter(canSplit)
+      .toSorted((left, right) => right.size - left.size || byName(left, right))[0];
     if (!largest) break;
-    const share = sizeOf(largest) / sizeOf({ name: "", files });
+    const share = largest.size / root.size;
     const isEnough = connected(modules, graph).length >= ENOUGH_MODULES;
     if (isEnough ? share < 1 / 2 : share < 1 / MAX_MODULES) break;
     modules = modules.flatMap((module) => (module === largest ? split(module) : [module]));
@@ -54,12 +56,9 @@ export function dependenciesOf(modules: readonly Module[], graph: ImportGraph): 
   });
 }
 
-function isFolder({ name }: Module): boolean {
-  return name === "" || name.endsWith("/");
-}
-
-function sizeOf(module: Module): number {
-  return module.files.reduce((total, file) => total + file.size, 0);
+function canSplit({ name, files }: Module): boolean {
+  const isOneGoPackage = files.every(({ path }) => path.endsWith(".go") && !path.includes("/", name.length));
+  return (name === "" || name.endsWith("/")) && !isOneGoPackage;
 }
 
 function split({ name: folder, files }: Module): Module[] {
@@ -69,8 +68,9 @@ function split({ name: folder, files }: Module): Module[] {
     // Go imports whole packages, so an arrow to one of a package's files would be a guess.
     const ownName = file.path.endsWith(".go") ? `${folder}*.go` : file.path;
     const name = slash < 0 ? ownName : file.path.slice(0, slash + 1);
-    const part = parts.get(name) ?? { name, files: [] };
+    const part = parts.get(name) ?? { name, files: [], size: 0 };
     part.files.push(file);
+    part.size += file.size;
     parts.set(name, part);
   }
   return [...parts.values()];
@@ -84,6 +84,6 @@ function connected(modules: readonly Module[], graph: ImportGraph): Module[] {
 function mostImportant(modules: readonly Module[], graph: ImportGraph): Module[] {
   const importers = new Map<Module, number>();
   for (const { to } of dependenciesOf(modules, graph)) importers.set(to, (importers.get(to) ?? 0) + 1);
-  const rank = (module: Module): number => magnitude(sizeOf(module)) + magnitude(importers.get(module) ?? 0) / 2;
+  const rank = (module: Module): number => magnitude(module.size) + magnitude(importers.get(module) ?? 0) / 2;
   return modules.toSorted((left, right) => rank(right) - rank(left) || byName(left, right)).slice(0, MAX_MODULES);
 }

@@ -21,7 +21,7 @@ export async function moduleDiagram(
 
   const prefix = sharedFolder(modules);
   const idOf = (module: Module): string => encodeId(module.name.slice(prefix.length).replace(/\/$/, ""));
-  const nodes = modules.map((module) => `${idOf(module)}["${escapeLabel(module.name.slice(prefix.length))}"]`);
+  const nodes = modules.map((module) => `${idOf(module)}["${escapeLabel(labelOf(module, prefix))}"]`);
   const arrows = chooseArrows(modules, dependenciesOf(modules, graph)).map(
     ({ from, to }) => `${idOf(from)} --> ${idOf(to)}`,
   );
@@ -36,4 +36,8 @@ function sharedFolder(modules: readonly Module[]): string {
   let folder = parentOf(modules[0]?.name ?? "");
   while (!modules.every(({ name }) => name.startsWith(folder))) folder = parentOf(folder);
   return folder.length > MAX_REPEATED_PREFIX ? folder : "";
+}
+
+function labelOf({ name }: Module, prefix: string): string {
+  return name === "*.go" ? "root package" : name.slice(prefix.length);
 }

@@ -18,6 +18,7 @@ const ID = String.raw`(?!(?:${KEYWORDS})\b)[a-z]\w*`;
 const STATE = String.raw`(?:\[\*\]|${ID})`;
 /** Class diagrams tell upper case from lower, so a class may be called `State` or `Link`. */
 const CLASS = String.raw`[A-Z]\w*`;
+const TYPES = String.raw`[\w ,:?*~[\]]*`;
 const COUNT = String.raw`(?: "[\w.*]+")?`;
 const whole = (pattern: string, flags = "i"): RegExp => new RegExp(`^(?:${pattern})$`, flags);
 
@@ -30,10 +31,10 @@ const GRAMMARS: Record<string, Grammar> = {
   classDiagram: {
     header: "classDiagram",
     relation: whole(String.raw`${CLASS}${COUNT} (?:<\||[*o<])?(?:--|\.\.)(?:\|>|[*o>])?${COUNT} ${CLASS}`, ""),
-    declaration: whole(String.raw`class ${CLASS}|${CLASS} ?: ?[+~-]?\w[\w ,()[\]]*`, ""),
+    declaration: whole(String.raw`class ${CLASS}|${CLASS} ?: ?[+~-]?\w[\w ]*(?:\([\w ,]*\)[\w ]*)?`, ""),
     block: {
       opening: whole(String.raw`class ${CLASS} ?\{`, ""),
-      member: whole(String.raw`<<\w+>>|[+#~-]?\w[\w ,:?*~()[\]]*`),
+      member: whole(String.raw`<<\w+>>|[+#~-]?\w${TYPES}(?:\(${TYPES}\)${TYPES})?`),
     },
   },
   erDiagram: {

@@ -5,7 +5,7 @@ import { normalizeDiagram } from "../diagram/normalize.ts";
 import { decodeUrl, draftUrl, readTarget, type Target } from "../link-target.ts";
 import { parseMarkdown, spanOf } from "../markdown.ts";
 import { asNames, asPath, isSpelledAsCode } from "./code-span.ts";
-import { isHypothetical } from "./hypothetical.ts";
+import { isDenied, isToBeCreated } from "./hypothetical.ts";
 import { commandLines, type Need, needsOf, simpleCommands } from "./shell.ts";
 
 export type Reference = {
@@ -67,8 +67,11 @@ function at(node: Nodes, text: string): Pick<Reference, "text" | "node" | "offse
 
 function inSentence(references: Reference[], siblings: readonly Nodes[], index: number): Reference[] {
   const before = plainText(siblings.slice(Math.max(0, index - 3), index));
-  if (!isHypothetical(before, plainText(siblings[index + 1]))) return references;
-  return references.map((reference) => ({ ...reference, isHypothetical: true }));
+  const after = plainText(siblings[index + 1]);
+  return references.map((reference) => {
+    const isHypothetical = isDenied(before) || (reference.kind === "path" && isToBeCreated(before, after));
+    return isHypothetical ? { ...reference, isHypothetical } : reference;
+  });
 }
 
 function inLink(link: Link, targetOf: TargetReader): Reference[] {

@@ -1,5 +1,5 @@
 import type { Codebase, Definition, LineRange } from "../../snapshot/codebase.ts";
-import { splitLines } from "../../snapshot/render.ts";
+import { splitLines } from "../../snapshot/text.ts";
 import { holdsWord, spellingsOf } from "./words.ts";
 
 export interface SourceFile {
