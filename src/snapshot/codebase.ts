@@ -72,6 +72,8 @@ export interface Survey {
   defines: string[];
   /** The `nameId` of each distinct name in it. */
   uses: number[];
+  /** Likewise for the compound names, such as `parseUrl`, that its comments speak of. */
+  mentions: number[];
 }
 
 export interface SearchHit {

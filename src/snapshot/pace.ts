@@ -12,3 +12,13 @@ export async function forEachPaced<Item>(items: Iterable<Item>, visit: (item: It
     pauseAt = performance.now() + SLICE_MILLISECONDS;
   }
 }
+
+/** The `count` highest-scoring items, best first. Of equal ones, the earlier wins. */
+export async function bestPaced<Item extends { score: number }>(items: Iterable<Item>, count: number): Promise<Item[]> {
+  let best: Item[] = [];
+  const trimmed = (): Item[] => best.sort((left, right) => right.score - left.score).slice(0, count);
+  await forEachPaced(items, (item) => {
+    if (best.push(item) > count + 2000) best = trimmed();
+  });
+  return trimmed();
+}

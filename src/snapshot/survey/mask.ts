@@ -12,6 +12,8 @@ const GO_RAW = /`[^`]*`?/;
 const RUST_STRINGS = /\br(#*)"[\s\S]*?(?:"\1|$)|"[^"\\]*(?:\\[\s\S][^"\\]*)*"?/;
 const HEREDOC = /<<[<~-]['"]?([A-Z_]{1,30})\b[\s\S]*?(?:\n[ \t]*\1\b|$)|\n=begin[\s\S]*?(?:\n=end|$)/;
 
+const COMMENT_START = /^(\/[/*]|#|--|""")/;
+
 function anyOf(...patterns: RegExp[]): RegExp {
   return new RegExp(patterns.map((pattern) => pattern.source).join("|"), "g");
 }
@@ -36,17 +38,20 @@ export interface Masked {
   /** As long as the text, with comments and the insides of strings turned to spaces. */
   code: string;
   maskedCharacters: number;
+  comments: string[];
 }
 
 /** An import in a comment, a docstring or a template is not an import. */
 export function maskText(text: string, language: string | undefined): Masked {
   const pattern = SYNTAX.find(([languages]) => languages.includes(language ?? ""))?.[1] ?? BRACES;
   let maskedCharacters = 0;
+  const comments: string[] = [];
   const code = text.replace(pattern, (match) => {
     maskedCharacters += match.length;
+    if (COMMENT_START.test(match)) comments.push(match);
     const quote = match[0] ?? "";
     const isString = match.length > 1 && (quote === '"' || quote === "'");
     return isString ? quote + " ".repeat(match.length - 2) + quote : " ".repeat(match.length);
   });
-  return { code, maskedCharacters };
+  return { code, maskedCharacters, comments };
 }

@@ -1,7 +1,7 @@
 import type { CodeFile, Survey } from "../codebase.ts";
 import { findImports } from "./import-statements.ts";
 import { maskText } from "./mask.ts";
-import { nameIdsIn } from "./names.ts";
+import { nameId, nameIdsIn } from "./names.ts";
 
 const MAX_NAMES = 2000;
 const DEFINITION =
@@ -9,6 +9,7 @@ const DEFINITION =
 /** In C, `struct x` is mostly a use; definitions start at the margin. */
 const C_DEFINITION =
   /^(?:(?:typedef )?(?:class|struct|enum) (\w+)[^;\n(]{0,80}$|(?:\w[\w *&:<>]{0,80}?[ *&:])?(\w+)\([^;\n]{0,200}$)/gm;
+const COMPOUND_NAME = /\b[A-Za-z][a-z\d]+[A-Z_]\w+/g;
 const NAMESPACE = /^[ \t]*(?:package|namespace|defmodule) +([\w.\\]+)/m;
 
 function definedNames(code: string, language: string | undefined): string[] {
@@ -26,15 +27,17 @@ function withoutInlineTests(text: string, language: string | undefined): string 
 /** Many times faster than parsing, so every file gets it and only the chosen few are parsed. */
 export function surveyText(whole: string, { role, language }: CodeFile): Survey {
   const isOnlyMentions = role === "test" || role === "example" || role === "doc" || role === "readme";
-  if (isOnlyMentions) return { codeBytes: whole.length, imports: [], defines: [], uses: nameIdsIn(whole) };
+  if (isOnlyMentions)
+    return { codeBytes: whole.length, imports: [], defines: [], uses: nameIdsIn(whole), mentions: [] };
 
   const text = withoutInlineTests(whole, language);
-  const { code, maskedCharacters } = maskText(text, language);
+  const { code, maskedCharacters, comments } = maskText(text, language);
   return {
     codeBytes: text.length - maskedCharacters,
     namespace: NAMESPACE.exec(code)?.[1],
     imports: findImports(code, text, language),
     defines: definedNames(code, language),
     uses: nameIdsIn(code),
+    mentions: [...new Set(comments.join(" ").match(COMPOUND_NAME))].map(nameId),
   };
 }

@@ -1,8 +1,9 @@
-import { WikiError } from "../../errors.ts";
+import pLimit from "p-limit";
 import type { CodeFile } from "../../snapshot/codebase.ts";
+import { missingBlob } from "../git/failure.ts";
 import type { GitRepository } from "../repository.ts";
 import { WORKERS } from "./pool.ts";
-import type { Blob } from "./worker.ts";
+import type { Blob } from "./tasks.ts";
 
 const MIN_BATCH_BYTES = 128 * 1024;
 const MAX_BATCH_BYTES = 2 * 1024 * 1024;
@@ -30,7 +31,6 @@ export async function mapBatches<Result>(
   files: readonly CodeFile[],
   work: (batch: CodeFile[]) => Promise<Result>,
 ): Promise<Result[]> {
-  const { default: pLimit } = await import("p-limit");
   const limit = pLimit(WORKERS + 1);
   return limit.map(inBatches(files), work).finally(limit.clearQueue);
 }
@@ -39,12 +39,8 @@ export async function loadBlobs(repository: GitRepository, files: readonly CodeF
   const blobs = await repository.readBlobs(files.map((file) => file.blobId));
   return files.map((file) => {
     const bytes = blobs.get(file.blobId);
-    if (bytes) return { file, bytes };
-    throw new WikiError("source", {
-      problem: `${file.path} is missing from git's objects.`,
-      mend: "Try again. For a local checkout, run `git fsck`.",
-      retryAfterSeconds: 15,
-    });
+    if (!bytes) throw missingBlob(file.path);
+    return { file, bytes };
   });
 }
 

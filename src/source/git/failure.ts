@@ -1,3 +1,4 @@
+import { WikiError } from "../../errors.ts";
 import type { GitFailure } from "./process.ts";
 
 /** Git's own account of a failure, as one short line without credentials. */
@@ -10,4 +11,12 @@ export function gitsWords(failure: GitFailure): string {
     .replace(/\p{Cc}/gu, "")
     .replace(/\.$/, "")
     .slice(0, 300);
+}
+
+export function missingBlob(path: string): WikiError {
+  return new WikiError("source", {
+    problem: `${path} is missing from git's objects.`,
+    mend: "Try again. For a local checkout, run `git fsck`.",
+    retryAfterSeconds: 15,
+  });
 }

@@ -1,0 +1,59 @@
+import type { RepositoryConfig } from "../../config/repository.ts";
+import type { CodeFile } from "../codebase.ts";
+import type { Ranked, RankedSource } from "./sources.ts";
+import { spreadSources } from "./spread.ts";
+import { rankSpare, reserveSupporting } from "./supporting.ts";
+
+const T = (k: string, d: number): number => Number(process.env[k] ?? d);
+
+export type Limits = RepositoryConfig["snapshot"];
+
+export interface Choice extends Ranked {
+  /** Its share of the bytes, against the other choices. */
+  weight: number;
+}
+
+/** An excerpt smaller than this says too little to be worth a place. */
+export const MIN_EXCERPT_BYTES = 1024;
+
+function byScore(left: Ranked, right: Ranked): number {
+  return right.score - left.score;
+}
+
+/** Room falls off with rank: the first of 35 files gets about five times as much as the last. */
+function weighted(ranked: readonly Ranked[], totalWeight: number): Choice[] {
+  const weightAt = (index: number): number => (index + 4) ** -T("SKEW", 0.7);
+  const sum = ranked.reduce((total, _, index) => total + weightAt(index), 0);
+  return ranked.map(({ file, score }, index) => ({ file, score, weight: (totalWeight * weightAt(index)) / sum }));
+}
+
+/**
+ * The files worth showing, from those in `available`. `main` is in reading order; `spare` may have the
+ * places and bytes that it leaves.
+ */
+export async function chooseFiles(
+  available: readonly CodeFile[],
+  sources: readonly RankedSource[],
+  limits: Limits,
+): Promise<{ main: Choice[]; spare: Choice[] }> {
+  const places = Math.min(limits.maxFiles, Math.floor(limits.maxTotalBytes / MIN_EXCERPT_BYTES));
+  const [leader] = await spreadSources(sources, 1);
+  const seats = await reserveSupporting(available, leader?.packageFolder ?? "");
+  const reserved = seats.slice(0, Math.max(Math.ceil(places / 2), places - sources.length));
+  const isReserved = (file: CodeFile): boolean => reserved.some((seat) => seat.file === file);
+
+  const wanted = available.filter((file) => file.isIncluded && !isReserved(file));
+  const included = await rankSpare(wanted, Math.floor((places - reserved.length) / 2));
+  const code = (await spreadSources(sources, places - reserved.length - included.length)).sort(byScore);
+  const topScore = code[0]?.score || 1;
+  const scaled = code.map(({ file, score }) => ({ file, score: (100 * score) / topScore }));
+
+  const reservedWeight = reserved.reduce((sum, { share }) => sum + share, 0);
+  const main = [
+    ...reserved.map(({ file, share }) => ({ file, score: 100, weight: share })),
+    ...weighted([...scaled, ...included], 1 - reservedWeight),
+  ];
+  const taken = new Set(main.map(({ file }) => file));
+  const others = main.length < places ? available.filter((file) => !taken.has(file)) : [];
+  return { main, spare: weighted(await rankSpare(others, places - main.length), 1) };
+}
