@@ -14,9 +14,14 @@ export function describeResult({ files, report }: PipelineResult): string[] {
   const changes = report.outcome === "updated" ? report.changes : [];
   const input = usage.inputTokens + usage.cacheReadTokens + usage.cacheWriteTokens;
   const lines = [
-    report.outcome === "unchanged" && `The wiki needs no change at ${report.commit.slice(0, 7)}.`,
+    report.outcome === "unchanged" &&
+      report.leftStale.length === 0 &&
+      `The wiki needs no change at ${report.commit.slice(0, 7)}.`,
     ...files.map(({ path, content }) => `${content === null ? "Removed" : "Wrote"} ${path}`),
     ...changes.flatMap(({ section, reasons }) => reasons.map(({ text }) => `  ${section}: ${text}`)),
+    ...report.leftStale.flatMap(({ section, reasons }) =>
+      reasons.map(({ text }) => `Still stale, in ${section}: ${text}`),
+    ),
     evidence.checked > 0 &&
       `References: ${evidence.checked} checked, ${evidence.corrected} corrected, ${evidence.removed.length} removed.`,
     ...evidence.removed.map(({ reason }) => `  Removed: ${reason}`),

@@ -44,6 +44,7 @@ export interface Report {
   changes: SectionChange[];
   evidence: Evidence;
   pointedOut: BrokenReference[];
+  leftStale: SectionChange[];
   /** Undefined when no page was written anew, so no snapshot was taken. */
   reading:
     | (Pick<Snapshot, "skipped" | "sourceBytes"> & { files: { path: string; mode: "full" | "condensed" }[] })

@@ -29,6 +29,7 @@ export async function summarise(run: Run, outcomes: PageOutcome[], snapshots: Sn
       removed: outcomes.flatMap((page) => page.evidence.removed),
     },
     pointedOut: outcomes.flatMap((page) => page.pointedOut),
+    leftStale: outcomes.flatMap((page) => page.leftStale),
     reading: readingOf(snapshots, run),
     usage: model?.usage() ?? NO_USAGE,
     deepOffer: outcome === "created" ? await offerDeepWiki(run) : undefined,

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { slug } from "github-slugger";
 import type { Run, Task } from "../run.ts";
+import { pageToRevise } from "../update/choose-page.ts";
 import type { Layout } from "./layout.ts";
 import type { PageSpec } from "./page-spec.ts";
 
@@ -10,9 +11,10 @@ export interface Assignment {
 }
 
 /** The pages that a task concerns, and what it means for each. The front page comes first. */
-export function assignPages({ task, existing }: Run, layout: Layout): Assignment[] {
+export function assignPages(run: Run, layout: Layout): Assignment[] {
+  const { task, existing } = run;
   const all = [layout.front, ...layout.pages];
-  const target = targetOf(task, layout);
+  const target = targetOf(run, layout);
   if (!target) return all.map((spec) => ({ spec, task }));
 
   // Whatever was asked, no page may be left linking to one that is missing.
@@ -21,11 +23,11 @@ export function assignPages({ task, existing }: Run, layout: Layout): Assignment
   return all.map((spec) => (spec === target.spec ? target : { spec, task: { kind: "update" } }));
 }
 
-function targetOf(task: Task, { front, pages }: Layout): Assignment | undefined {
+function targetOf({ task, existing }: Run, { front, pages }: Layout): Assignment | undefined {
   if (task.kind === "revise") {
-    const named = (page: PageSpec): boolean =>
-      task.target ? task.target.path === page.path : task.instruction.includes(posix.basename(page.path));
-    return { spec: pages.find(named) ?? front, task };
+    const named = pages.find(({ path }) => task.instruction.includes(posix.basename(path)));
+    const path = task.target?.path ?? named?.path ?? pageToRevise(task.instruction, existing);
+    return { spec: pages.find((page) => page.path === path) ?? front, task };
   }
   if (task.kind === "update" || task.section === undefined) return undefined;
   const wanted = slug(task.section);

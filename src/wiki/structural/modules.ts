@@ -7,6 +7,9 @@ import { bullets, link, listOf, pathLink, quote } from "./phrases.ts";
 const MAX_MODULES = 12;
 const MAX_DEFINITIONS = 4;
 const MAX_LISTED = 5;
+/** These wrap whole files and say little. */
+const WRAPPERS = ["module", "namespace", "impl"];
+const CONSTRUCTOR = /^(__\w+__|constructor|initialize|new)$/;
 
 export async function keyModules(material: Material): Promise<string[]> {
   const sources = new Set(material.files.filter(isSource).map(({ path }) => path));
@@ -28,12 +31,13 @@ async function describeModule(path: string, { codebase }: Material): Promise<str
   return [pathLink(path), parts.filter(Boolean).join(" ")].filter(Boolean).join(": ");
 }
 
-/** The longest public definitions, outermost first. Namespaces wrap whole files and say little. */
+/** The longest public definitions, outermost first. */
 function mainDefinitions(definitions: readonly Definition[]): Definition[] {
   const length = ({ lines }: Definition): number => lines.end - lines.start;
+  const prominence = ({ isPublic, parent }: Definition): number => 2 * Number(isPublic) + Number(!parent);
   const ranked = definitions
-    .filter(({ kind }) => !["module", "namespace", "impl"].includes(kind))
-    .sort((a, b) => Number(b.isPublic) - Number(a.isPublic) || length(b) - length(a));
+    .filter(({ kind, name }) => !WRAPPERS.includes(kind) && !CONSTRUCTOR.test(name))
+    .sort((a, b) => prominence(b) - prominence(a) || length(b) - length(a));
   const names = ranked.map(({ name }) => name);
   return ranked.slice(0, MAX_DEFINITIONS * 4).filter(({ name }, index) => names.indexOf(name) === index);
 }

@@ -3,6 +3,8 @@ import { draftUrl } from "../link-target.ts";
 import { inertCode, inertText } from "../safety/text.ts";
 
 const MAX_QUOTE_LENGTH = 400;
+/** Backticks, Sphinx roles and Javadoc tags, which would show as litter once escaped. */
+const CODE_MARKUP = /(?::\w+:)?`{1,2}~?([^`]+)`{1,2}|\{@\w+ ([^}]+)\}/g;
 
 /** A link in a draft's form. `text` is Markdown already. */
 export function link(text: string, path: string, lines?: LineRange): string {
@@ -25,6 +27,7 @@ export function bullets(items: readonly string[]): string[] {
 export function quote(text: string, sentences: number): string {
   const flat = text
     .slice(0, 4 * MAX_QUOTE_LENGTH)
+    .replace(CODE_MARKUP, "$1$2")
     .replace(/\s+/g, " ")
     .trim();
   const opening = flat.split(/(?<=[.!?。])(?<!\b(?:e\.g|i\.e|etc|vs)\.) (?=\P{Ll})/u, sentences).join(" ");
