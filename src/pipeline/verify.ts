@@ -4,6 +4,7 @@ import { WikiError } from "../errors.ts";
 import type { LineRange } from "../snapshot/codebase.ts";
 import type { Evidence } from "../wiki/draft.ts";
 import { anchorsOf, headingsOf, type PageHeading, writeMarkdown } from "../wiki/markdown.ts";
+import { isTooDense } from "../wiki/safety/density.ts";
 import { readUntrusted } from "../wiki/safety/secrets.ts";
 import { unlinkDeadAnchors } from "../wiki/verify/anchors.ts";
 import { type Context, createContext } from "../wiki/verify/context.ts";
@@ -24,8 +25,8 @@ export interface Scope {
   anchors?: readonly string[];
 }
 
-/** Several times the longest answer we ask for. Hostile Markdown can take more than linear time to parse. */
-const MAX_ANSWER_LENGTH = 200_000;
+/** Twice the longest answer we ask for. */
+const MAX_ANSWER_LENGTH = 120_000;
 
 /** Turns a whole answer into a draft that is safe to publish and in which every reference holds. */
 export async function verifyDraft(
@@ -103,6 +104,7 @@ function firstSentence(body: Root | undefined): string {
 
 function bounded(answer: string): string {
   if (answer.length > MAX_ANSWER_LENGTH) throw unusable(`it is over ${MAX_ANSWER_LENGTH} characters long`);
+  if (isTooDense(answer)) throw unusable("it holds a block with thousands of Markdown marks");
   return answer;
 }
 

@@ -71,6 +71,7 @@ describe("a draft's shape", () => {
     ["headings alone", page(DEFAULT_SECTIONS, () => "")],
     ["mostly invented", page(DEFAULT_SECTIONS, (index) => (index < 2 ? "True." : "See `src/invented.ts`."))],
     ["endless", page(DEFAULT_SECTIONS, () => "word ".repeat(10_000))],
+    ["made to stall the parser", page(DEFAULT_SECTIONS, () => "[a]".repeat(2000))],
   ])("is unusable when it is %s", async (_, answer) => {
     await expect(draftOf(answer)).rejects.toMatchObject({ code: "unusable-draft" });
   });
@@ -125,6 +126,7 @@ describe("the repair round", () => {
 
   describe("of a paragraph that cites nothing", () => {
     const UNCITED = "Then `joinParts` puts them together.";
+    const INVENTED = "Carts are kept in Redis.";
     const CITED = "Then [`joinParts`](src/url.ts#L9-L11) puts them together.";
 
     it.each([
@@ -135,6 +137,12 @@ describe("the repair round", () => {
       const { text, requests, removed } = await verify(UNCITED, { answer });
       expect([text, removed]).toEqual([expected, []]);
       expect(requests[0].prompt).toContain("9|export function joinParts");
+    });
+
+    it("asks about a product that the repository never mentions, and not about plain prose", async () => {
+      const plain = "The Shop is small, and written in TypeScript.";
+      const { text, removed } = await verify(`${plain}\n\n${INVENTED}`, { answer: block(1, "") });
+      expect([text, removed]).toEqual([plain, [{ text: INVENTED, reason: expect.stringContaining("Redis") }]]);
     });
   });
 });

@@ -9,7 +9,7 @@ const SYSTEM = `You mend blocks of a repository's wiki that failed a mechanical 
 For each block, make the smallest change that leaves it true:
 - Correct a name, path, command or citation when the evidence shows what was meant.
 - Otherwise take out the claim that rests on it, and keep the rest word for word. Never keep a false name by dropping its backticks or its link.
-- A block that only lacks a citation is not known to be wrong. Cite the lines that support it; if there are none, return it unchanged; cut only what they contradict.
+- A block that only lacks a citation is not known to be wrong. Cite the lines that support it; if there are none, return it unchanged; cut only what they contradict, or what rests on something the repository never mentions.
 - Keep each block's form: a paragraph stays a paragraph, a table row one row, a fence a fence. Keep its language.
 - A diagram must be a plain mermaid flowchart or sequenceDiagram, one statement to a line, without styling.
 

@@ -16,7 +16,6 @@ import type { Run } from "../run.ts";
 const MAX_BLOCKS = 24;
 const MAX_BLOCK_LENGTH = 3000;
 const MAX_EVIDENCE_LENGTH = 3000;
-const UNCITED = "it cites no lines";
 
 interface Case extends FailingBlock {
   failed: Review;
@@ -34,8 +33,7 @@ export async function repair(
     .filter(({ unit }) => writeUnit(unit).length <= MAX_BLOCK_LENGTH)
     .toSorted((left, right) => Number(right.problems.length > 0) - Number(left.problems.length > 0))
     .slice(0, MAX_BLOCKS);
-  const prepared = await Promise.all(chosen.map((failed) => prepare(failed, context)));
-  const cases = prepared.filter(({ failed, evidence }) => failed.problems.length > 0 || evidence.length > 0);
+  const cases = await Promise.all(chosen.map((failed) => prepare(failed, context)));
   if (cases.length === 0) return new Map();
 
   const answers = readRepairs(await run.model.complete(repairRequest(cases, run.config)).catch(noAnswer));
@@ -61,7 +59,7 @@ async function prepare(failed: Review, context: Context): Promise<Case> {
     evidence.push(text);
     if ("path" in clue) excerpts.set(clue.path, [...(excerpts.get(clue.path) ?? []), clue.lines]);
   }
-  const problems = failed.problems.length > 0 ? failed.problems : [UNCITED];
+  const problems = [...failed.problems, ...(failed.doubt ? [failed.doubt] : [])];
   return { failed, markdown: writeUnit(failed.unit), problems, evidence, excerpts };
 }
 

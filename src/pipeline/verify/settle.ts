@@ -11,7 +11,7 @@ import { repair } from "./repair.ts";
 export async function settle(trees: readonly Root[], run: Run, context: Context): Promise<Evidence> {
   const reviews = await review(trees, context);
   run.signal.throwIfAborted();
-  const failing = reviews.filter(({ problems, isUncited }) => problems.length > 0 || isUncited);
+  const failing = reviews.filter(({ problems, doubt }) => problems.length > 0 || doubt);
   const repairs = await repair(failing, run, context);
 
   const evidence = tally(reviews);
@@ -24,7 +24,7 @@ export async function settle(trees: readonly Root[], run: Run, context: Context)
     } else if (repaired || failed.problems.length > 0) {
       const { kept, text } = remove(failed);
       replacements.set(failed.unit.node, kept);
-      evidence.removed.push({ text, reason: failed.problems.join("; ") || "the code does not support it" });
+      evidence.removed.push({ text, reason: failed.problems.join("; ") || `${failed.doubt}; the model withdrew it` });
     }
   }
   for (const tree of trees) replaceUnits(tree, replacements);

@@ -82,8 +82,10 @@ function connected(modules: readonly Module[], graph: ImportGraph): Module[] {
 }
 
 function mostImportant(modules: readonly Module[], graph: ImportGraph): Module[] {
-  const importers = new Map<Module, number>();
-  for (const { to } of dependenciesOf(modules, graph)) importers.set(to, (importers.get(to) ?? 0) + 1);
-  const rank = (module: Module): number => magnitude(module.size) + magnitude(importers.get(module) ?? 0) / 2;
+  const neighbours = new Map<Module, number>();
+  for (const end of dependenciesOf(modules, graph).flatMap(({ from, to }) => [from, to])) {
+    neighbours.set(end, (neighbours.get(end) ?? 0) + 1);
+  }
+  const rank = (module: Module): number => magnitude(module.size) + magnitude(neighbours.get(module) ?? 0);
   return modules.toSorted((left, right) => rank(right) - rank(left) || byName(left, right)).slice(0, MAX_MODULES);
 }

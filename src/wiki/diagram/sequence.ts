@@ -77,7 +77,10 @@ function openBlock(line: string, sequence: Sequence): boolean {
 
 function closeBlock(sequence: Sequence): boolean {
   const block = sequence.blocks.pop();
-  return block !== undefined && (isShading(block) || add("end", sequence));
+  if (block === undefined || isShading(block)) return block !== undefined;
+  // Mermaid parses a block with nothing in it, and then cannot measure it.
+  const isEmpty = BLOCK.test(sequence.lines.at(-1)?.trim() ?? "");
+  return !isEmpty && add("end", sequence);
 }
 
 function add(line: string, sequence: Sequence): true {

@@ -13,7 +13,7 @@ interface Grammar {
   quotesLabels?: boolean;
 }
 
-const KEYWORDS = `state|class\\w*|note|end|style|click|call\\w*|link|href|default|scale|hide|as|namespace|direction|cssClass|title|acc\\w+|\\w+Diagram|o|u|to|one|many|zero|only|optionally|subgraph|pk|fk|uk`;
+const KEYWORDS = `state|class\\w*|note|end|style|click|call\\w*|link|href|default|scale|hide|as|namespace|direction|cssClass|title|acc\\w+|\\w+Diagram|o|u|to|one|many|zero|only|optionally|subgraph|pk|fk|uk|constructor|toString|valueOf`;
 const ID = String.raw`(?!(?:${KEYWORDS})\b)[a-z]\w*`;
 const STATE = String.raw`(?:\[\*\]|${ID})`;
 /** Class diagrams tell upper case from lower, so a class may be called `State` or `Link`. */
@@ -81,6 +81,6 @@ export function rewriteStructure(type: string, statements: readonly string[]): R
 
 function writeLabel(label: string, { quotesLabels }: Grammar): string {
   const escaped = escapeLabel(label).replaceAll(":", "#58;");
-  if (quotesLabels) return ` : "${escaped}"`;
+  if (quotesLabels) return ` : "${label.trim() ? escaped : ""}"`;
   return label.trim() ? ` : ${escaped}` : "";
 }

@@ -1,5 +1,6 @@
 import type { RootContent } from "mdast";
 import { parseMarkdown, spanOf } from "../markdown.ts";
+import { isTooDense } from "../safety/density.ts";
 
 interface BlockStream {
   push(chunk: string): void;
@@ -39,7 +40,7 @@ export function createBlockStream(maxOutputBytes: number): BlockStream {
     },
     takeFinished(): string {
       if (open.length < rereadAt) return "";
-      const finished = open.slice(0, finishedLength(open));
+      const finished = isTooDense(open) ? "" : open.slice(0, finishedLength(open));
       open = open.slice(finished.length);
       rereadAt = open.length < ALWAYS_REREAD ? open.length + 1 : open.length * REREAD_GROWTH;
       return finished;

@@ -2,7 +2,7 @@ import type { Code, InlineCode, Link, Nodes } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { SKIP, visit } from "unist-util-visit";
 import { normalizeDiagram } from "../diagram/normalize.ts";
-import { decodeUrl, draftUrl, readTarget, type Target } from "../link-target.ts";
+import { decodeUrl, draftUrl, isOutside, readTarget, type Target } from "../link-target.ts";
 import { parseMarkdown, spanOf } from "../markdown.ts";
 import { asNames, asPath, isSpelledAsCode } from "./code-span.ts";
 import { isDenied, isToBeCreated } from "./hypothetical.ts";
@@ -81,7 +81,8 @@ function inLink(link: Link, targetOf: TargetReader): Reference[] {
   const path = isCode || /^[A-Z]\w+\.js$|^[^.]*[^/.]$/.test(text) ? undefined : asPath(text);
   if (path) inText.push({ kind: "path", path, ...at(link, text) });
   const label = path ? undefined : readLabel(text, inText);
-  const others = inText.filter((reference) => reference.text !== link.url);
+  // The text of an outside link may name what is out there.
+  const others = inText.filter((reference) => !(isOutside(link.url) && link.url.includes(reference.text)));
   return [...inUrl(link, label, targetOf), ...others.map((reference) => ({ ...reference, isInLink: true }))];
 }
 

@@ -7,8 +7,8 @@ import { replaceLinks } from "../safety/sanitize.ts";
 import { checkReferences, type Finding } from "./check.ts";
 import type { Context } from "./context.ts";
 import { type Reference, referencesIn } from "./references.ts";
-import { isStandardName } from "./standard-names.ts";
-import { type Unit, unitsOf, unitText } from "./units.ts";
+import { doubtAbout } from "./uncited.ts";
+import { type Unit, unitsOf } from "./units.ts";
 
 /** A unit after its references were checked, and those that could be were corrected. */
 export interface Review {
@@ -16,8 +16,8 @@ export interface Review {
   findings: Finding[];
   /** Why it cannot be published as it stands. */
   problems: string[];
-  /** It explains named code and points to none. That is worth a repair, but is no reason to delete it. */
-  isUncited: boolean;
+  /** Why it should have cited something. */
+  doubt: string | undefined;
 }
 
 export async function review(trees: readonly Root[], context: Context): Promise<Review[]> {
@@ -30,19 +30,13 @@ export async function review(trees: readonly Root[], context: Context): Promise<
     units.flatMap(({ references }) => references),
     context,
   );
+  const doubts = await Promise.all(units.map(({ unit, references }) => doubtAbout(unit, references, context)));
 
-  let taken = 0;
-  return units.map(({ unit, diagramProblems, references }) => {
-    const own = findings.slice(taken, taken + references.length);
-    taken += references.length;
+  return units.map(({ unit, diagramProblems, references }, index) => {
+    const own = findings.splice(0, references.length);
     correct(unit.node, own, context);
     const reasons = own.flatMap(({ verdict }) => (verdict.kind === "broken" ? [verdict.reason] : []));
-    return {
-      unit,
-      findings: own,
-      problems: [...diagramProblems, ...new Set(reasons)],
-      isUncited: isUncited(unit, references),
-    };
+    return { unit, findings: own, problems: [...diagramProblems, ...new Set(reasons)], doubt: doubts[index] };
   });
 }
 
@@ -99,10 +93,4 @@ function mentionedPath(reference: Reference, { paths }: Context): string | undef
   const path = reference.path.replace(/\/$/, "");
   const isUnambiguous = reference.path.includes("/") || paths.endingWith(path).length === 1;
   return paths.has(path) && isUnambiguous ? path : undefined;
-}
-
-function isUncited(unit: Unit, references: readonly Reference[]): boolean {
-  if (unit.node.type !== "paragraph" || /[:：]$/.test(unitText(unit))) return false;
-  const namesCode = references.some((each) => each.kind === "identifier" && !each.names.every(isStandardName));
-  return namesCode && !references.some(({ kind }) => kind === "link" || kind === "path" || kind === "command");
 }

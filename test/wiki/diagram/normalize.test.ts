@@ -93,6 +93,8 @@ describe("any diagram", () => {
     ["flowchart TD\nsubgraph One\nA", "unevenly"],
     ["sequenceDiagram\nA->>B: hi\nend", "not understood"],
     ["sequenceDiagram\nloop\nA->>B: hi", "unevenly"],
+    ["sequenceDiagram\nA->>B: hi\nloop\nend", "not understood"],
+    ["stateDiagram\nA --> constructor", "not understood"],
     ["sequenceDiagram", "empty"],
     ["constructor\nA", "not a flowchart"],
     [`flowchart TD\n${"A --> B\n".repeat(200)}`, "too large"],
