@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { freePort } from "./http.ts";
+import { type LogEntry, parseLogLine } from "./log.ts";
 import { until } from "./until.ts";
 
 export interface App {
@@ -13,6 +14,7 @@ export interface App {
   pid: number;
   /** Every line it has printed. */
   output: string[];
+  log: LogEntry[];
   isRunning(): boolean;
   /** Signals it and waits for its end: the exit status, or null when the signal ended it. */
   stop(signal?: NodeJS.Signals): Promise<number | null>;
@@ -28,21 +30,28 @@ const LEASH = `if (process.env.SANDBOX_LEASH) {
   process.stdin.on("end", () => process.kill(process.pid, "SIGKILL")).resume().unref();
 }`;
 
-/** Runs `wikiwright serve` from dist/ with these settings alone: neither the caller's environment nor its .env. */
+/** Runs `serve` from dist/, or SANDBOX_CLI, with these settings alone: neither the caller's environment nor its .env. */
 export async function startApp(settings: Settings & { WIKI_DATA_DIR: string }): Promise<App> {
-  if (!existsSync(CLI)) throw new Error("The server is not built. Run `npm run build` first.");
+  const cli = settings.SANDBOX_CLI ?? CLI;
+  if (!existsSync(cli)) throw new Error("The server is not built. Run `npm run build` first.");
   const port = settings.PORT ?? String(await freePort());
   const url = `http://127.0.0.1:${port}`;
   const child = spawn(
     process.execPath,
-    ["--import", `data:text/javascript,${encodeURIComponent(LEASH)}`, CLI, "serve"],
+    ["--import", `data:text/javascript,${encodeURIComponent(LEASH)}`, cli, "serve"],
     {
       cwd: tmpdir(),
       env: { PATH: process.env.PATH, HOST: "127.0.0.1", PORT: port, SANDBOX_LEASH: "1", ...settings },
     },
   );
   const output: string[] = [];
-  for (const input of [child.stdout, child.stderr]) createInterface({ input }).on("line", (line) => output.push(line));
+  const log: LogEntry[] = [];
+  function record(line: string): void {
+    const entry = parseLogLine(line);
+    output.push(line);
+    if (entry) log.push(entry);
+  }
+  for (const input of [child.stdout, child.stderr]) createInterface({ input }).on("line", record);
   const ended = once(child, "close").then(([status]) => status as number | null);
   const isRunning = (): boolean => child.exitCode === null && child.signalCode === null;
 
@@ -58,7 +67,7 @@ export async function startApp(settings: Settings & { WIKI_DATA_DIR: string }): 
     await stop("SIGKILL");
     throw error;
   }
-  return { url, webhookUrl: `${url}/api/github/webhooks`, pid: child.pid ?? 0, output, isRunning, stop };
+  return { url, webhookUrl: `${url}/api/github/webhooks`, pid: child.pid ?? 0, output, log, isRunning, stop };
 }
 
 async function isReady(url: string): Promise<boolean> {

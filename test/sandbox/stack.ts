@@ -9,6 +9,8 @@ import { type GitHub, type GitHubOptions, startGitHub } from "./github/server.ts
 export interface Stack {
   github: GitHub;
   dataDir: string;
+  /** Every server started so far. */
+  apps: App[];
   /** The server started last. */
   readonly app: App;
   /** Starts the server, or starts it again on the same data, and sends the webhooks to it. */
@@ -26,6 +28,7 @@ export async function createStack(common: Settings, options: GitHubOptions = {})
   return {
     github,
     dataDir,
+    apps,
     get app() {
       const last = apps.at(-1);
       if (!last) throw new Error("The server has not been started.");

@@ -52,3 +52,14 @@ function prefixesOf(body: Body): { key: string; tokens: number; isBreakpoint: bo
     return { key: hash.update(text).copy().digest("hex"), tokens, isBreakpoint };
   });
 }
+
+/** What these requests cost at Sonnet 4.6's list prices, worked out apart from the App's own meter. */
+export function billedUsd(requests: readonly { usage: Usage | undefined }[]): number {
+  let microdollars = 0;
+  for (const { usage } of requests) {
+    if (!usage) continue;
+    const input = usage.input_tokens + usage.cache_creation_input_tokens * 1.25 + usage.cache_read_input_tokens * 0.1;
+    microdollars += input * 3 + usage.output_tokens * 15;
+  }
+  return microdollars / 1e6;
+}

@@ -1,0 +1,112 @@
+import { DEFAULT_SECTIONS } from "../../../src/config/repository.ts";
+import type { Answer } from "../claude/reply.ts";
+import type { Answerer, ClaudeRequest } from "../claude/server.ts";
+import { type Fact, factsIn } from "./facts.ts";
+
+export type RequestKind = "draft" | "update" | "revise" | "repair" | "ask";
+
+const OPENINGS: [RequestKind, string][] = [
+  ["draft", "You write a repository's wiki"],
+  ["update", "You keep a repository's wiki true"],
+  ["revise", "A maintainer has asked for a change"],
+  ["repair", "You mend blocks"],
+  ["ask", "You answer a colleague's question"],
+];
+
+export function kindOf({ system }: ClaudeRequest): RequestKind {
+  const kind = OPENINGS.find(([, opening]) => system.startsWith(opening))?.[0];
+  if (!kind) throw new Error(`The scripted author does not know this prompt: ${system.slice(0, 80)}`);
+  return kind;
+}
+
+/**
+ * Stands in for the model. It knows only what each prompt shows, says only what is true of that, and like a real
+ * model never words a draft the same way twice. An instruction of the form `Say: <sentence>` is obeyed.
+ */
+export function createAuthor(): Answerer {
+  let drafts = 0;
+  return (request) => {
+    switch (kindOf(request)) {
+      case "draft":
+        drafts += 1;
+        return draft(request.prompt, drafts);
+      case "update":
+        return update(request.prompt);
+      case "revise":
+        return revise(request.prompt);
+      case "repair":
+        return (
+          request.prompt
+            .match(/^<block id="\d+">/gm)
+            ?.join("</block>\n")
+            .concat("</block>") ?? ""
+        );
+      case "ask":
+        return ask(request);
+    }
+  };
+}
+
+function sentenceOn({ link, value }: Fact, section: string, edition: number): string {
+  const claim = value ? `is set to ${value}` : "is one of the parts to know";
+  return `For ${section.toLowerCase()}, ${link} ${claim}, says draft ${edition}.`;
+}
+
+function sentencesToSay(prompt: string): string[] {
+  return [...prompt.matchAll(/^(?:- )?Say: (.+)$/gm)].map(([, sentence = ""]) => sentence);
+}
+
+function draft(prompt: string, edition: number): string {
+  const shape = prompt.slice(prompt.lastIndexOf("Use this shape"));
+  const title = /^# (.+)$/m.exec(shape)?.[1];
+  const sections = shape.match(/(?<=^## ).+$/gm) ?? [];
+  const facts = factsIn(prompt);
+
+  const bodies = sections.map((section, index) => {
+    // A section keeps its subjects when it is asked for alone.
+    const slot = DEFAULT_SECTIONS.includes(section) ? DEFAULT_SECTIONS.indexOf(section) : index;
+    const own = facts.filter((_, position) => position % DEFAULT_SECTIONS.length === slot);
+    const [first = "This is unclear from the provided files.", ...rest] = (
+      own.length > 0 ? own : facts.slice(0, 1)
+    ).map((fact) => sentenceOn(fact, section, edition));
+    const opening = [first, ...(index === 0 ? sentencesToSay(prompt) : [])].join(" ");
+    return [`## ${section}`, opening, ...rest].join("\n\n");
+  });
+  return [`# ${title}`, "A small project, described by a script.", ...bodies].join("\n\n");
+}
+
+function numberedBlocks(prompt: string): Map<string, string> {
+  const blocks = prompt.matchAll(/<block number="(\d+)">([\s\S]*?)<\/block>/g);
+  return new Map([...blocks].map(([, number = "", markdown = ""]) => [number, markdown]));
+}
+
+function update(prompt: string): string {
+  const facts = factsIn(prompt);
+  const blocks = numberedBlocks(prompt);
+  const doubts = [...prompt.matchAll(/^- Block (\d+): /gm)].map(([, number = ""]) => {
+    const markdown = blocks.get(number) ?? "";
+    const name = /\[`(\w+)`\]/.exec(markdown)?.[1];
+    const fact = facts.find((candidate) => candidate.name === name);
+    if (!fact) return `<delete block="${number}"/>`;
+    const mended = markdown.replace(/is set to \d+/, `is set to ${fact.value}`);
+    return mended === markdown ? `<keep block="${number}"/>` : `<replace block="${number}">${mended}</replace>`;
+  });
+  return doubts.every((verdict) => verdict.startsWith("<keep")) ? "still true" : doubts.join("\n");
+}
+
+function revise(prompt: string): string {
+  const sentence = sentencesToSay(prompt.slice(prompt.lastIndexOf("The maintainer's request"))).at(0);
+  const [number, markdown] = [...numberedBlocks(prompt)].find(([, text]) => text.includes("says draft")) ?? [];
+  if (!sentence || !number) return "<decline>The request is not about this page.</decline>";
+  return `<replace block="${number}">${markdown} ${sentence}</replace>`;
+}
+
+/** Searches for the constant that the question names, reads its file, and only then answers. */
+function ask({ prompt, toolResults: [hits, file] }: ClaudeRequest): Answer {
+  const name = /[A-Z_]{4,}/.exec(prompt.slice(prompt.lastIndexOf("The question:")))?.[0] ?? "";
+  if (hits === undefined) return { tools: [{ name: "search", input: { query: `const ${name}` } }] };
+  const path = /^([^:\n]+):\d+: /.exec(hits)?.[1];
+  if (path && file === undefined) return { tools: [{ name: "read_file", input: { path } }] };
+  const fact = factsIn(file ?? "").find((candidate) => candidate.name === name);
+  return { text: fact ? `${fact.link} is ${fact.value}.` : "Unclear from the provided files." };
+}
