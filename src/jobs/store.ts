@@ -6,7 +6,7 @@ import type { Environment } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
 import { type Database, ourTables } from "./database/database.ts";
 import { type FolderLock, lockFolder } from "./database/folder-lock.ts";
-import { migrate } from "./database/migrations.ts";
+import { migrate, withMigrationLock } from "./database/migrations.ts";
 import { openQueue, type Queue } from "./queue/queue.ts";
 
 /** The database with its tables in place, and the queue that lives in it. */
@@ -63,9 +63,11 @@ async function openOrRebuild(folder: string, log: Logger): Promise<Store> {
 
 async function prepare(database: Database, log: Logger): Promise<Store> {
   try {
-    await migrate(database);
-    if (database.kind === "embedded") await readEveryTable(database);
-    const queue = await openQueue(database, log);
+    const queue = await withMigrationLock(database, async () => {
+      await migrate(database);
+      if (database.kind === "embedded") await readEveryTable(database);
+      return openQueue(database, log);
+    });
     return { database, queue, close: () => queue.close().finally(database.close) };
   } catch (error) {
     await database.close().catch(() => {});

@@ -75,10 +75,20 @@ const MIGRATIONS = [
    );`,
 ];
 
+/** Processes that start together take turns. The lock is taken outside any transaction, which would miss new tables. */
+export async function withMigrationLock<T>(database: Database, work: () => Promise<T>): Promise<T> {
+  const session = await database.session(() => {});
+  try {
+    await session.executeSql(`SELECT pg_advisory_lock(${LOCKS.migration}, 0)`);
+    return await work();
+  } finally {
+    await session.close();
+  }
+}
+
 export async function migrate(database: Database): Promise<void> {
   await database.transaction(async (sql) => {
     await sql.executeSql(`
-      SELECT pg_advisory_xact_lock(${LOCKS.migration}, 0);
       CREATE SCHEMA IF NOT EXISTS wikiwright;
       CREATE TABLE IF NOT EXISTS migrations (version integer PRIMARY KEY, applied_at timestamptz DEFAULT now())`);
     const { version } = await selectOne<{ version: number }>(
