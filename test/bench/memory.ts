@@ -1,0 +1,69 @@
+// Resident memory at first boot, at idle and over many runs, on Linux. Uses PostgreSQL too when TEST_DATABASE_URL is set.
+// npx tsx test/bench/memory.ts [runs]
+import { setTimeout as sleep } from "node:timers/promises";
+import { BACKENDS, createDatabase } from "../jobs/backends.ts";
+import { createStack } from "../sandbox/stack.ts";
+import {
+  logged,
+  peakMegabytes,
+  percentile,
+  project,
+  QUIET_GITHUB,
+  report,
+  residentMegabytes,
+  untilIdle,
+} from "./operations/observe.ts";
+
+const [runCount = 1000] = process.argv.slice(2).map(Number);
+const IDLE_TARGETS = { embedded: 300, postgres: 150 };
+const REPOSITORIES = 10;
+const REST_MS = 45_000;
+
+for (const backend of BACKENDS) {
+  const database = backend === "postgres" ? await createDatabase() : undefined;
+  const settings = { WIKI_MODEL: "none", WIKI_DEBOUNCE_SECONDS: "0", DATABASE_URL: database?.url };
+  const stack = await createStack(settings, QUIET_GITHUB);
+  try {
+    await measure(backend, stack);
+  } finally {
+    await stack.close();
+    await database?.drop();
+  }
+}
+
+async function measure(backend, stack) {
+  const app = await stack.start();
+  async function reportIdle(when) {
+    await sleep(REST_MS);
+    const megabytes = residentMegabytes(app.pid);
+    report(
+      `${backend}, idle ${when}`,
+      `${megabytes} MB`,
+      `${IDLE_TARGETS[backend]} MB`,
+      megabytes <= IDLE_TARGETS[backend],
+    );
+  }
+
+  await reportIdle("after the first boot");
+  report(`${backend}, peak of the first boot`, `${peakMegabytes(app.pid)} MB`, "512 MB", peakMegabytes(app.pid) < 512);
+
+  const repositories = Array.from({ length: REPOSITORIES }, () => stack.github.createRepository({ files: project(0) }));
+  stack.github.install(...repositories);
+  const samples = [];
+  for (let version = 1; logged(app, "Run ended").length < runCount; version++) {
+    for (const repository of repositories) repository.push(project(version));
+    await stack.github.webhooks.settled();
+    await untilIdle(app);
+    samples.push(residentMegabytes(app.pid));
+  }
+
+  const ended = logged(app, "Run ended");
+  const published = ended.filter(({ outcome }) => outcome === "published").length;
+  const fifths = [0, 1, 2, 3, 4].map((fifth) =>
+    percentile(samples.slice((samples.length * fifth) / 5, (samples.length * (fifth + 1)) / 5), 0.5),
+  );
+  report(`${backend}, runs`, `${ended.length}, of which ${published} published; peak ${peakMegabytes(app.pid)} MB`);
+  const isFlat = fifths[4] <= fifths[1] * 1.1;
+  report(`${backend}, median of each fifth`, `${fifths.join(", ")} MB`, "the last within 10% of the second", isFlat);
+  await reportIdle("after the runs");
+}

@@ -1,0 +1,44 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+
+export const QUIET_GITHUB = { validate: false, limits: { requestsPerHour: Number.POSITIVE_INFINITY } };
+
+/** A small project whose exports change with each version. */
+export function project(version) {
+  return {
+    "README.md": "# Counter\n\nCounts things, and tells you how many there were when you ask.\n",
+    "package.json": JSON.stringify({ name: "counter", main: "src/index.js", scripts: { test: "node --test" } }),
+    "src/index.js": `import { count${version} } from "./count.js";\nexport const total = count${version}([]);\n`,
+    "src/count.js": `/** Counts. */\nexport function count${version}(things) {\n  return things.length;\n}\n`,
+  };
+}
+
+export function logged(app, message) {
+  return app.output.filter((line) => line.includes(`"msg":"${message}"`)).map((line) => JSON.parse(line));
+}
+
+/** Waits until no job is running or due and no run is scheduled, on any worker. */
+export async function untilIdle(app) {
+  const busy = /^wikiwright_queue_jobs\{(queue="runs".*|.*state="(running|due)")\} [1-9]/m;
+  while (busy.test(await (await fetch(`${app.url}/metrics`)).text())) await sleep(100);
+}
+
+export function residentMegabytes(pid) {
+  return Math.round(Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) / 1024);
+}
+
+/** Linux only. */
+export function peakMegabytes(pid) {
+  return Math.round(Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024);
+}
+
+export function percentile(values, part) {
+  return values.toSorted((left, right) => left - right)[Math.ceil(values.length * part) - 1];
+}
+
+/** Prints a figure beside its target. A miss makes the benchmark's exit status 1. */
+export function report(name, figure, target, isMet) {
+  if (isMet === false) process.exitCode = 1;
+  console.log(`${name}: ${figure}${target ? ` (target ${target}: ${isMet ? "met" : "MISSED"})` : ""}`);
+}
