@@ -2,11 +2,11 @@ import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { readEnvironment } from "../../src/config/environment.ts";
 import { describeModel } from "../../src/model/lifecycle.ts";
 import { deadlineSignal } from "../../src/pipeline/deadline.ts";
-import { startClaude } from "../sandbox/claude/server.ts";
+import { type Claude, startClaude } from "../sandbox/claude/server.ts";
 import { ledger, memoryCache, modelAt, REQUEST } from "./harness.ts";
 
 const ANSWER = "The router hands each request to the service. ".repeat(20);
-let claude;
+let claude: Claude;
 beforeEach(async () => {
   const retiring = { lifecycle: "deprecated", retiresAt: "2027-03-01T00:00:00Z" };
   claude = await startClaude({ apiKey: "test-key", models: { "claude-old": retiring } });

@@ -3,7 +3,7 @@ import { repositoryTools } from "../../src/model/tools.ts";
 import { createRepository } from "../support/repository.ts";
 
 const TOKEN = ["ghp", "Zx81mQv3Lp0aYt6Rw2Nc9Kd4Hs7Jf5Bg1UeX"].join("_");
-let call;
+let call: (name: string, input: object) => Promise<string>;
 beforeAll(async () => {
   const repository = createRepository({
     "src/app.js": `export function start() {\n  return connect("${TOKEN}");\n}\n`,

@@ -11,7 +11,8 @@ export const WRITING_RULES = `Truth
 Citations
 - Every paragraph, list item and table row that says something about the code cites lines that you were shown, as a Markdown link from the repository root: [\`parse\`](src/url.ts#L10-L24). Take line numbers from the left margin.
 - The link is part of the sentence. Its text is the symbol being discussed, which must appear in those lines, or else a few plain words: [retries three times](src/http.ts#L40-L44). Never use line numbers, "source" or "here" as link text.
-- Cite the narrowest lines that prove the claim, seldom more than 30. Link a symbol once in a section; after that, plain backticks will do. One to three links in a paragraph is right.
+- Cite the lines that prove the claim, seldom more than 30: the text is checked again when they change. Link a symbol once in a section; after that, plain backticks will do.
+- Keep links light: one or two in a list item, three at most in a paragraph. Prefer a symbol's name as link text, since readers search for names.
 - To name a whole file or folder, link it without lines: [\`src/url.ts\`](src/url.ts). Percent-encode spaces and parentheses in a link's target.
 - Put backticks only around paths, identifiers and commands, spelled exactly as in the repository. Each is checked by a program, and text that fails is removed.
 - Give only commands that a manifest, script, workflow or document shows, and only outside URLs that the files contain.

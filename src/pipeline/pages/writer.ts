@@ -11,6 +11,9 @@ import { computedBlocks } from "./computed.ts";
 import type { Layout } from "./layout.ts";
 import type { PageSpec } from "./page-spec.ts";
 
+/** A subsystem's page needs its own layout, not the whole repository's. */
+const DEEP_TREE_ENTRIES = 150;
+
 type DraftOptions = Parameters<Page["draft"]>[0];
 
 /** Turns a layout's specs into pages that can write themselves, taking each snapshot once. */
@@ -108,7 +111,10 @@ function wantedSections({ sections }: PageSpec, { sectionIds }: DraftOptions): P
 }
 
 async function takeSnapshot({ codebase, config }: Run, spec: PageSpec): Promise<Snapshot> {
-  const snapshot = await buildSnapshot(codebase, config.snapshot, spec.isFront ? undefined : spec.covers);
+  const maxTreeEntries = Math.min(config.snapshot.maxTreeEntries, DEEP_TREE_ENTRIES);
+  const snapshot = spec.isFront
+    ? await buildSnapshot(codebase, config.snapshot)
+    : await buildSnapshot(codebase, { ...config.snapshot, maxTreeEntries }, spec.covers);
   if (snapshot.files.length > 0) return snapshot;
   throw new WikiError("source", {
     problem: `There is nothing to write ${spec.path} from: no file at this commit can be read.`,

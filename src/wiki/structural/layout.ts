@@ -48,6 +48,7 @@ export async function layout(material: Material): Promise<string[]> {
       const said = descriptions.get(folder);
       return `${link(inertCode(`${folder}/`), folder)}: ${said ? quote(said, 1) : `mostly ${kinds[0]}.`}`;
     });
+  if (groups.size === 0) items.push(...material.files.slice(0, MAX_FOLDERS).map(({ path }) => pathLink(path)));
   return [...bullets(items), ...(await entryPoints(material))];
 }
 

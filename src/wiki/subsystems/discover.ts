@@ -1,9 +1,10 @@
 import type { Codebase } from "../../snapshot/codebase.ts";
 import { labelFolders } from "./names.ts";
-import { bytesByFolder, groupByPage, nextPart, pageOf, sizeOf } from "./split.ts";
+import { bytesByFolder, groupByPage, mainFolder, nextPart, pageOf, sizeOf } from "./split.ts";
 import { foldersAbove, isSource, type Subsystem } from "./subsystem.ts";
 
-const MAX_PAGES = 20;
+/** With the front and shipping pages, this many fit the default spend limit for a run. */
+const MAX_PAGES = 17;
 /** About what one snapshot can do justice to. */
 const FULL_PAGE_BYTES = 400 * 1024;
 /** A repository without packages is still cut into about this many parts. */
@@ -36,6 +37,8 @@ export async function discoverSubsystems(codebase: Codebase, knownSlugs: Readonl
     if (part === undefined) break;
     chosen.add(part);
   }
+  const core = mainFolder(groupByPage(files, chosen).get("") ?? []);
+  if (known.length === 0 && chosen.size < MAX_PAGES) chosen.add(core);
 
   const pages = groupByPage(files, chosen);
   if (!known.includes("") && sizeOf(pages.get("") ?? []) <= total * SMALL_SHARE * reluctance) pages.delete("");

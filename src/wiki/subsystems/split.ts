@@ -3,6 +3,7 @@ import { foldersAbove } from "./subsystem.ts";
 
 /** Neither side of a split may be smaller than this share of a full page. */
 const SMALLEST_PART = 0.2;
+const MAIN_SHARE = 0.9;
 
 export function sizeOf(files: readonly CodeFile[]): number {
   return files.reduce((sum, file) => sum + file.size, 0);
@@ -29,6 +30,13 @@ export function groupByPage(files: readonly CodeFile[], chosen: ReadonlySet<stri
     pages.set(folder, page);
   }
   return pages;
+}
+
+/** The deepest folder that holds nearly all of these files: a better name for their page than "top level". */
+export function mainFolder(files: readonly CodeFile[]): string {
+  const least = sizeOf(files) * MAIN_SHARE;
+  const holders = [...bytesByFolder(files)].filter(([, bytes]) => bytes >= least).map(([folder]) => folder);
+  return holders.sort((a, b) => b.length - a.length)[0] ?? "";
 }
 
 /** The folder most worth splitting off an overfull page: a large one, whose files mostly import each other. */

@@ -17,8 +17,8 @@ describe("discovery", () => {
     const names = Array.from({ length: 45 }, (_, index) => `p${index}`);
     const files = Object.assign({}, ...names.map((name, index) => workspace(name, 100 - index)));
     const subsystems = await discover(createRepository(files));
-    expect(subsystems).toHaveLength(20);
-    expect(subsystems.at(-1).paths).toEqual(names.slice(19).map((name) => `packages/${name}`));
+    expect(subsystems).toHaveLength(17);
+    expect(subsystems.at(-1).paths).toEqual(names.slice(16).map((name) => `packages/${name}`));
     for (const path of Object.keys(files)) expect(subsystems.filter(({ covers }) => covers(path))).toHaveLength(1);
   });
 
@@ -29,7 +29,7 @@ describe("discovery", () => {
       "src/main.js": code(9),
       "test/a.js": code(90),
     };
-    expect(slugs(await discover(createRepository(files)))).toEqual(["http", "store", "top-level"]);
+    expect(slugs(await discover(createRepository(files)))).toEqual(["src", "http", "store"]);
   });
 
   it("keeps its pages as sizes shift, and follows packages that come and go", async () => {
