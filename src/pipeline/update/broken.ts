@@ -1,6 +1,6 @@
 import { type Block, isPersons } from "../../wiki/page/blocks.ts";
 import { type BotSection, sectionsOf } from "../../wiki/page/document.ts";
-import { isProse } from "../../wiki/page/state.ts";
+import { isProse, ROLES } from "../../wiki/page/state.ts";
 import type { Assessment } from "../../wiki/stale/assess.ts";
 import { type Excerpt, type Finding, fingerprint } from "../../wiki/stale/finding.ts";
 import { findBroken } from "../../wiki/verify/broken.ts";
@@ -19,7 +19,8 @@ export async function brokenReferences(sheet: Sheet): Promise<Broken[]> {
   const found = await stillBroken(original.slice(document.prefix.length), sheet);
   return found.flatMap(({ reference, reason, offset }) => {
     const block = document.blocks.findLast(({ origin }) => origin !== undefined && origin.offset <= offset);
-    return block && !block.marker ? [{ page: page.path, reference, reason, block }] : [];
+    const isAboutCode = block && !block.marker && block.entry?.role !== ROLES.notice;
+    return isAboutCode ? [{ page: page.path, reference, reason, block }] : [];
   });
 }
 

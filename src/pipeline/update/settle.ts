@@ -51,7 +51,7 @@ function causesOf({ kind, target, fresh }: Edit, findings: readonly Finding[], s
   return near.length > 0 ? near : findings.filter((finding) => finding.sectionId === sectionId);
 }
 
-/** Applies edits and mends. A section that changes, with nothing left unsettled, is true as of the head. */
+/** Applies edits and mends. A section that changes is, unless it or some news is left unsettled, true as of the head. */
 export function carryOut(sheet: Sheet, { edits, unsettled }: Settlement, mends: readonly Mend[]): void {
   const replaced = new Set(edits.flatMap(({ edit }) => (edit.kind === "replace" ? [edit.target] : [])));
   const changes = [
@@ -68,7 +68,7 @@ export function carryOut(sheet: Sheet, { edits, unsettled }: Settlement, mends: 
   }
   sheet.apply(changes.map(({ edit }) => edit));
   for (const { state } of botSections(sheet.document)) {
-    if (!advanced.has(state.id) || unsettled.some(({ sectionId }) => sectionId === state.id)) continue;
+    if (!advanced.has(state.id) || unsettled.some(({ sectionId, block }) => !block || sectionId === state.id)) continue;
     state.commit = sheet.codebase.commit;
     if (state.page) state.page.modules = digestModules(sheet.codebase, sheet.covers);
   }

@@ -8,11 +8,12 @@ export interface Instruction {
 
 const MAX_INSTRUCTIONS = 200;
 const TAG = /<(keep|delete|replace|insert) {1,5}(?:block|after)=["']?(\d{1,5})["']? {0,5}\/?>/g;
-const STILL_TRUE = /^\W*(?:<\/?)?(?:all )?still[ _-]true\b\W*$/i;
+const STILL_TRUE = /^\W*(?:all )?still[ _-]true\b\W*$/i;
 
-/** Whether the answer is only the words "still true". */
+/** Whether the answer gives no instruction, and ends on a line of just the words "still true". */
 export function saysStillTrue(answer: string): boolean {
-  return answer.length < 100 && STILL_TRUE.test(answer.trim());
+  const lastLine = answer.trim().split("\n").at(-1) ?? "";
+  return lastLine.length < 40 && STILL_TRUE.test(lastLine) && answer.search(TAG) === -1;
 }
 
 /** Reads `<keep block="3"/>`, `<replace block="4">…</replace>` and their like, and passes over any other text. */

@@ -3,7 +3,7 @@ import { headingsOf, tableOfContents, writeMarkdown } from "../markdown.ts";
 import { type Block, isPersons } from "../page/blocks.ts";
 import { type BotSection, botSections, type Document, findSection } from "../page/document.ts";
 import { ROLES, type SectionState, TOP } from "../page/state.ts";
-import { inertCode } from "../safety/text.ts";
+import { inertText } from "../safety/text.ts";
 import type { Edit } from "./apply.ts";
 import { exchangeRole } from "./computed.ts";
 import { freshBlocks, freshSectionMarker, type Site } from "./fresh.ts";
@@ -17,7 +17,7 @@ export function freshHeading(title: string, depth: 1 | 2, site: Site): Block[] {
 }
 
 function freshOpening(draft: Draft, modelName: string | undefined, site: Site): Block[] {
-  const author = modelName === undefined ? "without a model" : `with ${inertCode(modelName)}`;
+  const author = modelName === undefined ? "without a model" : `with ${inertText(modelName)}`;
   return [
     ...freshHeading(draft.title, 1, site),
     ...freshBlocks(draft.summary, site, ROLES.summary),

@@ -13,7 +13,7 @@ export function renderDocument(document: Document): string {
     const ownText = block.origin ? text : text.replace(/\r?\n/g, document.lineEnd);
     return gapBefore(block, document.blocks[index - 1], document.lineEnd) + ownText;
   });
-  const endsAsRead = document.blocks.at(-1)?.origin !== undefined || document.suffix.includes("\n");
+  const endsAsRead = document.blocks.slice(-1).every(({ origin }) => origin) || document.suffix.includes("\n");
   return document.prefix + parts.join("") + (endsAsRead ? document.suffix : document.lineEnd);
 }
 

@@ -18,7 +18,12 @@ export async function doubtCitation(trace: Trace, block: Block, head: Codebase):
     block,
     cause: trace.fate === "lost" ? undefined : { since, path },
     excerpts: [
-      { path, lines, change: revision && link.lines && { revision, hunks: hunksIn(link.lines, revision.hunks) } },
+      {
+        path,
+        lines,
+        change: revision &&
+          link.lines && { revision, hunks: hunksIn({ ...link.lines, end: link.lines.end + 1 }, revision.hunks) },
+      },
     ],
     fingerprint: fingerprint("citation", block, link.text, state),
   });

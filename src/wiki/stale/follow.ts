@@ -23,7 +23,16 @@ export function follow(range: LineRange, before: SourceText, after: SourceText, 
   const isAmbiguous = places.length < findAgain(range, before, before).length && hunksIn(range, hunks).length > 0;
   const distance = (place: LineRange): number => Math.abs(place.start - (mapped ?? range).start);
   const nearest = places.toSorted((a, b) => distance(a) - distance(b))[0];
-  return nearest && !isAmbiguous ? { lines: nearest, isChanged: false } : { lines: mapped, isChanged: true };
+  return nearest && !isAmbiguous
+    ? { lines: nearest, isChanged: false }
+    : { lines: grown(range, mapped, hunks), isChanged: true };
+}
+
+/** Lines that are themselves untouched can only have changed by what was added just after them. */
+function grown(range: LineRange, mapped: LineRange | undefined, hunks: readonly Hunk[]): LineRange | undefined {
+  const appended = hunks.find(({ before }) => before.start === range.end + 1);
+  if (!mapped || !appended || hunksIn(range, hunks).length > 0) return mapped;
+  return { start: mapped.start, end: Math.max(mapped.end, appended.after.end) };
 }
 
 /** Every place in `after` that holds the same code as `range` does in `before`. */

@@ -1,15 +1,16 @@
-import type { Definition } from "../../snapshot/codebase.ts";
+import type { Definition, LineRange, Outline } from "../../snapshot/codebase.ts";
 import type { Block } from "../page/blocks.ts";
 import { type Excerpt, type Finding, fingerprint } from "./finding.ts";
-import type { Past } from "./history.ts";
+import type { Past, Revision } from "./history.ts";
 import { hunksIn } from "./line-diff.ts";
-import { spelling } from "./source-text.ts";
-import { tokenize } from "./tokens.ts";
-import { symbolOf } from "./trace.ts";
+import { SourceText, spelling } from "./source-text.ts";
+import { findInOtherFiles, symbolOf } from "./trace.ts";
 
 export interface OutlineChange {
   kind: "added" | "removed" | "signature";
   path: string;
+  /** With its class or receiver, as in `Store.save`. */
+  name: string;
   /** As it is now, or as it last was. */
   definition: Definition;
   /** All of its overloads' signatures at the head. */
@@ -18,50 +19,66 @@ export interface OutlineChange {
 }
 
 const EXCERPT_LINES = 25;
+const EVENTS = { added: "was added to", removed: "was removed from", signature: "changed its signature in" };
+const compared = new WeakMap<Revision, Promise<OutlineChange[]>>();
 
 /** The definitions of one file that have appeared, vanished or changed their signature. */
 export async function outlineChanges(oldPath: string, past: Past): Promise<OutlineChange[]> {
   const revision = await past.revision(oldPath);
   if (!revision || past.head.files.get(revision.after.path)?.role !== "source") return [];
-  const { path } = revision.after;
-  const [before, after] = [
-    byName((await past.base.outline(oldPath))?.definitions),
-    byName((await past.head.outline(path))?.definitions),
-  ];
-  const signatureOf = (overloads: Definition[] = []): string =>
-    [...new Set(overloads.map(({ signature }) => spelling(tokenize(signature, path))))].sort().join("\n");
-
-  return [...new Set([...before.keys(), ...after.keys()])].flatMap((name): OutlineChange[] => {
-    const [old, now] = [before.get(name)?.at(-1), after.get(name)?.at(-1)];
-    const definition = now ?? old;
-    const signature = signatureOf(after.get(name));
-    if (!definition || (old && now && signature === signatureOf(before.get(name)))) return [];
-    const opening = ({ lines }: Definition): Definition["lines"] => ({
-      start: lines.start,
-      end: Math.min(lines.end, lines.start + EXCERPT_LINES),
-    });
-    const hunks = old ? hunksIn(opening(old), revision.hunks) : [];
-    // A signature can hold a constant's value, or be cut short: only the file's own tokens show a real change.
-    if (old && now && spelling(revision.before.tokensIn(old.lines)) === spelling(revision.after.tokensIn(now.lines)))
-      return [];
-    const kind = old && now ? "signature" : now ? "added" : "removed";
-    return [
-      { kind, path, definition, signature, excerpt: { path, lines: now && opening(now), change: { revision, hunks } } },
-    ];
-  });
+  const changes = compared.get(revision) ?? compare(revision, past);
+  compared.set(revision, changes);
+  return changes;
 }
 
-function byName(definitions: readonly Definition[] = []): Map<string, Definition[]> {
+async function compare(revision: Revision, past: Past): Promise<OutlineChange[]> {
+  const before = byName(await past.base.outline(revision.before.path));
+  const after = byName(await past.head.outline(revision.after.path));
+  const changes: OutlineChange[] = [];
+  for (const name of new Set([...before.keys(), ...after.keys()])) {
+    const change = changeOf(name, before.get(name) ?? [], after.get(name) ?? [], revision);
+    const hasMoved =
+      change?.kind === "removed" && (await findInOtherFiles(revision.before.path, change.definition.lines, past));
+    if (change && !hasMoved) changes.push(change);
+  }
+  return changes;
+}
+
+function changeOf(name: string, olds: Definition[], news: Definition[], revision: Revision): OutlineChange | undefined {
+  const { path } = revision.after;
+  const [old, now] = [olds.at(-1), news.at(-1)];
+  const definition = now ?? old;
+  const signature = signatureOf(news, path);
+  if (!definition || (old && now && signature === signatureOf(olds, path))) return undefined;
+  // A signature is put on one line and may be cut short, so only the file itself shows whether the code changed.
+  const codeOf = (source: SourceText, all: Definition[]): string =>
+    spelling(all.flatMap(({ lines }) => source.tokensIn(lines)));
+  if (old && now && codeOf(revision.before, olds) === codeOf(revision.after, news)) return undefined;
+
+  const hunks = old ? hunksIn(openingOf(old), revision.hunks) : [];
+  const excerpt = { path, lines: now && openingOf(now), change: { revision, hunks } };
+  const kind = now ? (old ? "signature" : "added") : "removed";
+  return { kind, path, name, definition, signature, excerpt };
+}
+
+function signatureOf(overloads: readonly Definition[], path: string): string {
+  const spelled = overloads.map(({ signature }) =>
+    spelling(new SourceText({ path, role: "source" }, signature).tokens),
+  );
+  return [...new Set(spelled)].sort().join("\n");
+}
+
+function openingOf({ lines }: Definition): LineRange {
+  return { start: lines.start, end: Math.min(lines.end, lines.start + EXCERPT_LINES) };
+}
+
+function byName(outline: Outline | undefined): Map<string, Definition[]> {
   const groups = new Map<string, Definition[]>();
-  for (const definition of definitions) {
-    const name = qualifiedName(definition);
+  for (const definition of outline?.definitions ?? []) {
+    const name = definition.parent ? `${definition.parent}.${definition.name}` : definition.name;
     groups.set(name, [...(groups.get(name) ?? []), definition]);
   }
   return groups;
-}
-
-function qualifiedName({ parent, name }: Definition): string {
-  return parent ? `${parent}.${name}` : name;
 }
 
 export function names(block: Block, { definition }: OutlineChange): boolean {
@@ -69,11 +86,9 @@ export function names(block: Block, { definition }: OutlineChange): boolean {
 }
 
 export function outlineFinding(change: OutlineChange, since: string, block?: Block): Omit<Finding, "sectionId"> {
-  const { kind, path, definition, signature, excerpt } = change;
-  const name = qualifiedName(definition);
-  const event = { added: "was added to", removed: "was removed from", signature: "changed its signature in" }[kind];
+  const { kind, path, name, definition, signature, excerpt } = change;
   return {
-    text: `\`${name}\` ${event} ${path}`,
+    text: `\`${name}\` ${EVENTS[kind]} ${path}`,
     cause: { since, path },
     block,
     subject: definition.name,

@@ -5,6 +5,8 @@ const VERSION = /(?<![\w.])v?\d{1,9}(?:\.\d{1,9}){1,3}(?:[-.+]?(?:alpha|beta|dev
 const ACTION_PIN = /(?<=@)(?:v\d+|[0-9a-f]{40})(?![\w.])/g;
 /** In code, `0.5` or `127.0.0.1` is a value unless the line says otherwise. */
 const ABOUT_VERSIONS = /version/i;
+/** Settings files hold both. There, a bare `1.5` after its key is a number, and a quoted or longer one a version. */
+const PLAIN_NUMBER = /[:=] {0,9}\d+\.\d+ {0,9},?$/;
 const MASK = "0.0.0";
 
 /** A file at one commit, as it is compared: by its tokens, with version numbers set aside. */
@@ -14,11 +16,12 @@ export class SourceText {
   readonly tokens: Token[];
   readonly #versions: string[][];
 
-  constructor({ path, role }: CodeFile, text: string) {
+  constructor({ path, role }: Pick<CodeFile, "path" | "role">, text: string) {
     this.path = path;
     this.lines = text.split("\n");
     const isCode = role === "source" || role === "example" || role === "other";
-    this.#versions = this.lines.map((line) => (isCode && !ABOUT_VERSIONS.test(line) ? [] : versionsOn(line)));
+    const isValue = (line: string): boolean => isCode || PLAIN_NUMBER.test(line);
+    this.#versions = this.lines.map((line) => (isValue(line) && !ABOUT_VERSIONS.test(line) ? [] : versionsOn(line)));
     const masked = this.lines.map((line, index) =>
       this.#versions[index]?.length ? line.replace(VERSION, MASK).replace(ACTION_PIN, MASK) : line,
     );

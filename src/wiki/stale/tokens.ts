@@ -13,7 +13,7 @@ interface Syntax {
   isIndented?: boolean;
 }
 
-const SLASHES = String.raw`(?<!:)//(?!go:).*`;
+const SLASHES = "(?<!:)//(?!go:).*";
 const STARS = String.raw`/\*[\s\S]*?(?:\*/|$)`;
 const HASH = String.raw`(?<!\S)#(?![![]).*`;
 const QUOTED = [String.raw`"(?:\\.|[^"\\\n])*"`, String.raw`'(?:\\.|[^'\\\n])*'`];
@@ -101,7 +101,8 @@ function withoutOptionalMarks(tokens: readonly Token[]): Token[] {
   return tokens.filter(({ text, line }, index) => {
     const next = tokens[index + 1];
     const closes = next === undefined || CLOSERS.has(next.text);
-    if (text === ",") return !closes;
+    // Python's `(1,)` is a tuple, where `(1)` is not.
+    if (text === ",") return !closes || (tokens[index - 2]?.text === "(" && tokens[index - 2]?.line === next?.line);
     if (text === ";") return !closes && next?.line === line;
     return !optional.has(index);
   });

@@ -64,7 +64,7 @@ async function linesOfSubject(
   return lines.some((line) => line.includes(definition.name)) ? guess : definition.lines;
 }
 
-async function findInOtherFiles(
+export async function findInOtherFiles(
   oldPath: string,
   range: LineRange,
   past: Past,
