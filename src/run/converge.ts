@@ -41,16 +41,15 @@ export async function converge(workspace: Workspace, situation: Situation, job: 
   }
 
   const { files, report } = await job.generate({ ...onDefault, existing, task });
-  const work = files.length > 0 ? { report, task, commandId: command?.id } : undefined;
   const target = { tip, proposal, wiki: withFiles(existing, files) };
 
   const isOpen = pull?.status === "open";
   const differs = differingPaths(onDefault.existing, target.wiki).length > 0;
-  const isWanted = isOpen || work !== undefined || command !== undefined || proposal?.isUnannounced;
+  const isWanted = isOpen || files.length > 0 || command !== undefined || proposal?.isUnannounced;
   const hasSomethingToPropose = (differs && isWanted) || (isOpen && proposal?.isShared);
   if (!hasSomethingToPropose) return proposeNothing(workspace, situation, target, task, report);
 
-  const publication = await publish(workspace, situation, target, work);
+  const publication = await publish(workspace, situation, target, { report, task, commandId: command?.id });
   if (!publication) return undefined;
   const action = isCarriedOut && publication.action === "kept" ? "updated" : publication.action;
   return publishedEnding({ ...publication, action }, { webUrl: workspace.repository.webUrl, task, report });

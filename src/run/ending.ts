@@ -31,6 +31,8 @@ export function skipped(detail: string): Ending {
   return { outcome: "skipped", detail, markdown: prose(detail) };
 }
 
+export const SWITCHED_OFF = skipped("The wiki is switched off by `enabled: false` in `.github/wiki.yml`.");
+
 export const UP_TO_DATE: Ending = {
   outcome: "unchanged",
   title: "The wiki is up to date",

@@ -1,3 +1,4 @@
+import type { RepositoryConfig } from "../config/repository.ts";
 import { WikiError } from "../errors.ts";
 import { readBranch } from "../github/branch.ts";
 import { NOTHING_TO_DO } from "../github/errors.ts";
@@ -8,7 +9,7 @@ import { inspectWiki } from "../pipeline/pipeline.ts";
 import type { Inspection } from "../pipeline/report.ts";
 import { readConfigAt } from "../source/wiki-files.ts";
 import { converge, type Job } from "./converge.ts";
-import { type Ending, skipped } from "./ending.ts";
+import { type Ending, SWITCHED_OFF, skipped } from "./ending.ts";
 import { settingsHold } from "./holds.ts";
 import type { Reporter } from "./progress/reporter.ts";
 import { SourceCheck } from "./progress/source-check.ts";
@@ -20,8 +21,13 @@ const BUSY_BRANCH_WAIT_SECONDS = 10;
 
 /** Reads the repository and converges on it, again if someone wrote meanwhile. Answers are cached, so that is cheap. */
 export async function runRounds(workspace: Workspace, job: Job, reporter: Reporter): Promise<Ending> {
+  let deadline: AbortSignal | undefined;
+  const deadlineFor = (config: RepositoryConfig): AbortSignal => {
+    deadline ??= deadlineSignal(workspace.environment, config, workspace.signal);
+    return deadline;
+  };
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const ending = await runRound(workspace, job, reporter);
+    const ending = await runRound(workspace, job, reporter, deadlineFor);
     if (ending) return ending;
   }
   throw new WikiError("github", {
@@ -31,8 +37,13 @@ export async function runRounds(workspace: Workspace, job: Job, reporter: Report
   });
 }
 
-async function runRound(workspace: Workspace, job: Job, reporter: Reporter): Promise<Ending | undefined> {
-  const { repository, git, notes, environment } = workspace;
+async function runRound(
+  workspace: Workspace,
+  job: Job,
+  reporter: Reporter,
+  deadlineFor: (config: RepositoryConfig) => AbortSignal,
+): Promise<Ending | undefined> {
+  const { repository, git, notes } = workspace;
   if (repository.isFork && !job.command) return skipped("A fork gets a wiki only by command.");
   if (!repository.hasPullRequests) return skipped("Pull requests are switched off in this repository's settings.");
   reporter.progress({ kind: "step", step: "source" });
@@ -53,12 +64,11 @@ async function runRound(workspace: Workspace, job: Job, reporter: Reporter): Pro
   const isRepeat = !job.command && (await notes.get("stopped"))?.commit === head;
   reporter.shows = isRepeat ? "ending" : "progress";
   if (!config.checkRun) reporter.shows = "nothing";
-  if (!config.enabled) return skipped("The wiki is switched off by `enabled: false` in `.github/wiki.yml`.");
+  if (!config.enabled) return SWITCHED_OFF;
   const hold = job.command ? undefined : await settingsHold(workspace, { head, config, pull });
   if (hold) return hold;
 
-  const signal = deadlineSignal(environment, config, workspace.signal);
-  const silent = await openDefaultRun(workspace, { commit: head, config, signal });
+  const silent = await openDefaultRun(workspace, { commit: head, config, signal: deadlineFor(config) });
   let inspection: Promise<Inspection> | undefined;
   const inspectDefault = (): Promise<Inspection> => {
     inspection ??= inspectWiki(silent);

@@ -41,9 +41,8 @@ async function turnAway(reason: string, commands: Command[], { records }: RunSer
 }
 
 async function carryOut(workspace: Workspace, request: RunRequest, commands: Command[]): Promise<RunResult> {
-  const { repository, log } = workspace;
   const [command] = commands;
-  const reporter = new Reporter({ reply: command && replyTo(command, repository), webUrl: repository.webUrl, log });
+  const reporter = new Reporter(workspace, command && replyTo(command, workspace.repository));
   let usage = NO_USAGE;
   const onUsage = (more: Usage): void => {
     usage = addUsage(usage, more);

@@ -27,6 +27,7 @@ function report(fields: object = {}) {
     changes: [],
     evidence: { checked: 4, corrected: 1, removed: [] },
     pointedOut: [],
+    leftStale: [],
     usage: { ...NO_USAGE, calls: 1, inputTokens: 2000, outputTokens: 100, usd: 0.01 },
     ...fields,
   };
@@ -39,6 +40,7 @@ function quoting(text: (index: number) => string, count = 1) {
     summary: text(0),
     changes: many((quote) => row(quote, quote, B)),
     evidence: { checked: 1, corrected: 0, removed: many((quote) => ({ text: quote, reason: quote })) },
+    leftStale: many((quote) => row(quote, quote)),
     pointedOut: many((quote) => ({ page: "docs/WIKI.md", reference: quote, reason: quote })),
     reading: {
       files: many((path) => ({ path, mode: "full" })),

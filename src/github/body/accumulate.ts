@@ -2,10 +2,10 @@ import { createHash } from "node:crypto";
 import { NO_USAGE, type Usage } from "../../model/model.ts";
 import type { Report, SectionChange } from "../../pipeline/report.ts";
 import { clip } from "../limits.ts";
-import type { PullRequestState } from "./state.ts";
+import type { OpenPoints, PullRequestState } from "./state.ts";
 
 /** These bounds keep the state within a body however large the repository is. */
-const MAX_BYTES = { changes: 12_000, removed: 3000, pointedOut: 3000, files: 5000, skipped: 3000 };
+const MAX_BYTES = { changes: 12_000, removed: 3000, openPoints: 2500, files: 5000, skipped: 3000 };
 const MAX_TEXT_LENGTH = 240;
 const MAX_SUMMARY_LENGTH = 600;
 const MAX_REASONS = 6;
@@ -32,6 +32,7 @@ export function emptyState(start: Pick<PullRequestState, "path" | "isFirst" | "s
     corrected: 0,
     removed: none,
     pointedOut: none,
+    leftStale: none,
     usage: NO_USAGE,
   };
 }
@@ -39,7 +40,6 @@ export function emptyState(start: Pick<PullRequestState, "path" | "isFirst" | "s
 /** Adds a run's report to what the pull request already holds. */
 export function withReport(state: PullRequestState, report: Report): PullRequestState {
   const removed = report.evidence.removed.map(({ text, reason }) => ({ text: short(text), reason: short(reason) }));
-  const pointedOut = report.pointedOut.map((item) => ({ ...item, reference: short(item.reference) }));
   // A row saying "new" for each section of a first wiki would tell a reviewer nothing.
   const changes = state.isFirst && report.outcome === "created" ? [] : report.changes;
   return {
@@ -50,11 +50,24 @@ export function withReport(state: PullRequestState, report: Report): PullRequest
     checked: state.checked + report.evidence.checked,
     corrected: state.corrected + report.evidence.corrected,
     removed: sample([...state.removed.items, ...removed], MAX_BYTES.removed, state.removed.omitted),
-    pointedOut: sample(pointedOut, MAX_BYTES.pointedOut),
+    ...openPointsOf(report),
     reading: report.reading ? summariseReading(report.reading) : state.reading,
     usage: addUsage(state.usage, report.usage),
     deepOffer: report.deepOffer ?? (report.reading ? undefined : state.deepOffer),
   };
+}
+
+/** What the run saw and left for people. Each run sees all of it, so it replaces what earlier runs saw. */
+export function openPointsOf({ pointedOut, leftStale }: Report): OpenPoints {
+  const broken = pointedOut.map(({ page, reference, reason }) => ({
+    page,
+    reference: short(reference),
+    reason: short(reason),
+  }));
+  const stale = leftStale.flatMap(({ section, reasons }) =>
+    reasons.map(({ text }) => ({ section: short(section), reason: short(text) })),
+  );
+  return { pointedOut: sample(broken, MAX_BYTES.openPoints), leftStale: sample(stale, MAX_BYTES.openPoints) };
 }
 
 export function withChanges(state: PullRequestState, changes: readonly SectionChange[]): PullRequestState {

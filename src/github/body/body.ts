@@ -2,7 +2,7 @@ import { inertCode, inertText } from "../../wiki/safety/text.ts";
 import { fitParagraphs, MAX_TEXT_BYTES } from "../limits.ts";
 import { BRANCH } from "../names.ts";
 import { commitLink, counted, dollars, fileLink, listed, paragraphs, prose } from "../wording.ts";
-import { evidenceSection, pointedOutSection, readingSection } from "./evidence.ts";
+import { evidenceSection, openPointsSection, readingSection } from "./evidence.ts";
 import { type PullRequestState, stateMarker, textAfterState } from "./state.ts";
 
 /** However much others append to the body, the summary and the first rows keep this much room. */
@@ -19,7 +19,7 @@ export function renderBody(state: PullRequestState, webUrl: string, previousBody
     choiceSection(state, webUrl),
     sourceSection(state, webUrl),
     changesSection(state, webUrl),
-    pointedOutSection(state),
+    openPointsSection(state),
     evidenceSection(state),
     readingSection(state),
     costSection(state),

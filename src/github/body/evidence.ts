@@ -1,6 +1,6 @@
 import { inertCode } from "../../wiki/safety/text.ts";
 import { collapsed, counted, listed, paragraphs, prose } from "../wording.ts";
-import type { PullRequestState } from "./state.ts";
+import type { OpenPoints, PullRequestState } from "./state.ts";
 
 /** What was checked, in a line. */
 export function evidenceHeadline({ checked, corrected, removed }: PullRequestState): string {
@@ -13,14 +13,18 @@ export function evidenceSection(state: PullRequestState): string {
   return paragraphs(sentences.filter(Boolean).join(" "), removedList(state));
 }
 
-export function pointedOutSection({ pointedOut }: PullRequestState): string {
-  if (pointedOut.items.length === 0) return "";
+export function openPointsSection({ pointedOut, leftStale }: OpenPoints): string {
+  const broken = listed(
+    pointedOut,
+    ({ page, reference, reason }) => `- ${inertCode(reference)} in ${inertCode(page)}: ${prose(reason)}`,
+  );
+  const stale = listed(leftStale, ({ section, reason }) => `- ${prose(section)}: ${prose(reason)}`);
   return paragraphs(
-    "**Worth a look.** Text that people wrote names code that is gone. It is left as it is:",
-    listed(
-      pointedOut,
-      ({ page, reference, reason }) => `- ${inertCode(reference)} in ${inertCode(page)}: ${prose(reason)}`,
-    ),
+    broken && "**Worth a look.** People's own text is never changed, so these are left for you:",
+    broken,
+    stale &&
+      "**Still stale.** No verified edit could be made for these. Edit them, or try `/wiki regenerate <section>`:",
+    stale,
   );
 }
 

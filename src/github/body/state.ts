@@ -56,6 +56,7 @@ export const stateSchema = z.object({
   corrected: count,
   removed: sample(z.object({ text: z.string(), reason: z.string() })),
   pointedOut: sample(z.object({ page: z.string(), reference: z.string(), reason: z.string() })),
+  leftStale: sample(z.object({ section: z.string(), reason: z.string() })),
   reading: z
     .object({
       files: sample(z.object({ path: z.string(), mode: z.enum(["full", "condensed"]) })),
@@ -68,6 +69,8 @@ export const stateSchema = z.object({
 });
 
 export type PullRequestState = z.infer<typeof stateSchema>;
+
+export type OpenPoints = Pick<PullRequestState, "pointedOut" | "leftStale">;
 
 export function stateMarker(state: PullRequestState): string {
   // Plain base64 has no hyphen, so it cannot end the comment.

@@ -1,25 +1,32 @@
+import { isWikiPath } from "../../config/wiki-paths.ts";
+import { clip } from "../../github/limits.ts";
 import type { ThreadComment } from "../../github/thread.ts";
 import { createModel } from "../../model/create.ts";
+import type { Question } from "../../model/prompts/ask.ts";
 import { answerQuestion } from "../../pipeline/ask.ts";
-import type { ProgressEvent, Run } from "../../pipeline/run.ts";
+import type { ProgressEvent, Run, Step } from "../../pipeline/run.ts";
 import { publishForComment } from "../../wiki/links.ts";
 import { createBatch } from "../progress/batch.ts";
 import type { Workspace } from "../workspace.ts";
 import type { Command } from "./command.ts";
 import type { Reply } from "./reply.ts";
+import { reviewedPage } from "./task.ts";
 
 const MAX_TURNS = 20;
 const MAX_TURN_LENGTH = 4000;
 
-const STEP_NAMES: Partial<Record<string, string>> = { model: "Reading the code…", verify: "Checking the citations…" };
+type Turn = Question["history"][number];
+
+const STEP_NAMES: Partial<Record<Step, string>> = { model: "Reading the code…", verify: "Checking the citations…" };
 
 /** A verified answer, ready to post. Meanwhile the reply shows the steps. */
 export async function answer(
-  { environment, records, repository, log }: Workspace,
+  workspace: Workspace,
   run: Run,
   { command, question, reply }: { command: Command; question: string; reply: Reply },
 ): Promise<string> {
-  const history = earlierTurns(await reply.comments(), command);
+  const { environment, records, repository, log } = workspace;
+  const history = [...(await subjectTurns(workspace, run, command)), ...earlierTurns(await reply.comments(), command)];
   const budget = records.budget(`ask:${command.id}`);
   const model = await createModel({ environment, cache: records.cache, budget, signal: run.signal });
 
@@ -38,18 +45,23 @@ export async function answer(
   return publishForComment(draft, { webUrl: repository.webUrl, commit: run.codebase.commit });
 }
 
-function earlierTurns(comments: ThreadComment[], { origin }: Command): { author: "person" | "bot"; text: string }[] {
+function earlierTurns(comments: ThreadComment[], { origin }: Command): Turn[] {
   const askedIn = origin.kind === "check" ? 0 : origin.commentId;
   // An earlier question's answer may have been posted after this question was.
   const isEarlier = ({ id, isFromBot, reply }: ThreadComment): boolean => (isFromBot ? !!reply?.isDone : id < askedIn);
-  const turns = comments
+  return comments
     .filter(isEarlier)
     .slice(-MAX_TURNS)
-    .map(({ isFromBot, text }) => ({
-      author: isFromBot ? ("bot" as const) : ("person" as const),
-      text: text.slice(0, MAX_TURN_LENGTH),
-    }));
-  if (origin.kind !== "review-comment") return turns;
-  const lines = origin.lines ? `, lines ${origin.lines.start} to ${origin.lines.end}` : "";
-  return [{ author: "person", text: `(This thread is a review of ${origin.path}${lines}.)` }, ...turns];
+    .map(({ isFromBot, text }) => ({ author: isFromBot ? "bot" : "person", text: clip(text, MAX_TURN_LENGTH) }));
+}
+
+/** What a review thread is about. The model's tools cannot read the wiki, so its lines are quoted. */
+async function subjectTurns({ git }: Workspace, { config }: Run, { origin }: Command): Promise<Turn[]> {
+  if (origin.kind !== "review-comment") return [];
+  const { path, lines } = origin;
+  if (!lines) return [{ author: "person", text: `This thread is about ${path}.` }];
+  const page = isWikiPath(path, config) ? await reviewedPage(git, origin, config) : undefined;
+  const quoted = page?.split(/\r?\n/).slice(lines.start - 1, lines.end) ?? [];
+  const text = [`This thread is about lines ${lines.start} to ${lines.end} of ${path}.`, ...quoted].join("\n");
+  return [{ author: "person", text: clip(text, MAX_TURN_LENGTH) }];
 }

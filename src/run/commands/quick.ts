@@ -3,7 +3,7 @@ import { ignoreRefusal } from "../../github/errors.ts";
 import { deadlineSignal } from "../../pipeline/deadline.ts";
 import type { Run } from "../../pipeline/run.ts";
 import { readConfigAt } from "../../source/wiki-files.ts";
-import { CANCELLED } from "../ending.ts";
+import { CANCELLED, SWITCHED_OFF } from "../ending.ts";
 import { openDefaultRun, readHead, type Workspace } from "../workspace.ts";
 import { answer } from "./ask.ts";
 import type { Command } from "./command.ts";
@@ -38,7 +38,7 @@ export async function answerQuickly(
       return statusText(workspace, () => openHead(workspace));
     case "ask": {
       const run = await openHead(workspace);
-      if (!run.config.enabled) return "The wiki is switched off by `enabled: false` in `.github/wiki.yml`.";
+      if (!run.config.enabled) return SWITCHED_OFF.markdown;
       return answer(workspace, run, { command, question: intent.question, reply });
     }
   }

@@ -6,6 +6,7 @@ import { inspectWiki } from "../../pipeline/pipeline.ts";
 import type { Run } from "../../pipeline/run.ts";
 import { isBotPage } from "../../wiki/page/summary.ts";
 import { inertCode } from "../../wiki/safety/text.ts";
+import { SWITCHED_OFF } from "../ending.ts";
 import type { Workspace } from "../workspace.ts";
 
 const MAX_FINDINGS = 20;
@@ -34,7 +35,7 @@ export async function statusText(workspace: Workspace, openRun: () => Promise<Ru
 async function wikiSection(run: Run, webUrl: string): Promise<string> {
   const { config, existing, codebase } = run;
   const at = `at ${commitLink(webUrl, codebase.commit)}`;
-  if (!config.enabled) return "The wiki is switched off by `enabled: false` in `.github/wiki.yml`.";
+  if (!config.enabled) return SWITCHED_OFF.markdown;
   const trigger = config.trigger !== "push" && `Updates follow \`trigger: ${config.trigger}\`.`;
   if (!isBotPage(existing.get(config.path) ?? "")) return paragraphs(`There is **no wiki yet** ${at}.`, trigger);
 

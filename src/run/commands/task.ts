@@ -29,11 +29,19 @@ export async function taskOf(
     const wholePage = { path, lines: { start: 1, end: now.trimEnd().split("\n").length } };
     return path === config.path ? intent : { ...intent, target: wholePage };
   }
-  const commit = await git.resolve(origin.commit);
-  const then = commit && (await readWikiAt(git, commit, config)).get(path);
+  const then = await reviewedPage(git, origin, config);
   const lines = then ? followLines(origin.lines, then, now) : undefined;
   if (!lines) throw outdated();
   return { ...intent, target: { path, lines } };
+}
+
+/** A page of the wiki as it was when someone commented on it. Undefined when that commit is gone. */
+export async function reviewedPage(
+  git: GitRepository,
+  { commit, path }: { commit: string; path: string },
+  config: Run["config"],
+): Promise<string | undefined> {
+  return (await git.resolve(commit)) ? (await readWikiAt(git, commit, config)).get(path) : undefined;
 }
 
 /** Where `lines` of `before` are in `after`, or what has replaced them. Undefined when they were deleted. */

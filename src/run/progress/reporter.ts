@@ -1,4 +1,3 @@
-import type { Logger } from "pino";
 import type { WikiError } from "../../errors.ts";
 import type { CheckContent } from "../../github/checks.ts";
 import { troubleOf } from "../../github/errors.ts";
@@ -8,8 +7,10 @@ import type { ProgressEvent } from "../../pipeline/run.ts";
 import { createPreview } from "../../wiki/preview/preview.ts";
 import type { Reply } from "../commands/reply.ts";
 import { comesBack, type Ending, isWell } from "../ending.ts";
+import type { Workspace } from "../workspace.ts";
 import { createBatch } from "./batch.ts";
 import type { SourceCheck } from "./source-check.ts";
+import { sweepNoted } from "./sweep.ts";
 import { Timeline } from "./timeline.ts";
 
 const PREVIEW_NOTICE = "*A draft as it is being written, not yet verified.*";
@@ -23,8 +24,7 @@ export class Reporter {
   /** `ending` spares the check run the progress of a run that will probably fail just as the last one did. */
   shows: "progress" | "ending" | "nothing" = "ending";
   readonly #reply: Reply | undefined;
-  readonly #webUrl: string;
-  readonly #log: Logger;
+  readonly #workspace: Workspace;
   readonly #batch = createBatch(
     () => this.#showProgress(),
     (error) => this.#warn(error),
@@ -33,10 +33,9 @@ export class Reporter {
   /** Until there is something to write, a run stays silent: most pushes change nothing. */
   #isWorking = false;
 
-  constructor({ reply, webUrl, log }: { reply: Reply | undefined; webUrl: string; log: Logger }) {
+  constructor(workspace: Workspace, reply: Reply | undefined) {
+    this.#workspace = workspace;
     this.#reply = reply;
-    this.#webUrl = webUrl;
-    this.#log = log;
   }
 
   readonly progress = (event: ProgressEvent): void => {
@@ -54,14 +53,15 @@ export class Reporter {
     const content = this.shows === "nothing" ? undefined : this.#checkContent(ending);
     // A command that went wrong is told in its reply, and says nothing about the commit.
     const isNews = ending.title !== undefined && !(this.#reply && ending.outcome === "failed");
-    const checkTrouble = await this.#deliver(async () => this.check?.finish(content, isNews));
+    const checkTrouble = await this.#deliver(() => this.check?.finish(content, isNews) ?? sweepNoted(this.#workspace));
     const replyTrouble = await this.#deliver(async () => this.#reply?.write(ending.markdown, !comesBack(ending)));
     return checkTrouble ?? replyTrouble;
   }
 
   #addText(chunk: string): void {
     if (!this.check || this.shows !== "progress") return;
-    this.#preview ??= createPreview({ webUrl: this.#webUrl, commit: this.check.commit, maxBytes: PREVIEW_BYTES });
+    const { webUrl } = this.#workspace.repository;
+    this.#preview ??= createPreview({ webUrl, commit: this.check.commit, maxBytes: PREVIEW_BYTES });
     this.#preview.push(chunk);
   }
 
@@ -75,12 +75,11 @@ export class Reporter {
     await this.#reply?.write(`${title}…`, false);
   }
 
-  #checkContent(ending: Ending): CheckContent | undefined {
-    if (ending.outcome === "skipped") return undefined;
+  #checkContent(ending: Ending): CheckContent {
     const hasSteps = this.#isWorking && (isWell(ending) || this.shows === "progress");
     return {
       conclusion: isWell(ending) && !ending.needsAttention ? "success" : "neutral",
-      title: ending.title ?? "Waiting to run again",
+      title: ending.title ?? (comesBack(ending) ? "Waiting to run again" : "Nothing was proposed"),
       summary: paragraphs(ending.markdown, hasSteps && this.timeline.render()),
     };
   }
@@ -100,6 +99,6 @@ export class Reporter {
 
   #warn(error: unknown): void {
     const trouble = troubleOf(error);
-    this.#log.warn(trouble ? { problem: trouble.problem } : { err: error }, "Could not report on a run");
+    this.#workspace.log.warn(trouble ? { problem: trouble.problem } : { err: error }, "Could not report on a run");
   }
 }

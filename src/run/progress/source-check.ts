@@ -55,10 +55,7 @@ export class SourceCheck {
     const checks = await listChecks(workspace.repository, this.commit);
     if (checks.some((check) => !check.isCompleted)) await markOpen(workspace, this.commit, true);
     await sweepNoted(workspace, this.commit);
-    if (!(await workspace.notes.get("isSwept"))) {
-      if (checks.length === 0) await sweepHistory(workspace, this.commit, this.#hasPullRequest);
-      await workspace.notes.set("isSwept", true);
-    }
+    await sweepHistory(workspace, this.commit, { hasCheck: checks.length > 0, hasPullRequest: this.#hasPullRequest });
     this.#checks = checks;
     return checks;
   }

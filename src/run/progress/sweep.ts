@@ -30,12 +30,22 @@ export async function sweepNoted(workspace: Workspace, except?: string): Promise
  * With a new database, looks back from the head instead. Every run sweeps before it makes its own check,
  * so the newest commit that has one is the only one that can hang.
  */
-export async function sweepHistory(workspace: Workspace, head: string, isKnown: boolean): Promise<void> {
-  const count = isKnown || workspace.wasCached ? COMMITS_TO_SEARCH.known : COMMITS_TO_SEARCH.new;
-  for (const commit of await workspace.git.firstParents(head, count)) {
+export async function sweepHistory(
+  workspace: Workspace,
+  head: string,
+  { hasCheck, hasPullRequest }: { hasCheck: boolean; hasPullRequest: boolean },
+): Promise<void> {
+  const { notes, git, wasCached } = workspace;
+  if (await notes.get("isSwept")) return;
+  const count = COMMITS_TO_SEARCH[hasPullRequest || wasCached ? "known" : "new"];
+  const commits = hasCheck ? [] : await git.firstParents(head, count).catch(() => undefined);
+  // Trouble with git must not keep the check run from telling of that very trouble.
+  if (!commits) return;
+  for (const commit of commits) {
     const checks = await completeOpen(workspace, commit);
-    if (checks.length > 0) return;
+    if (checks.length > 0) break;
   }
+  await notes.set("isSwept", true);
 }
 
 async function completeOpen({ repository }: Workspace, commit: string): Promise<Check[]> {

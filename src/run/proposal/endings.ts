@@ -1,3 +1,5 @@
+import { openPointsOf } from "../../github/body/accumulate.ts";
+import { openPointsSection } from "../../github/body/evidence.ts";
 import { counted, dollars, paragraphs, prose, pullLink } from "../../github/wording.ts";
 import type { Report } from "../../pipeline/report.ts";
 import type { Task } from "../../pipeline/run.ts";
@@ -8,7 +10,13 @@ const MAX_NAMED_SECTIONS = 8;
 const NO_CHANGE = "That led to no change in the wiki.";
 
 export function unchangedEnding(task: Task, report: Report | undefined): Ending {
-  if (task.kind === "update") return UP_TO_DATE;
+  // With no pull request to say it in, the check run is where people learn what is left for them.
+  const openPoints = report && openPointsSection(openPointsOf(report));
+  if (report?.leftStale.length) {
+    const title = "Part of the wiki is stale";
+    return { outcome: "unchanged", title, detail: `${title}.`, markdown: paragraphs(openPoints), needsAttention: true };
+  }
+  if (task.kind === "update") return { ...UP_TO_DATE, markdown: paragraphs(UP_TO_DATE.markdown, openPoints) };
   return { ...UP_TO_DATE, detail: NO_CHANGE, markdown: paragraphs(NO_CHANGE, removedNote(report)) };
 }
 
@@ -24,7 +32,7 @@ export function withdrawnEnding(number: number, webUrl: string): Ending {
 
 export function publishedEnding(
   { number, action, warnings }: Publication,
-  { webUrl, task, report }: { webUrl: string; task: Task; report: Report | undefined },
+  { webUrl, task, report }: { webUrl: string; task: Task; report: Report },
 ): Ending {
   const tell = (pull: string): string => {
     if (action === "kept")
@@ -37,17 +45,18 @@ export function publishedEnding(
     title: `Pull request ${number} is ready for review`,
     detail: tell(`pull request ${number}`),
     markdown: paragraphs(lead, removedNote(report), ...warnings.map(prose)),
+    needsAttention: warnings.length > 0,
   };
 }
 
-function changedNote(report: Report | undefined): string {
-  if (report?.outcome !== "updated" || report.changes.length === 0) return "";
+function changedNote(report: Report): string {
+  if (report.outcome !== "updated" || report.changes.length === 0) return "";
   const sections = [...new Set(report.changes.map(({ section }) => prose(section)))];
   return `Changed: ${sections.length > MAX_NAMED_SECTIONS ? counted(sections.length, "section") : sections.join(", ")}.`;
 }
 
-function costNote(report: Report | undefined): string {
-  return report && report.usage.calls > 0 ? `Cost: ${dollars(report.usage.usd)}.` : "";
+function costNote(report: Report): string {
+  return report.usage.calls > 0 ? `Cost: ${dollars(report.usage.usd)}.` : "";
 }
 
 function removedNote(report: Report | undefined): string {

@@ -9,7 +9,7 @@ import { differingPaths, type Situation } from "./situation.ts";
 const MAX_COMMITS = 50;
 const MAX_COMMANDS = 10;
 
-/** What this run adds to the branch. */
+/** What a run did, and who asked for it. */
 export interface Work {
   report: Report;
   task: Task;

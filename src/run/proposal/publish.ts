@@ -1,5 +1,6 @@
+import { openPointsOf } from "../../github/body/accumulate.ts";
 import { renderBody } from "../../github/body/body.ts";
-import { evidenceHeadline, evidenceSection, pointedOutSection } from "../../github/body/evidence.ts";
+import { evidenceHeadline, evidenceSection, openPointsSection } from "../../github/body/evidence.ts";
 import type { PullRequestState } from "../../github/body/state.ts";
 import { createCommit, moveBranch } from "../../github/branch.ts";
 import { ensureCheck } from "../../github/checks.ts";
@@ -31,12 +32,13 @@ export async function publish(
   workspace: Workspace,
   situation: Situation,
   target: Target,
-  work: Work | undefined,
+  result: Work,
 ): Promise<Publication | undefined> {
   const { repository, environment } = workspace;
   const { config, signal, progress } = situation.onDefault;
   let open = situation.pull?.status === "open" ? situation.pull : undefined;
-  let state = await currentState(situation, target, environment.WIKI_MODEL);
+  const work = result.report.outcome === "unchanged" ? undefined : result;
+  let state = { ...(await currentState(situation, target, environment.WIKI_MODEL)), ...openPointsOf(result.report) };
   const { plan, conflicts } = await planCommit(workspace, situation, target);
 
   if (plan) {
@@ -101,7 +103,7 @@ async function showEvidence({ repository, notes, log }: Workspace, state: PullRe
   const summary = paragraphs(
     `Checked against ${commitLink(repository.webUrl, state.source)}.`,
     evidenceSection(state),
-    pointedOutSection(state),
+    openPointsSection(state),
   );
   try {
     await ensureCheck(repository, commit, { conclusion: "success", title: evidenceHeadline(state), summary });
