@@ -66,14 +66,13 @@ export interface Survey {
   unreadable?: string;
   /** Its bytes outside comments and strings. */
   codeBytes: number;
+  commentBytes: number;
   /** The package, namespace or module it declares. */
   namespace?: string;
   imports: string[];
   defines: string[];
   /** The `nameId` of each distinct name in it. */
   uses: number[];
-  /** Likewise for the compound names, such as `parseUrl`, that its comments speak of. */
-  mentions: number[];
 }
 
 export interface SearchHit {

@@ -2,7 +2,7 @@ import type { LineRange } from "./codebase.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { splitLines } from "./text.ts";
 
-/** Stands on a line of its own wherever lines are left out. */
+/** Stands on a line of its own where lines are left out. */
 export const GAP = "…";
 
 /** Repository text must not be able to end a file's block, or begin another. */
@@ -31,7 +31,7 @@ export function renderFile(path: string, content: string): string {
   return `<file path=${quoted}>\n${defuse(content)}\n</file>`;
 }
 
-const LEGEND = `Each line of a file starts with its true line number. "${GAP}" marks lines that are left out, and \
+const LEGEND = `Each line of a file starts with its true line number. Where the numbers jump, lines are left out; "${GAP}" marks a long jump, and \
 "${GAP} also defines" lists further definitions as name:line. A folded folder in the tree shows how many files it holds.`;
 
 export function renderSnapshot(snapshot: Snapshot): string {

@@ -22,9 +22,12 @@ const WORTH: Record<FileRole, number> = {
   readme: 0.3,
   doc: 0.15,
   other: 0.1,
-  example: 0.02,
-  test: 0.02,
+  example: 0,
+  test: 0,
 };
+
+/** Below this, an entry is not worth its tokens even when there is room. */
+const MIN_GAIN = 0.05;
 
 function createFolder(path: string, depth: number): Folder {
   return {
@@ -115,14 +118,16 @@ export async function foldTree(
 ): Promise<string[]> {
   if (files.length <= maxEntries) return files.map((file) => file.path).sort(comparePaths);
   const root = createFolder("", 0);
-  await forEachPaced(files, (file) => place(root, file, WORTH[file.role] * (isInFocus(file.path) ? 1 : 0.01)));
+  await forEachPaced(files, (file) => place(root, file, WORTH[file.role] * (isInFocus(file.path) ? 1 : 0.001)));
   foldWidest(root, maxEntries);
 
   const opening = open(root);
   let left = maxEntries - 1 - opening.cost;
   let moves = opening.make();
   while (moves.length > 0) {
-    moves = moves.filter(({ cost }) => cost >= 0 && cost <= left).sort((one, other) => other.gain - one.gain);
+    moves = moves
+      .filter(({ cost, gain }) => cost >= 0 && cost <= left && gain >= MIN_GAIN)
+      .sort((one, other) => other.gain - one.gain);
     const best = moves.shift();
     left -= best?.cost ?? 0;
     moves.push(...(best?.make() ?? []));

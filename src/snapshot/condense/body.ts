@@ -1,19 +1,29 @@
 import type { Definition } from "../codebase.ts";
 import { indentOf } from "../text.ts";
 import { type Excerpt, linesIn } from "./excerpt.ts";
-import { ownCallsOn } from "./worth.ts";
 
 const MAX_BODY_LINES = 1500;
 const COMMENT = /^\s*(\/\/|\/\*|\*(\s|\/|$)|#(\s|$)|--\s)/;
 const PUNCTUATION = /^\s*([\s()[\]{};,]*|end)$/;
 const BOOKKEEPING =
-  /\b(log|logger|debug\w*|trace|console|warnings?|assert\w*|f?print\w*|deprecat\w+)\b|\berr != nil|^\s*return (nil, )?err$/i;
+  /\b(log|logger|debug\w*|trace|console|warnings?|assert\w*|f?print\w*|deprecat\w+|throw\w*|raise)\b|\berr != nil|^\s*return (nil, )?err$/i;
+
+export function isComment(line: string): boolean {
+  return COMMENT.test(line);
+}
+
+/** The project's own functions and types that a line calls or builds. Ruby needs no parentheses for it. */
+export function ownCallsOn(line: string, isOwn: (name: string) => boolean): string[] {
+  return (
+    line.slice(0, 300).match(/\b[A-Za-z_]\w*(?=[(<]| \{$|[!?]\B)|\b[A-Z]\w*(?=\.|::)|\b[a-z]+_\w+$/g) ?? []
+  ).filter(isOwn);
+}
 
 /** The lines of code in a definition's body, its comments and docstring aside. */
-function statementsOf({ head, lines, docLines }: Definition, excerpt: Excerpt): number[] {
+export function statementsOf({ head, lines, docLines }: Definition, excerpt: Excerpt): number[] {
   const start = Math.max(head.end, docLines?.end ?? 0) + 1;
   const body = linesIn({ start, end: Math.min(lines.end, start + MAX_BODY_LINES) });
-  return body.filter((line) => /\S/.test(excerpt.textOf(line)) && !COMMENT.test(excerpt.textOf(line)));
+  return body.filter((line) => /\S/.test(excerpt.textOf(line)) && !isComment(excerpt.textOf(line)));
 }
 
 /** For each line, the lines that open the blocks around it, so that a call is shown with its conditions. */
@@ -46,7 +56,8 @@ export function addBody(
     if (PUNCTUATION.test(text) || BOOKKEEPING.test(text)) return [];
     const calls = ownCallsOn(text, isOwn).filter((name) => !seen.has(name));
     for (const name of calls) seen.add(name);
-    const telling = calls.length > 0 ? 3 : Number(/^\s*(return|case)\b|\(/.test(text));
+    const isStep = calls.length > 0 || /\bawait\b/.test(text);
+    const telling = isStep ? 3 : Number(/^\s*(return|case)\b|\w\(/.test(text));
     return [{ chain, worth: telling - chain.length }];
   });
   for (const { chain } of steps.sort((left, right) => right.worth - left.worth)) {

@@ -3,6 +3,8 @@ import { defuse, GAP } from "../render.ts";
 import { indentOf, shorten } from "../text.ts";
 
 const GAP_BYTES = Buffer.byteLength(`${GAP}\n`);
+/** A jump of up to this many lines shows in the numbers alone. */
+const MAX_UNMARKED_JUMP = 6;
 
 export function linesIn({ start, end }: LineRange): number[] {
   return Array.from({ length: Math.max(0, end - start + 1) }, (_, index) => start + index);
@@ -15,20 +17,26 @@ function indentStep(lines: readonly string[]): number {
   return share(4) > 0.85 * share(2) ? 4 : 2;
 }
 
-/** Lines chosen from a file, with their exact cost in the prompt. Blank lines are neither shown nor gaps. */
+/** A line's number, or its number and the part of its text to show. */
+export type Piece = number | { line: number; text: string };
+
+interface Style {
+  maxLineLength: number;
+  narrowsIndents: boolean;
+}
+
+/** Lines chosen from a file, and what they cost in the prompt. Blank lines are never shown. */
 export class Excerpt {
-  readonly lines: readonly string[];
-  readonly #chosen = new Set<number>();
+  readonly #lines: readonly string[];
   readonly #maxLineLength: number;
   readonly #step: number;
-  /** Each run of chosen lines is followed by a gap, and the first may be preceded by one. */
+  /** As rendered, by line number. */
+  readonly #chosen = new Map<number, string>();
+  /** Never less than the rendered size. It starts with room for a closing gap. */
   bytes = GAP_BYTES;
 
-  constructor(
-    lines: readonly string[],
-    { maxLineLength, narrowsIndents }: { maxLineLength: number; narrowsIndents: boolean },
-  ) {
-    this.lines = lines;
+  constructor(lines: readonly string[], { maxLineLength, narrowsIndents }: Style) {
+    this.#lines = lines;
     this.#maxLineLength = maxLineLength;
     this.#step = narrowsIndents ? indentStep(lines) : 1;
   }
@@ -38,27 +46,29 @@ export class Excerpt {
   }
 
   textOf(line: number): string {
-    return this.lines[line - 1] ?? "";
+    return this.#lines[line - 1] ?? "";
   }
 
-  /** What adding `lines` would cost, at most. */
-  costOf(lines: readonly number[]): number {
-    const fresh = new Set(lines.filter((line) => !this.has(line) && !this.#isBlank(line)));
+  hasAll(lines: readonly number[]): boolean {
+    return lines.every((line) => this.has(line) || this.#isBlank(line));
+  }
+
+  /** All of `pieces` or, if the excerpt would then pass `limit`, none. */
+  add(pieces: readonly Piece[], limit: number): boolean {
+    const fresh = new Map<number, string>();
     let cost = 0;
-    for (const line of fresh) {
-      const [before, after] = [this.#neighbour(line, -1), this.#neighbour(line, 1)];
-      const gaps = Number(!this.has(before) && !fresh.has(before)) - Number(this.has(after));
-      cost += Buffer.byteLength(this.#rendered(line)) + 1 + gaps * GAP_BYTES;
+    for (const piece of pieces) {
+      const { line, text } = typeof piece === "number" ? { line: piece, text: this.textOf(piece) } : piece;
+      if (this.#isBlank(line) || fresh.has(line)) continue;
+      const rendered = this.#render(line, text);
+      const growth = this.#growth(line, rendered, fresh);
+      if (growth <= 0) continue;
+      cost += growth;
+      if (this.bytes + cost > limit) return false;
+      fresh.set(line, rendered);
     }
-    return cost;
-  }
-
-  /** All of `lines` or, if the excerpt would then pass `limit`, none. */
-  add(lines: readonly number[], limit: number): boolean {
-    const cost = this.costOf(lines);
-    if (cost > 0 && this.bytes + cost > limit) return false;
     this.bytes += cost;
-    for (const line of lines) if (!this.#isBlank(line)) this.#chosen.add(line);
+    for (const [line, rendered] of fresh) this.#chosen.set(line, rendered);
     return true;
   }
 
@@ -67,41 +77,45 @@ export class Excerpt {
     lines.every((line) => this.add([line], limit));
   }
 
+  /** Blank lines do not break a range. */
   ranges(): LineRange[] {
     const ranges: LineRange[] = [];
-    for (const line of [...this.#chosen].sort((left, right) => left - right)) {
+    for (const line of this.#inOrder()) {
       const last = ranges.at(-1);
-      if (last && last.end === this.#neighbour(line, -1)) last.end = line;
+      if (last && this.hasAll(linesIn({ start: last.end, end: line }))) last.end = line;
       else ranges.push({ start: line, end: line });
     }
     return ranges;
   }
 
   render(): string {
-    const ranges = this.ranges();
-    const runs = ranges.map((range) =>
-      linesIn(range)
-        .filter((line) => this.has(line))
-        .map((line) => this.#rendered(line))
-        .join("\n"),
-    );
-    const opening = this.#neighbour(ranges[0]?.start ?? 1, -1) > 0 ? [GAP] : [];
-    const closing = this.#neighbour(ranges.at(-1)?.end ?? 0, 1) <= this.lines.length ? [GAP] : [];
-    return [...opening, ...(runs.length > 0 ? [runs.join(`\n${GAP}\n`)] : []), ...closing].join("\n");
+    const order = this.#inOrder();
+    const rows = order.flatMap((line, index) => {
+      const isJump = line - (order[index - 1] ?? 0) > MAX_UNMARKED_JUMP;
+      return [...(isJump ? [GAP] : []), this.#chosen.get(line)];
+    });
+    const isCut = (order.at(-1) ?? 0) < this.#lines.length;
+    return [...rows, ...(isCut ? [GAP] : [])].join("\n");
+  }
+
+  #inOrder(): number[] {
+    return [...this.#chosen.keys()].sort((left, right) => left - right);
   }
 
   #isBlank(line: number): boolean {
     return !/\S/.test(this.textOf(line));
   }
 
-  #neighbour(line: number, step: 1 | -1): number {
-    let next = line + step;
-    while (next >= 1 && next <= this.lines.length && this.#isBlank(next)) next += step;
-    return next;
+  #growth(line: number, rendered: string, fresh: ReadonlyMap<number, string>): number {
+    const before = this.#chosen.get(line);
+    if (before !== undefined) return Buffer.byteLength(rendered) - Buffer.byteLength(before);
+    const justAbove = linesIn({ start: line - MAX_UNMARKED_JUMP, end: line - 1 });
+    const follows = justAbove.some((other) => other === 0 || this.has(other) || fresh.has(other));
+    return Buffer.byteLength(rendered) + 1 + (follows ? 0 : GAP_BYTES);
   }
 
-  #rendered(line: number): string {
-    const text = this.textOf(line).trimEnd();
+  #render(line: number, whole: string): string {
+    const text = whole.trimEnd();
     const indent = indentOf(text);
     const narrowed = text.startsWith(" ") ? " ".repeat(Math.ceil(indent / this.#step)) + text.slice(indent) : text;
     return defuse(`${line}|${shorten(narrowed, this.#maxLineLength)}`);

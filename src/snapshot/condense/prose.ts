@@ -5,7 +5,7 @@ import { Excerpt, linesIn } from "./excerpt.ts";
 const ESSENTIAL =
   /install|usage|quick ?start|getting started|set ?up|build|test|run|example|architecture|overview|structure|layout|design|develop/i;
 const CEREMONY =
-  /licen[cs]e|sponsor|backers|contributors|donat|acknowledg|thanks|star history|conduct|contents|changelog|community|support/i;
+  /licen[cs]e|sponsor|backers|contributors|donat|acknowledg|thanks|star history|conduct|contents|changelog|quick links|screenshot|compar|benchmark|community|support/i;
 const DECORATION =
   /^\s*(\[?!\[|<\/?(img|p|div|a|br|picture|source|h\d)\b[^<>]*>\s*($|<)|<!--|\[[^\]]+\]: |\.\. (\|.*\| )?image::|:(target|alt):|[-*] \[[^\]]*\]\(#)/;
 const MAX_SECTIONS = 200;
@@ -25,7 +25,7 @@ function tiersOf(headings: readonly Heading[]): number[] {
 /** Gives each section the same room, again and again, so that short ones finish and long ones keep their start. */
 function shareOut(excerpt: Excerpt, sections: number[][], limit: number): void {
   for (let round = 0; round < 4; round++) {
-    const unfinished = sections.filter((lines) => excerpt.costOf(lines) > 0);
+    const unfinished = sections.filter((lines) => !excerpt.hasAll(lines));
     const each = Math.max(400, (limit - excerpt.bytes) / unfinished.length);
     for (const lines of unfinished) excerpt.addLeading(lines, Math.min(limit, excerpt.bytes + each));
   }

@@ -1,43 +1,84 @@
 import type { Definition } from "../codebase.ts";
 import { isDistinctive, type Usage } from "../rank/usage.ts";
+import { ownCallsOn, statementsOf } from "./body.ts";
+import type { Excerpt } from "./excerpt.ts";
 
-const T = (k: string, d: number): number => Number(process.env[k] ?? d);
 const TYPES = new Set(["class", "struct", "interface", "trait", "enum", "type", "module"]);
 const VALUES = new Set(["variable", "constant", "property", "macro"]);
 const DRIVER = /^_*(main|run|start|serve|handle|dispatch|execute|process|call)/i;
+const MAX_BODIES = 200;
 const MAX_EXAMINED_LINES = 400;
 
-export function lengthOf({ lines }: Definition): number {
+function bestFirst(definitions: readonly Definition[], worth: (definition: Definition) => number): Definition[] {
+  const scored = definitions.map((definition) => ({ definition, worth: worth(definition) }));
+  return scored.sort((left, right) => right.worth - left.worth).map(({ definition }) => definition);
+}
+
+function lengthOf({ lines }: Definition): number {
   return lines.end - lines.start + 1;
 }
 
-/** How much a reader gains from knowing that it exists. */
-export function worthOfName(definition: Definition, usage: Usage): number {
-  const { name, kind, isPublic, docLines } = definition;
-  const documentation = docLines ? Math.log2(2 + docLines.end - docLines.start) * T("DOC", 0.4) : 0;
-  const worth =
-    usage.fame(name) + documentation + Math.log2(1 + lengthOf(definition)) * T("LEN", 0.2) + (TYPES.has(kind) ? 1 : 0);
-  return worth * (isPublic ? 1 : T("PRIV", 0.5)) * (VALUES.has(kind) ? 0.6 : 1);
+/** By how much a reader gains from knowing that each exists. */
+export function rankNames(definitions: readonly Definition[], usage: Usage): Definition[] {
+  return bestFirst(definitions, (definition) => {
+    const { name, kind, isPublic, docLines } = definition;
+    const documentation = docLines ? 0.4 * Math.log2(2 + docLines.end - docLines.start) : 0;
+    const size = 0.2 * Math.log2(1 + lengthOf(definition));
+    const worth = usage.fame(name) + documentation + size + (TYPES.has(kind) ? 1 : 0);
+    return worth * (isPublic ? 1 : 0.5) * (VALUES.has(kind) ? 0.6 : 1);
+  });
 }
 
-/** The project's own functions and types that a line calls or builds. */
-export function ownCallsOn(line: string, isOwn: (name: string) => boolean): string[] {
-  return (line.slice(0, 300).match(/\b[A-Za-z_]\w*(?=[(.<]| \{$|[!?]\B)|\b[a-z]+_\w+\b/g) ?? []).filter(isOwn);
+/** A class is shown through its members, so its own body is of interest only when it has none. */
+function withBodies(definitions: readonly Definition[]): Definition[] {
+  const parents = new Set(definitions.map(({ parent }) => parent));
+  const isShownByMembers = ({ kind, name }: Definition): boolean =>
+    /^(class|module|namespace)$/.test(kind) && parents.has(name);
+  return definitions.filter((definition) => lengthOf(definition) > 1 && !isShownByMembers(definition));
 }
 
-/** How much its body tells: most for a function that drives many other parts, or the fields of a central type. */
-export function worthOfBody(
-  definition: Definition,
-  lines: readonly string[],
+/** How many of the file's functions run, directly or not, when this one does. */
+function reachFrom(callees: readonly string[], calleesByName: ReadonlyMap<string, readonly string[]>): number {
+  const reached = new Set(callees);
+  for (const name of reached) for (const callee of calleesByName.get(name) ?? []) reached.add(callee);
+  return [...reached].filter((name) => calleesByName.has(name)).length;
+}
+
+/**
+ * By how much each body tells. First comes the spine: functions that set many of the project's own functions
+ * going in few lines. Of overloads, only the best is kept.
+ */
+export function rankBodies(
+  definitions: readonly Definition[],
+  excerpt: Excerpt,
   usage: Usage,
   isOwn: (name: string) => boolean,
-): number {
-  const { name, kind, head, isPublic } = definition;
-  const standing = Math.sqrt(1 + usage.fame(name)) * (isPublic ? 1 : 0.8);
-  if (VALUES.has(kind)) return 0.5 * standing;
-  if (TYPES.has(kind)) return 1.3 * standing;
-  const body = lines.slice(head.end, Math.min(definition.lines.end, head.end + MAX_EXAMINED_LINES));
-  const callees = [...new Set(body.flatMap((line) => ownCallsOn(line, isOwn)))];
-  const reach = callees.reduce((sum, callee) => sum + (isDistinctive(callee) ? 1 : 0.3), 0);
-  return Math.sqrt(reach) * standing * (DRIVER.test(name) ? 1.5 : 1);
+): Definition[] {
+  const bodies = new Map(
+    withBodies(definitions)
+      .slice(0, MAX_BODIES)
+      .map((definition) => {
+        const statements = statementsOf(definition, excerpt).slice(0, MAX_EXAMINED_LINES);
+        const callees = new Set(statements.flatMap((line) => ownCallsOn(excerpt.textOf(line), isOwn)));
+        callees.delete(definition.name);
+        return [definition, { length: statements.length, callees: [...callees] }];
+      }),
+  );
+  const calleesByName = new Map([...bodies].map(([{ name }, { callees }]) => [name, callees]));
+
+  const ranked = bestFirst([...bodies.keys()], (definition) => {
+    const { name, kind } = definition;
+    const { length = 0, callees = [] } = bodies.get(definition) ?? {};
+    const standing = (1 + usage.fame(name)) ** 0.2;
+    if (VALUES.has(kind) || TYPES.has(kind)) return standing * (TYPES.has(kind) ? 0.8 : 0.3);
+    const direct = callees.reduce(
+      (sum, callee) => sum + (isDistinctive(callee) || calleesByName.has(callee) ? 1 : 0.3),
+      0,
+    );
+    const flow = direct + Math.min(2 * direct, reachFrom(callees, calleesByName));
+    return (flow ** 0.7 / (length + 10) ** 0.25) * standing * (DRIVER.test(name) ? 1.3 : 1);
+  });
+  const isSame = (one: Definition, other: Definition): boolean =>
+    one.name === other.name && one.parent === other.parent;
+  return ranked.filter((definition) => ranked.find((other) => isSame(definition, other)) === definition);
 }

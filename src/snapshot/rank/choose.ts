@@ -1,10 +1,9 @@
 import type { RepositoryConfig } from "../../config/repository.ts";
 import type { CodeFile } from "../codebase.ts";
+import { folderOf } from "../paths.ts";
 import type { Ranked, RankedSource } from "./sources.ts";
 import { spreadSources } from "./spread.ts";
 import { rankSpare, reserveSupporting } from "./supporting.ts";
-
-const T = (k: string, d: number): number => Number(process.env[k] ?? d);
 
 export type Limits = RepositoryConfig["snapshot"];
 
@@ -22,7 +21,7 @@ function byScore(left: Ranked, right: Ranked): number {
 
 /** Room falls off with rank: the first of 35 files gets about five times as much as the last. */
 function weighted(ranked: readonly Ranked[], totalWeight: number): Choice[] {
-  const weightAt = (index: number): number => (index + 4) ** -T("SKEW", 0.7);
+  const weightAt = (index: number): number => (index + 4) ** -0.7;
   const sum = ranked.reduce((total, _, index) => total + weightAt(index), 0);
   return ranked.map(({ file, score }, index) => ({ file, score, weight: (totalWeight * weightAt(index)) / sum }));
 }
@@ -48,10 +47,17 @@ export async function chooseFiles(
   const topScore = code[0]?.score || 1;
   const scaled = code.map(({ file, score }) => ({ file, score: (100 * score) / topScore }));
 
+  // A short note beside the code often says why it is split as it is.
+  const folders = new Set(code.map(({ file }) => folderOf(file.path)));
+  const isNote = (file: CodeFile): boolean =>
+    file.role === "readme" && file.size <= MIN_EXCERPT_BYTES && folders.has(folderOf(file.path)) && !isReserved(file);
+  const shortReadmes = available.filter((file) => isNote(file) && !file.isIncluded);
+  const notes = await rankSpare(shortReadmes, places - reserved.length - included.length - code.length);
+
   const reservedWeight = reserved.reduce((sum, { share }) => sum + share, 0);
   const main = [
     ...reserved.map(({ file, share }) => ({ file, score: 100, weight: share })),
-    ...weighted([...scaled, ...included], 1 - reservedWeight),
+    ...weighted([...scaled, ...included, ...notes], 1 - reservedWeight),
   ];
   const taken = new Set(main.map(({ file }) => file));
   const others = main.length < places ? available.filter((file) => !taken.has(file)) : [];

@@ -3,11 +3,11 @@ import type { RankedSource } from "./sources.ts";
 
 /** A package with less of the code than this competes on score alone. */
 const MIN_PACKAGE_SHARE = 0.025;
-const MAX_ENTRY_POINTS = 2;
 
 interface PackageSummary {
   best: RankedSource;
-  entryPoint: RankedSource | undefined;
+  /** Its best way in of each kind. */
+  entryPoints: Partial<Record<NonNullable<RankedSource["entry"]>, RankedSource>>;
   /** Its bytes of code. */
   score: number;
 }
@@ -15,32 +15,34 @@ interface PackageSummary {
 async function summarisePackages(sources: readonly RankedSource[]): Promise<PackageSummary[]> {
   const packages = new Map<string, PackageSummary>();
   await forEachPaced(sources, (source) => {
-    const summary = packages.get(source.packageFolder) ?? { best: source, entryPoint: undefined, score: 0 };
-    packages.set(source.packageFolder, summary);
+    const { packageFolder, entry, score } = source;
+    const summary = packages.get(packageFolder) ?? { best: source, entryPoints: {}, score: 0 };
+    packages.set(packageFolder, summary);
     summary.score += source.codeBytes;
-    if (source.score > summary.best.score) summary.best = source;
-    if (source.isEntryPoint && source.score > (summary.entryPoint?.score ?? -1)) summary.entryPoint = source;
+    if (score > summary.best.score) summary.best = source;
+    if (entry && score > (summary.entryPoints[entry]?.score ?? -1)) summary.entryPoints[entry] = source;
   });
   return [...packages.values()];
 }
 
 /**
- * The `count` source files to show, in order of their claim to a place: what the maintainers included, the main
- * entry points, the best file of each real package, then the best of the rest.
+ * The `count` source files to show, in order of their claim to a place: what the maintainers included, the
+ * largest package's entry points, the best file of each real package, then the best of the rest.
  */
 export async function spreadSources(sources: readonly RankedSource[], count: number): Promise<RankedSource[]> {
+  const half = Math.ceil(count / 2);
   const packages = await summarisePackages(sources);
   const total = packages.reduce((sum, { score }) => sum + score, 0);
   const real = await bestPaced(
     packages.filter(({ score }) => score >= total * MIN_PACKAGE_SHARE),
-    Math.floor(count / 2),
+    half,
   );
-  const entryPoints = real.slice(0, MAX_ENTRY_POINTS).flatMap(({ entryPoint }) => entryPoint ?? []);
   const included = await bestPaced(
     sources.filter(({ file }) => file.isIncluded),
-    Math.ceil(count / 2),
+    half,
   );
   const best = await bestPaced(sources, count);
+  const entryPoints = Object.values(real[0]?.entryPoints ?? {});
   const claims = [...included, ...best.slice(0, 1), ...entryPoints, ...real.map((summary) => summary.best), ...best];
   return [...new Set(claims)].slice(0, count);
 }

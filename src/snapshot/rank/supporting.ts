@@ -29,6 +29,8 @@ const BUILD_FILES = [
   /(Dockerfile|Rakefile|compose\.ya?ml|tox\.ini|noxfile\.py|build\.\w+)$/,
 ];
 
+const RELEASE = /\/(release|publish|deploy)[^/]*\.ya?ml$/i;
+
 const matchesAny = (patterns: RegExp[], path: string): boolean => patterns.some((pattern) => pattern.test(path));
 
 const SEATS: Seat[] = [
@@ -53,7 +55,12 @@ const SEATS: Seat[] = [
   {
     share: 0.012,
     prefer: [/\b(ci|tests?)\.ya?ml$/i, /\b(build|main|ci|tests?)\b[^/]*\.ya?ml$/i, /\.ya?ml$/],
-    fits: ({ path }) => isCiPath(path) && !/\.(md|json)$/.test(path),
+    fits: ({ path }) => isCiPath(path) && !/\.(md|json)$/.test(path) && !RELEASE.test(path),
+  },
+  {
+    share: 0.008,
+    prefer: [/\/publish\.ya?ml$/, /\/release\.ya?ml$/],
+    fits: ({ path }) => isCiPath(path) && RELEASE.test(path),
   },
 ];
 
@@ -62,7 +69,7 @@ function preferenceFor({ path }: CodeFile, { prefer }: Seat): number {
   return -(index < 0 ? prefer.length : index) * 100 - depthOf(path) - nameOf(path).length / 1000;
 }
 
-/** The README, the main manifests, a guide, and how it is built and tested. `mainFolder` is the largest package. */
+/** The README, the main manifests, a guide, and how it is built, tested and shipped. `mainFolder` is the largest package. */
 export async function reserveSupporting(files: readonly CodeFile[], mainFolder: string): Promise<Reserved[]> {
   const candidates = files.filter(
     ({ role, size }) => size > 0 && ["readme", "manifest", "doc", "build"].includes(role),

@@ -7,7 +7,6 @@ const MAX_MENTIONING_BYTES = 8 * 1024 * 1024;
 const MAX_MENTIONING_FILE_BYTES = 256 * 1024;
 const CHANGELOG = /change|history|news|release/i;
 
-const T = (k: string, d: number): number => Number(process.env[k] ?? d);
 type Counts = Map<number, number>;
 
 async function countInto(counts: Counts, lists: Iterable<number[]>): Promise<void> {
@@ -35,12 +34,16 @@ export function isDistinctive(name: string): boolean {
   return /[a-z\d][A-Z]|[A-Za-z\d]_[A-Za-z]|[A-Z]{2}[a-z]/.test(name);
 }
 
+function certaintyOf(name: string): number {
+  if (isDistinctive(name)) return 1;
+  return /^[A-Z]/.test(name) ? 0.5 : 0.2;
+}
+
 /** How much each name is used across the repository. Matching by name is a guess, so it serves ranking only. */
 export class Usage {
   readonly #definers: Counts = new Map();
   readonly #inSource: Counts = new Map();
   readonly #inTests: Counts = new Map();
-  readonly #inComments: Counts = new Map();
   readonly #inEntryPoints: Counts = new Map();
   readonly #inDocs: Counts = new Map();
 
@@ -62,10 +65,6 @@ export class Usage {
       usage.#inEntryPoints,
       entryPoints.map((path) => sources.get(path)?.uses ?? []),
     );
-    await countInto(
-      usage.#inComments,
-      idsOf(sources.values(), ({ mentions }) => mentions),
-    );
     await countInto(usage.#inTests, used(tests));
     await countInto(usage.#inDocs, used(docs));
     return usage;
@@ -79,13 +78,10 @@ export class Usage {
   fame(name: string): number {
     const id = nameId(name);
     const definers = Math.max(1, this.#definers.get(id) ?? 0);
-    const internal = Math.log1p(Math.max(0, (this.#inSource.get(id) ?? 0) - definers));
+    const count = (counts: Counts): number => counts.get(id) ?? 0;
+    const internal = 0.6 * Math.log1p(Math.max(0, count(this.#inSource) - definers));
     const external =
-      T("EP", 1) * Math.min(1, this.#inEntryPoints.get(id) ?? 0) +
-      T("CM", 1) * Math.log1p(this.#inComments.get(id) ?? 0) +
-      T("TE", 1) * Math.log1p(this.#inTests.get(id) ?? 0) +
-      2 * Math.log1p(this.#inDocs.get(id) ?? 0);
-    const certainty = isDistinctive(name) ? 1 : /^[A-Z]/.test(name) ? 0.5 : 0.2;
-    return ((T("IN", 0.6) * internal + external) * certainty) / Math.sqrt(definers);
+      Math.min(1, count(this.#inEntryPoints)) + Math.log1p(count(this.#inTests)) + 2 * Math.log1p(count(this.#inDocs));
+    return ((internal + external) * certaintyOf(name)) / Math.sqrt(definers);
   }
 }

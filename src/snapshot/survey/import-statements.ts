@@ -47,7 +47,8 @@ function rust(code: string): string[] {
     ([, indent, list = ""]) => (indent && /^(super|self)\b/.test(list) ? [] : expandGroups(list)),
   );
   const modules = [...code.matchAll(/^(?:pub(?:\([\w :]+\))? )?mod (\w+);/gm)].map(([, name]) => `self::${name}`);
-  return [...used, ...modules, ...(code.match(/\bcrate(?:::\w+)+(?![\w:])/g) ?? [])];
+  const crates = [...code.matchAll(/^(?:pub )?extern crate (\w+)/gm)].map(([, name = ""]) => name);
+  return [...used, ...modules, ...crates, ...(code.match(/\bcrate(?:::\w+)+(?![\w:])/g) ?? [])];
 }
 
 function ruby(code: string, text: string): string[] {

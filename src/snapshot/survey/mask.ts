@@ -38,20 +38,20 @@ export interface Masked {
   /** As long as the text, with comments and the insides of strings turned to spaces. */
   code: string;
   maskedCharacters: number;
-  comments: string[];
+  commentCharacters: number;
 }
 
 /** An import in a comment, a docstring or a template is not an import. */
 export function maskText(text: string, language: string | undefined): Masked {
   const pattern = SYNTAX.find(([languages]) => languages.includes(language ?? ""))?.[1] ?? BRACES;
   let maskedCharacters = 0;
-  const comments: string[] = [];
+  let commentCharacters = 0;
   const code = text.replace(pattern, (match) => {
     maskedCharacters += match.length;
-    if (COMMENT_START.test(match)) comments.push(match);
+    if (COMMENT_START.test(match)) commentCharacters += match.length;
     const quote = match[0] ?? "";
     const isString = match.length > 1 && (quote === '"' || quote === "'");
     return isString ? quote + " ".repeat(match.length - 2) + quote : " ".repeat(match.length);
   });
-  return { code, maskedCharacters, comments };
+  return { code, maskedCharacters, commentCharacters };
 }

@@ -1,7 +1,7 @@
 import type { CodeFile, Survey } from "../codebase.ts";
 import { findImports } from "./import-statements.ts";
 import { maskText } from "./mask.ts";
-import { nameId, nameIdsIn } from "./names.ts";
+import { nameIdsIn } from "./names.ts";
 
 const MAX_NAMES = 2000;
 const DEFINITION =
@@ -9,8 +9,9 @@ const DEFINITION =
 /** In C, `struct x` is mostly a use; definitions start at the margin. */
 const C_DEFINITION =
   /^(?:(?:typedef )?(?:class|struct|enum) (\w+)[^;\n(]{0,80}$|(?:\w[\w *&:<>]{0,80}?[ *&:])?(\w+)\([^;\n]{0,200}$)/gm;
-const COMPOUND_NAME = /\b[A-Za-z][a-z\d]+[A-Z_]\w+/g;
 const NAMESPACE = /^[ \t]*(?:package|namespace|defmodule) +([\w.\\]+)/m;
+
+const NOTHING: Survey = { codeBytes: 0, commentBytes: 0, imports: [], defines: [], uses: [] };
 
 function definedNames(code: string, language: string | undefined): string[] {
   const pattern = language === "C" || language === "C++" ? C_DEFINITION : DEFINITION;
@@ -27,17 +28,16 @@ function withoutInlineTests(text: string, language: string | undefined): string 
 /** Many times faster than parsing, so every file gets it and only the chosen few are parsed. */
 export function surveyText(whole: string, { role, language }: CodeFile): Survey {
   const isOnlyMentions = role === "test" || role === "example" || role === "doc" || role === "readme";
-  if (isOnlyMentions)
-    return { codeBytes: whole.length, imports: [], defines: [], uses: nameIdsIn(whole), mentions: [] };
+  if (isOnlyMentions) return { ...NOTHING, uses: nameIdsIn(whole) };
 
   const text = withoutInlineTests(whole, language);
-  const { code, maskedCharacters, comments } = maskText(text, language);
+  const { code, maskedCharacters, commentCharacters } = maskText(text, language);
   return {
     codeBytes: text.length - maskedCharacters,
+    commentBytes: commentCharacters,
     namespace: NAMESPACE.exec(code)?.[1],
     imports: findImports(code, text, language),
     defines: definedNames(code, language),
     uses: nameIdsIn(code),
-    mentions: [...new Set(comments.join(" ").match(COMPOUND_NAME))].map(nameId),
   };
 }
