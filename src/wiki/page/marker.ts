@@ -4,7 +4,8 @@ import { WikiError } from "../../errors.ts";
 import { type Entry, type SectionState, TOP } from "./state.ts";
 
 const VERSION = 1;
-const OPENING = /^wikiwright:(\d+)(?: |$)/;
+const TARGET = /^wikiwright:(\d+)$/;
+const BROKEN_DEFINITION = /^ {0,3}\[\/\/\]:\s+wikiwright:/;
 const ENTRY = /^(?:([\w%-]+):)?(\w{6})(?:\.(\w*)\.(\w*)\.(\w*))?(?:\+(\d+))?$/;
 
 export type Marker =
@@ -26,23 +27,24 @@ const fieldsSchema = z.object({
   blocks: list,
 });
 
-/** A marker is a link reference definition: unlike an HTML comment, it is invisible in MDX too. */
+/**
+ * A marker is a link reference definition: unlike an HTML comment, it is invisible in MDX too. Its target is not the
+ * usual `#`, which Prettier can wrap onto a line of its own, where it becomes a heading.
+ */
 export function readMarker(node: Nodes, source: string): Marker | undefined {
-  if (node.type === "paragraph")
-    return /^\s*\[\/\/\]:\s+#\s+\W?wikiwright:/.test(source) ? { kind: "damaged" } : undefined;
+  if (node.type === "paragraph" && BROKEN_DEFINITION.test(source)) return { kind: "damaged" };
   if (node.type !== "definition" || node.identifier !== "//") return undefined;
-  const title = (node.title ?? "").replace(/\s+/g, " ");
-  const opening = OPENING.exec(title);
-  if (!opening) return undefined;
-  if (Number(opening[1]) > VERSION) throw newerVersion(opening[1]);
-  const body = title.slice(opening[0].length);
-  if (body.startsWith("correction "))
-    return { kind: "correction", instruction: decode(body.replace("correction ", "")) };
-  const state = readState(body.split(" "));
+  const version = TARGET.exec(node.url)?.[1];
+  if (version === undefined) return undefined;
+  if (Number(version) > VERSION) throw newerVersion(version);
+
+  const [kind, ...words] = (node.title ?? "").split(/\s+/);
+  if (kind === "correction") return { kind, instruction: decode(words.join(" ")) };
+  const state = readState([kind ?? "", ...words]);
   return state ? { kind: "section", state } : { kind: "damaged" };
 }
 
-function newerVersion(version: string | undefined): WikiError {
+function newerVersion(version: string): WikiError {
   return new WikiError("wiki-state", {
     problem: `The wiki has version ${version} markers, from a newer Wikiwright; this one reads version ${VERSION}.`,
     mend: "Upgrade Wikiwright. The wiki was left as it is.",
@@ -94,7 +96,7 @@ export function writeCorrectionMarker(instruction: string): string {
 }
 
 function wrap(body: string): string {
-  return `[//]: # "wikiwright:${VERSION} ${body}"`;
+  return `[//]: wikiwright:${VERSION} "${body}"`;
 }
 
 function encodeName(name: string): string {

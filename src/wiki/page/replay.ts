@@ -1,10 +1,8 @@
-import { diffArrays } from "diff";
-import { align } from "../edit/align.ts";
 import type { Edit } from "../edit/apply.ts";
 import { isKept } from "../edit/echoes.ts";
 import type { Block } from "./blocks.ts";
 import { type Document, findSection, sectionOf, stateOf } from "./document.ts";
-import { likeness } from "./likeness.ts";
+import { counterparts, type Lineage, lineageOf } from "./lineage.ts";
 import { ROLES } from "./state.ts";
 
 export interface Versions<T> {
@@ -13,54 +11,16 @@ export interface Versions<T> {
   pullRequest: T;
 }
 
-/** How the pull request's page came from the base's. */
-interface Lineage {
-  /** For each block that stayed in its place, the base's. */
-  stayed: Map<Block, Block>;
-  /** For each block that took another's place, that other. */
-  replaced: Map<Block, Block>;
-  removed: Block[];
-}
-
 /** The pull request's changes as edits to the default branch's page. `opening` goes before its first block. */
 export function replayChanges(versions: Versions<Document>): { opening: Block[]; edits: Edit[] } {
-  const { base, defaultBranch, pullRequest } = versions;
-  const { stayed, replaced, removed } = lineageOf(base.blocks, pullRequest.blocks);
+  const { base, defaultBranch } = versions;
+  const lineage = lineageOf(base.blocks, versions.pullRequest.blocks);
   const ours = counterparts(base.blocks, defaultBranch.blocks);
-  const inherited = new Set(ours.values());
-  const alsoOurs = counterparts(
-    pullRequest.blocks.filter((block) => !stayed.has(block)),
-    defaultBranch.blocks.filter((block) => !inherited.has(block)),
-  );
-  const movedFrom = counterparts(
-    pullRequest.blocks.filter((block) => !stayed.has(block)),
-    removed,
-  );
-  const insertions = new Map<Block | undefined, Block[]>();
-  let anchor = base.blocks.length === 0 ? defaultBranch.blocks.at(-1) : undefined;
+  // Where the default branch lost a marker, its text has become a person's, which the bot's changes do not reach.
+  for (const block of lineage.removed) if (block.entry && !ours.get(block)?.entry) ours.delete(block);
 
-  for (const block of pullRequest.blocks) {
-    const ancestor = stayed.get(block);
-    const twin = ancestor ? ours.get(ancestor) : alsoOurs.get(block);
-    if (ancestor && twin) takeRestyling(twin, block, ancestor);
-    if (
-      twin &&
-      (ancestor || stateOf(twin) || findSection(defaultBranch, sectionOf(pullRequest, block)?.state.id ?? ""))
-    )
-      anchor = twin;
-    if (ancestor || twin) continue;
-
-    const origin = movedFrom.get(block);
-    const predecessor = replaced.get(block);
-    const isOvertaken = predecessor !== undefined && !ours.has(predecessor);
-    const carried = origin ? ours.get(origin) : isWanted(block, isOvertaken, versions) && imported(block, versions);
-    const place = predecessor && ours.get(predecessor);
-    if (place) anchor = place;
-    else if (!insertions.has(anchor)) anchor = pastAdditions(anchor, block, defaultBranch, inherited);
-    if (carried) insertions.set(anchor, [...(insertions.get(anchor) ?? []), carried]);
-  }
-
-  const leaving = new Set(removed.flatMap((block) => ours.get(block) ?? []));
+  const insertions = placeAdditions(versions, lineage, ours);
+  const leaving = new Set(lineage.removed.flatMap((block) => ours.get(block) ?? []));
   const edits = defaultBranch.blocks.flatMap((target): Edit[] => {
     const fresh = insertions.get(target) ?? [];
     if (leaving.has(target)) return [{ kind: "replace", target, fresh }];
@@ -69,39 +29,43 @@ export function replayChanges(versions: Versions<Document>): { opening: Block[];
   return { opening: insertions.get(undefined) ?? [], edits };
 }
 
-function keyOf(block: Block): string {
-  const state = stateOf(block);
-  return state ? `section ${state.id}` : block.hash;
-}
-
-/** Pairs blocks that say the same, wherever they stand. */
-function counterparts(blocks: readonly Block[], others: readonly Block[]): Map<Block, Block> {
-  const unpaired = new Map<string, Block[]>();
-  for (const other of others) unpaired.set(keyOf(other), [...(unpaired.get(keyOf(other)) ?? []), other]);
-  return new Map(
-    blocks.flatMap((block) => {
-      const other = unpaired.get(keyOf(block))?.shift();
-      return other ? [[block, other] as const] : [];
-    }),
+/** What the pull request adds or moves, by the block of the default branch that it goes after. */
+function placeAdditions(
+  versions: Versions<Document>,
+  { stayed, replaced, removed }: Lineage,
+  ours: ReadonlyMap<Block, Block>,
+): Map<Block | undefined, Block[]> {
+  const { base, defaultBranch, pullRequest } = versions;
+  const inherited = new Set(ours.values());
+  const added = pullRequest.blocks.filter((block) => !stayed.has(block));
+  const movedFrom = counterparts(added, removed);
+  const addedOnBoth = counterparts(
+    added.filter((block) => !(block.entry && isInNewSection(block, versions))),
+    defaultBranch.blocks.filter((block) => !inherited.has(block)),
   );
-}
+  const insertions = new Map<Block | undefined, Block[]>();
+  let anchor = base.blocks.length === 0 ? defaultBranch.blocks.at(-1) : undefined;
 
-function lineageOf(base: readonly Block[], proposed: readonly Block[]): Lineage {
-  const lineage: Lineage = { stayed: new Map(), replaced: new Map(), removed: [] };
-  const [olds, news] = [[...base], [...proposed]];
-  let gone: Block[] = [];
-  for (const { added, removed, count } of diffArrays(base.map(keyOf), proposed.map(keyOf))) {
-    const [left, right] = [added ? [] : olds.splice(0, count), removed ? [] : news.splice(0, count)];
-    if (removed) lineage.removed.push(...left);
-    for (const [index, block] of right.entries()) if (left[index]) lineage.stayed.set(block, left[index]);
-    if (added) for (const [block, old] of align(gone, right, succession)) lineage.replaced.set(block, old);
-    gone = removed ? left : [];
+  for (const block of pullRequest.blocks) {
+    const ancestor = stayed.get(block);
+    const twin = ancestor ? ours.get(ancestor) : addedOnBoth.get(block);
+    if (ancestor && twin) takeRestyling(twin, block, ancestor);
+    anchor = twin ?? anchor;
+    if (ancestor || twin) continue;
+
+    const [origin, predecessor] = [movedFrom.get(block), replaced.get(block)];
+    const place = predecessor && ours.get(predecessor);
+    if (place) anchor = place;
+    else if (!insertions.has(anchor)) anchor = pastAdditions(anchor, block, defaultBranch, inherited);
+    const isOvertaken = predecessor !== undefined && place === undefined;
+    const carried = origin ? ours.get(origin) : isWanted(block, isOvertaken, versions) && imported(block, versions);
+    if (carried) insertions.set(anchor, [...(insertions.get(anchor) ?? []), carried]);
   }
-  return lineage;
+  return insertions;
 }
 
-function succession(old: Block, fresh: Block): number {
-  return old.node.type === fresh.node.type && !old.marker ? 0.01 + likeness(old.terms, fresh.terms) : 0;
+function isInNewSection(block: Block, { defaultBranch, pullRequest }: Versions<Document>): boolean {
+  return findSection(defaultBranch, sectionOf(pullRequest, block)?.state.id ?? "") === undefined;
 }
 
 /** Where only the pull request changed a block's layout or its entry, that change is taken. */

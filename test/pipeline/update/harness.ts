@@ -5,13 +5,28 @@ import { sectionsOf } from "../../../src/pipeline/pages/page-spec.ts";
 import { inspectPage, planRefresh } from "../../../src/pipeline/update/inspect.ts";
 import { refreshPage } from "../../../src/pipeline/update/refresh.ts";
 import { verifyDraft } from "../../../src/pipeline/verify.ts";
+import { openLocalRepository } from "../../../src/source/local.ts";
+import { openCodebase } from "../../../src/source/open-codebase.ts";
 import { moduleDiagram } from "../../../src/wiki/diagram/modules.ts";
 import { memoryCache } from "../../model/harness.ts";
-import { createRepository } from "../../support/repository.ts";
+import { createRepository, temporaryFolder } from "../../support/repository.ts";
 import { DRAFT, FILES } from "./project.ts";
 
 export const PATH = "docs/WIKI.md";
 export const WEB_URL = "https://github.com/example/fetcher";
+
+const firstPages = new Map();
+const cacheDir = temporaryFolder();
+const opened = new Map();
+
+/** Each commit is opened once, and parses are shared between tests. */
+async function codebaseOf({ dir, head }, config) {
+  const commit = head();
+  if (!opened.has(dir)) opened.set(dir, await openLocalRepository(dir));
+  const key = JSON.stringify([dir, commit, config]);
+  if (!opened.has(key)) opened.set(key, await openCodebase({ repository: opened.get(dir), commit, config, cacheDir }));
+  return opened.get(key);
+}
 
 /** A repository with one wiki page, and a model that says what each test tells it to. */
 export class Wiki {
@@ -35,7 +50,11 @@ export class Wiki {
 
   static async written(settings = {}, files = FILES) {
     const wiki = Object.assign(new Wiki(files), settings);
-    await wiki.update();
+    // The same files make the same commit, so the same settings make the same page.
+    const key = settings.page ? undefined : JSON.stringify([settings, files]);
+    if (key && firstPages.has(key)) wiki.text = firstPages.get(key);
+    else await wiki.update();
+    firstPages.set(key, wiki.text);
     return wiki;
   }
 
@@ -80,7 +99,7 @@ export class Wiki {
   async open(task, answer) {
     Object.assign(this, { requests: [], drafts: [], events: [] });
     const config = repositoryConfigSchema.parse(this.config);
-    const codebase = await this.repository.codebase(config);
+    const codebase = await codebaseOf(this.repository, config);
     const complete = async (request) => {
       this.requests.push(request);
       if (answer === undefined) throw new Error(`The model was not expected to be asked:\n${request.prompt}`);

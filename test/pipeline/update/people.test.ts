@@ -162,7 +162,7 @@ describe("a page that is not as the bot left it", () => {
 
   test("with the page marker gone, the sections are still kept true", async () => {
     const wiki = await Wiki.written();
-    wiki.edit(/.*wikiwright:1 page.*\n\n/, "");
+    wiki.edit(/.*wikiwright:1 "page.*\n\n/, "");
     await wiki.regenerate(REWORDED);
     expect(wiki.text).toContain("The entry point is");
     expect(wiki.text.match(/^#.*/gm)).toHaveLength(6);
@@ -180,7 +180,7 @@ describe("a page that is not as the bot left it", () => {
 
   test("markers of a newer version are refused, except in a fence", async () => {
     const wiki = await Wiki.written();
-    const marker = '[//]: # "wikiwright:2 section=overview"';
+    const marker = '[//]: wikiwright:2 "section=overview"';
     wiki.edit("## Architecture", `\`\`\`md\n${marker}\n\`\`\`\n\n## Architecture`);
     expect((await wiki.update()).content).toBeUndefined();
     wiki.edit("## Key Modules", `${marker}\n\n## Key Modules`);

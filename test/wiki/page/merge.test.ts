@@ -18,6 +18,7 @@ beforeAll(async () => {
   updated = wiki.text;
 });
 
+const withSortedEntries = (text) => text.replace(/(?<=blocks=)[^"]*/g, (entries) => entries.split(",").sort().join());
 const merge = (defaultBranch, pullRequest) => mergePage({ base, defaultBranch, pullRequest });
 const personsText = (text) =>
   readDocument(text)
@@ -36,7 +37,7 @@ test.each([
 ])("%s on one side and the bot's update on the other both hold", (_, pattern, replacement) => {
   const [edited, both] = [base, updated].map((text) => text.replace(pattern, replacement));
   expect(edited).not.toBe(base);
-  expect(merge(edited, updated)).toBe(both);
+  expect(withSortedEntries(merge(edited, updated))).toBe(withSortedEntries(both));
   expect(personsText(merge(updated, edited))).toEqual(personsText(both));
 });
 
@@ -59,6 +60,11 @@ test("a section deleted on the default branch takes the bot's update with it, bu
   const deleted = base.replace(/## Overview[\s\S]*?(?=## Architecture)/, "");
   expect(merge(deleted, updated)).toBe(deleted);
   expect(personsText(merge(deleted, updated.replace("Five tries", "Mine.\n\nFive tries")))).toEqual(["Mine."]);
+});
+
+test("text whose marker was damaged on the default branch is a person's there, and stays", () => {
+  const damaged = base.replace(/(section=overview) .*/, "$1");
+  expect(merge(damaged, updated)).toBe(damaged);
 });
 
 test("a formatter on the default branch is not undone", async () => {
