@@ -1,20 +1,14 @@
 import { Octokit } from "@octokit/rest";
 import { type Environment, githubUrls } from "../config/environment.ts";
 import { factsOf } from "../github/repository.ts";
-import { createTransport } from "../github/transport.ts";
+import { clientOptions } from "../github/transport.ts";
 import type { RepositoryFacts } from "../snapshot/snapshot.ts";
 import { tell } from "./terminal.ts";
 
 export async function remoteFacts(name: string, environment: Environment): Promise<RepositoryFacts> {
   const { api } = githubUrls(environment);
   const [owner = "", repo = ""] = name.split("/");
-  const log = { debug() {}, info() {}, warn() {}, error() {} };
-  const octokit = new Octokit({
-    baseUrl: api,
-    auth: environment.GITHUB_TOKEN,
-    log,
-    request: { fetch: createTransport(api) },
-  });
+  const octokit = new Octokit({ ...clientOptions(api), auth: environment.GITHUB_TOKEN });
   try {
     return factsOf((await octokit.rest.repos.get({ owner, repo })).data);
   } catch {

@@ -4,7 +4,7 @@ import { LRUCache } from "lru-cache";
 import { type Environment, githubUrls } from "../config/environment.ts";
 import { hasStatus } from "./errors.ts";
 import { createRateLimitGate } from "./rate-limit.ts";
-import { createTransport } from "./transport.ts";
+import { clientOptions } from "./transport.ts";
 
 /** No client retries by itself, except once with a new token when GitHub has refused the old one. */
 export interface GitHubAccess {
@@ -17,7 +17,7 @@ export interface GitHubAccess {
   repository(installationId: number, repositoryId: number): TokenClient;
 }
 
-export interface TokenClient {
+interface TokenClient {
   octokit: Octokit;
   token(): Promise<string>;
 }
@@ -32,18 +32,9 @@ interface TokenScope {
 const RENEW_BEFORE_MS = 10 * 60_000;
 const MAX_TOKENS = 2000;
 
-const ignore = (): void => {};
-
 export function createGitHubAccess(environment: Environment & { APP_ID: string; PRIVATE_KEY: string }): GitHubAccess {
   const appId = Number(environment.APP_ID);
-  const baseUrl = githubUrls(environment).api;
-  const options = {
-    baseUrl,
-    userAgent: "wikiwright",
-    request: { fetch: createTransport(baseUrl) },
-    // Callers log what matters; Octokit would print every refusal on the console.
-    log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
-  };
+  const options = clientOptions(githubUrls(environment).api);
   const auth = { appId, privateKey: environment.PRIVATE_KEY };
   const app = new Octokit({ ...options, authStrategy: createAppAuth, auth });
 

@@ -1,4 +1,19 @@
+import type { Octokit } from "@octokit/rest";
+
 const TIMEOUT_MS = 30_000;
+
+const ignore = (): void => {};
+
+/** What every Octokit of ours is made with. */
+export function clientOptions(apiUrl: string): NonNullable<ConstructorParameters<typeof Octokit>[0]> {
+  return {
+    baseUrl: apiUrl,
+    userAgent: "wikiwright",
+    request: { fetch: createTransport(apiUrl) },
+    // Callers log what matters; Octokit would print every refusal on the console.
+    log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
+  };
+}
 
 /**
  * A `fetch` that reaches only the configured GitHub, whatever a `Link` header says, and that cannot hang.

@@ -4,7 +4,7 @@ const MAX_ARGUMENT_LENGTH = 4000;
 const MAX_TYPO_DISTANCE = 2;
 
 /** What each command takes and does, as `/wiki help` lists them. */
-export const COMMANDS = {
+const COMMANDS = {
   update: { takes: "", does: "Brings the wiki up to date now, skipping the wait and the schedule" },
   regenerate: { takes: "[section]", does: "Rewrites the bot's text, all of it or one section" },
   revise: { takes: "<instruction>", does: "Makes a verified edit that later updates keep; on a line, edits that line" },

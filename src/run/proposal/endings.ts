@@ -45,7 +45,6 @@ export function publishedEnding(
     title: `Pull request ${number} is ready for review`,
     detail: tell(`pull request ${number}`),
     markdown: paragraphs(lead, removedNote(report), ...warnings.map(prose)),
-    needsAttention: warnings.length > 0,
   };
 }
 

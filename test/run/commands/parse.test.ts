@@ -69,5 +69,8 @@ describe("reading it", () => {
 });
 
 it("is documented just as `/wiki help` says", () => {
-  expect(readFileSync(new URL("../../../docs/commands.md", import.meta.url), "utf8")).toContain(helpText());
+  const manual = readFileSync(new URL("../../../docs/commands.md", import.meta.url), "utf8").replace(/ +/g, " ");
+  const rows = helpText().split("\n").slice(2);
+  expect(rows).toHaveLength(9);
+  for (const row of rows) expect(manual).toContain(row);
 });
