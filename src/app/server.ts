@@ -24,7 +24,8 @@ export async function startServer(environment: Environment, log: Logger): Promis
   await app.ready();
 
   const wikiwright = await startWikiwright(app, settings, log);
-  const listener = await listen(settings, [await webhookRoute(app), wikiwright.routes], log).catch(async (error) => {
+  const routes = [await webhookRoute(app, log), wikiwright.routes];
+  const listener = await listen(settings, routes, log).catch(async (error) => {
     await wikiwright.stop();
     throw error;
   });

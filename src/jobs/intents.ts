@@ -4,7 +4,13 @@ import { sendCommand } from "./commands/lane.ts";
 import type { JobContext } from "./context.ts";
 import type { Sql } from "./database/database.ts";
 import { sendListing } from "./reconcile/lane.ts";
-import { forgetRepositories, type RepositoryRef, rememberRepository, suspendRuns } from "./records/repositories.ts";
+import {
+  forgetRepositories,
+  type RepositoryRef,
+  reconsiderTroubled,
+  rememberRepository,
+  suspendRuns,
+} from "./records/repositories.ts";
 import type { Reason } from "./runs/plan.ts";
 import { scheduleRun } from "./runs/schedule.ts";
 
@@ -32,6 +38,7 @@ export async function saveIntent(context: JobContext, intent: Intent, deliveryId
   async function install(sql: Sql, installationId: number, repositoryIds: number[] = []): Promise<void> {
     // Only a listing tells which repositories there are, and which of too many are the most active.
     if (repositoryIds.length === 0 || repositoryIds.length > installLimit) {
+      await reconsiderTroubled(sql, installationId);
       return sendListing(sql, queue, { attempt: 1, installationId, deliveryId });
     }
     for (const repositoryId of repositoryIds.toSorted((left, right) => left - right)) {

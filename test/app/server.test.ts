@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { mkdtemp, rm } from "node:fs/promises";
-import { request as httpRequest } from "node:http";
+import { request as httpRequest, type ServerResponse } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
@@ -9,16 +9,17 @@ import { createLog } from "../../src/app/log.ts";
 import { startServer } from "../../src/app/server.ts";
 import { readEnvironment } from "../../src/config/environment.ts";
 import { createDatabase, HAS_POSTGRES } from "../jobs/backends.ts";
-import { startGitHub } from "../sandbox/github/server.ts";
-import { listen } from "../sandbox/http.ts";
+import { type GitHub, startGitHub } from "../sandbox/github/server.ts";
+import { type Listening, listen } from "../sandbox/http.ts";
 import { until } from "../sandbox/until.ts";
 
 const MEGABYTE = 2 ** 20;
 const lines = [];
-let github;
-let dataDir;
-let relay;
-let server;
+let github: GitHub;
+let dataDir: string;
+let relay: Listening;
+let relayed: ServerResponse | undefined;
+let server: Listening;
 
 function start(settings) {
   const common = { HOST: "127.0.0.1", PORT: "0", WIKI_MODEL: "none", WIKI_DEBOUNCE_SECONDS: "3600" };
@@ -37,7 +38,7 @@ beforeAll(async () => {
   dataDir = await mkdtemp(join(tmpdir(), "wikiwright-server-"));
   relay = await listen(async (_request, response) => {
     response.writeHead(200, { "content-type": "text/event-stream" }).flushHeaders();
-    relay.stream = response;
+    relayed = response;
   });
   server = await start({ WEBHOOK_PROXY_URL: `${relay.url}/channel` });
   github.webhooks.url = `${server.url}/api/github/webhooks`;
@@ -103,7 +104,7 @@ test("WEBHOOK_PROXY_URL is relayed", async () => {
     "x-hub-signature-256": signature,
     body: payload,
   };
-  (await until(() => relay.stream)).write(`data: ${JSON.stringify(message)}\n\n`);
+  (await until(() => relayed)).write(`data: ${JSON.stringify(message)}\n\n`);
   const line = await until(() => lines.find((logged) => logged.includes(id) && logged.includes("deliveryId")));
   expect(JSON.parse(line).msg).toBe("Delivery accepted");
 });

@@ -46,7 +46,7 @@ async function measure() {
     numRuns: deliveryCount - repositoryCount,
   });
   const pushes = [];
-  let killedAt;
+  let killedAt = 0;
   for (const [count, index] of [...repositories.keys(), ...random].entries()) {
     const delivered = github.webhooks.deliveries.length;
     repositories[index].push(project(count + 1));

@@ -6,11 +6,11 @@ const SERVER = process.env.TEST_DATABASE_URL;
 export const HAS_POSTGRES = Boolean(SERVER);
 export const BACKENDS = HAS_POSTGRES ? ["embedded", "postgres"] : ["embedded"];
 
-export async function execute(url, statement) {
+async function execute(url, statement) {
   const client = new pg.Client(url);
   await client.connect();
   try {
-    return (await client.query(statement)).rows;
+    await client.query(statement);
   } finally {
     await client.end();
   }

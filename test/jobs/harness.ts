@@ -28,7 +28,7 @@ export function command(id, fields = {}) {
 /** One real store for a group of tests, emptied after each. The runs themselves are the test's to script. */
 export function useStore(backend) {
   let workers = [];
-  let postgres;
+  let postgres: Awaited<ReturnType<typeof createDatabase>> | undefined;
 
   const harness = {
     dataDir: "",

@@ -9,7 +9,7 @@ import { openStore } from "../../src/jobs/store.ts";
 import { createDatabase, HAS_POSTGRES } from "./backends.ts";
 import { log } from "./harness.ts";
 
-let dataDir;
+let dataDir = "";
 beforeEach(async () => {
   dataDir = await mkdtemp(join(tmpdir(), "wikiwright-store-"));
 });

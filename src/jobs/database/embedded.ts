@@ -45,16 +45,13 @@ async function createFolder(folder: string): Promise<void> {
 async function startEngine(folder: string): Promise<PGlite> {
   const { exitCode } = process;
   // Optimising PostgreSQL's WebAssembly costs more memory than our few statements repay.
-  setFlagsFromString("--no-wasm-tier-up");
-  setFlagsFromString("--no-wasm-dynamic-tiering");
+  setFlagsFromString("--liftoff-only");
   try {
     return await PGlite.create({
       dataDir: folder,
       startParams: [...PGlite.defaultStartParams, ...SMALL_FOOTPRINT.flatMap((setting) => ["-c", setting])],
     });
   } finally {
-    // Modules compiled from here on, such as the source parsers, are optimised as usual.
-    setFlagsFromString("--wasm-dynamic-tiering");
     // The engine leaves its own exit status on the process.
     process.exitCode = exitCode;
   }

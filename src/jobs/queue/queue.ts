@@ -24,7 +24,7 @@ export interface Job<Data extends JobData = JobData> {
   data: Data;
 }
 
-export interface NewJob<Data extends JobData = JobData> {
+interface NewJob<Data extends JobData = JobData> {
   queue: QueueName;
   key: string;
   data: Data;
@@ -32,7 +32,7 @@ export interface NewJob<Data extends JobData = JobData> {
   isUrgent: boolean;
 }
 
-export interface QueueCount {
+interface QueueCount {
   queue: QueueName;
   state: "running" | "due" | "scheduled";
   jobs: number;

@@ -34,9 +34,16 @@ export async function reconcileInstallation(
   for (const { listed, verdict } of findings) {
     if (typeof verdict === "string" || looks++ >= MAX_LOOKS) continue;
     signal.throwIfAborted();
-    const isBehind = verdict(await readHead(context.github, installationId, listed));
+    const head = await readHead(context.github, installationId, listed);
+    const isBehind = verdict(head);
     await save(context, installationId, [listed], isBehind ? [listed] : []);
-    if (isBehind) started++;
+    if (!isBehind) continue;
+    started++;
+    // A paused repository's run never learns the head, and would otherwise be found behind every time.
+    await database.executeSql("UPDATE repositories SET last_commit = $2 WHERE id = $1", [
+      listed.id,
+      head?.commit ?? null,
+    ]);
   }
   log.info({ listed: ids.length, started }, "Installation reconciled");
 }

@@ -38,6 +38,15 @@ export async function forgetRepositories(
   await queue.dropWaiting(sql, "runs", ids.map(String));
 }
 
+/** Has the next listing run again the repositories whose last run was stopped short, perhaps by a lack of access. */
+export async function reconsiderTroubled(sql: Sql, installationId: number): Promise<void> {
+  await sql.executeSql(
+    `UPDATE repositories SET listed_as = NULL, last_commit = NULL WHERE installation_id = $1
+     AND (SELECT outcome FROM runs WHERE repository_id = repositories.id ORDER BY id DESC LIMIT 1) IN ('failed', 'skipped')`,
+    [installationId],
+  );
+}
+
 /** Drops an installation's waiting runs. The next listing that shows those repositories brings them back. */
 export async function suspendRuns(sql: Sql, queue: Queue, installationId: number): Promise<void> {
   const repositories = await select<{ id: number }>(sql, "SELECT id FROM repositories WHERE installation_id = $1", [

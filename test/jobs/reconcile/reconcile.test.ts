@@ -2,7 +2,7 @@ import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { readEnvironment } from "../../../src/config/environment.ts";
 import { createGitHubAccess } from "../../../src/github/access.ts";
 import { startJobs } from "../../../src/jobs/jobs.ts";
-import { startGitHub } from "../../sandbox/github/server.ts";
+import { type GitHub, startGitHub } from "../../sandbox/github/server.ts";
 import { BACKENDS } from "../backends.ts";
 import { result, useStore } from "../harness.ts";
 
@@ -10,8 +10,8 @@ const LISTING = "GET /installation/repositories";
 
 describe.each(BACKENDS)("on %s", (backend) => {
   const harness = useStore(backend);
-  let github;
-  let repositories;
+  let github: GitHub;
+  let repositories = new Map();
 
   beforeEach(async () => {
     github = await startGitHub({ validate: false });
@@ -34,8 +34,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
     const ran = [];
     async function runRepository({ repositoryId }, services) {
       ran.push(repositoryId);
-      await run(services);
-      return result({ commit: repositories.get(repositoryId).head() });
+      return result({ commit: repositories.get(repositoryId).head(), ...(await run(services)) });
     }
     const access = createGitHubAccess(readEnvironment(github.environment));
     const jobs = await startJobs(harness.context(settings, { github: access, work: { runRepository } }));
@@ -85,6 +84,25 @@ describe.each(BACKENDS)("on %s", (backend) => {
     const { pushedAt } = repository;
     repository.push({ "a.txt": "a" });
     repository.pushedAt = pushedAt;
+    expect(await restart()).toEqual([repository.id]);
+  });
+
+  test("a run that never learns the head is not started again for the same one", async () => {
+    const [repository] = create(1);
+    github.install(repository);
+    await restart();
+    repository.push({ "a.txt": "a" });
+    const paused = async () => ({ outcome: "skipped", commit: undefined });
+    expect(await restart({}, paused)).toEqual([repository.id]);
+    expect(await restart({}, paused)).toEqual([]);
+  });
+
+  test("a failed run is not repeated until the installation's access changes", async () => {
+    const [repository] = create(1);
+    const installation = github.install(repository);
+    await restart({}, async () => ({ outcome: "failed" }));
+    expect(await restart()).toEqual([]);
+    await harness.save({ kind: "installed", installationId: installation.id });
     expect(await restart()).toEqual([repository.id]);
   });
 
