@@ -33,6 +33,8 @@ export function skipped(detail: string): Ending {
 
 export const SWITCHED_OFF = skipped("The wiki is switched off by `enabled: false` in `.github/wiki.yml`.");
 
+export const DECLINED = skipped("The last update was closed, and nothing else has gone stale since.");
+
 export const UP_TO_DATE: Ending = {
   outcome: "unchanged",
   title: "The wiki is up to date",

@@ -2,7 +2,7 @@ import type { RepositoryConfig } from "../config/repository.ts";
 import { declinedAmong } from "../github/body/accumulate.ts";
 import type { PullRequest } from "../github/pull-request.ts";
 import { duration } from "../github/wording.ts";
-import { type Ending, skipped, UP_TO_DATE } from "./ending.ts";
+import { DECLINED, type Ending, skipped, UP_TO_DATE } from "./ending.ts";
 import { hasBotWiki } from "./proposal/next-state.ts";
 import type { Situation } from "./proposal/situation.ts";
 import type { Workspace } from "./workspace.ts";
@@ -42,7 +42,7 @@ export async function refusalHold(situation: Situation): Promise<Ending | undefi
   const { fingerprints } = await situation.inspectDefault();
   if (fingerprints.length === 0) return UP_TO_DATE;
   const isAllDeclined = (await declinedFindings(situation)).length === fingerprints.length;
-  return isAllDeclined ? skipped("The last update was closed, and nothing else has gone stale since.") : undefined;
+  return isAllDeclined ? DECLINED : undefined;
 }
 
 export async function declinedFindings({ pull, record, inspectDefault }: Situation): Promise<string[]> {

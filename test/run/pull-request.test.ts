@@ -114,6 +114,9 @@ describe("an update", () => {
     app.loseDatabase();
     expect(await app.run()).toMatchObject({ outcome: "skipped", modelCalls: 0 });
 
+    app.repository.push({ "src/store.js": "export function maxItems() {\n  return 50 * 1;\n}\n" });
+    expect(await app.run()).toMatchObject({ outcome: "skipped", modelCalls: 1 });
+
     app.repository.push(limit(99));
     expect(await app.run()).toMatchObject({ outcome: "published" });
   });

@@ -3,7 +3,7 @@ import { openPointsSection } from "../../github/body/evidence.ts";
 import { counted, dollars, paragraphs, prose, pullLink } from "../../github/wording.ts";
 import type { Report } from "../../pipeline/report.ts";
 import type { Task } from "../../pipeline/run.ts";
-import { type Ending, UP_TO_DATE } from "../ending.ts";
+import { DECLINED, type Ending, UP_TO_DATE } from "../ending.ts";
 import type { Publication } from "./publish.ts";
 
 const MAX_NAMED_SECTIONS = 8;
@@ -16,6 +16,7 @@ export function unchangedEnding(task: Task, report: Report | undefined): Ending 
     const title = "Part of the wiki is stale";
     return { outcome: "unchanged", title, detail: `${title}.`, markdown: paragraphs(openPoints), needsAttention: true };
   }
+  if (task.kind === "update" && task.declined?.length) return DECLINED;
   if (task.kind === "update") return { ...UP_TO_DATE, markdown: paragraphs(UP_TO_DATE.markdown, openPoints) };
   return { ...UP_TO_DATE, detail: NO_CHANGE, markdown: paragraphs(NO_CHANGE, removedNote(report)) };
 }
