@@ -25,6 +25,9 @@ export type Intent =
   | { kind: "installed" | "uninstalled"; installationId: number; repositoryIds?: number[] }
   | { kind: "suspended"; installationId: number };
 
+/** More than this would keep the webhook waiting. */
+const MAX_DIRECT_STARTS = 25;
+
 /** Saves an intent in one transaction, with no request to GitHub. */
 export async function saveIntent(context: JobContext, intent: Intent, deliveryId: string): Promise<void> {
   const { database, queue } = context.store;
@@ -37,7 +40,7 @@ export async function saveIntent(context: JobContext, intent: Intent, deliveryId
 
   async function install(sql: Sql, installationId: number, repositoryIds: number[] = []): Promise<void> {
     // Only a listing tells which repositories there are, and which of too many are the most active.
-    if (repositoryIds.length === 0 || repositoryIds.length > installLimit) {
+    if (repositoryIds.length === 0 || repositoryIds.length > Math.min(installLimit, MAX_DIRECT_STARTS)) {
       await reconsiderTroubled(sql, installationId);
       return sendListing(sql, queue, { attempt: 1, installationId, deliveryId });
     }

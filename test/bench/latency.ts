@@ -2,30 +2,19 @@
 // npx tsx test/bench/latency.ts <path to a large repository>
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { BACKENDS, createDatabase } from "../jobs/backends.ts";
+import { BACKENDS } from "../jobs/backends.ts";
 import { findLocalRepository, host } from "../sandbox/demo/import.ts";
-import { createStack } from "../sandbox/stack.ts";
 import { until } from "../sandbox/until.ts";
-import { logged, peakMegabytes, percentile, QUIET_GITHUB, report, untilIdle } from "./operations/observe.ts";
+import { logged, peakMegabytes, percentile, report, untilIdle, withStack } from "./operations/observe.ts";
 
 const PER_SECOND = 50;
 const [path] = process.argv.slice(2);
 if (!path) throw new Error("Name a large local repository, such as a clone of rails/rails.");
 
-for (const backend of BACKENDS) {
-  const database = backend === "postgres" ? await createDatabase() : undefined;
-  // The pushes are saved like any others, but never fall due.
-  const settings = { WIKI_MODEL: "none", WIKI_DEBOUNCE_SECONDS: "86400", DATABASE_URL: database?.url };
-  const stack = await createStack(settings, QUIET_GITHUB);
-  try {
-    await measure(backend, stack);
-  } finally {
-    await stack.close();
-    await database?.drop();
-  }
-}
+// The pushes are saved like any others, but never fall due.
+for (const backend of BACKENDS) await withStack(backend, { WIKI_DEBOUNCE_SECONDS: "86400" }, measure);
 
-async function measure(backend, stack) {
+async function measure(stack, backend) {
   const { github } = stack;
   const app = await stack.start();
   await untilIdle(app);

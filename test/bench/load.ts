@@ -3,26 +3,16 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
-import { createDatabase } from "../jobs/backends.ts";
-import { createStack } from "../sandbox/stack.ts";
-import { logged, project, QUIET_GITHUB, report, untilIdle } from "./operations/observe.ts";
+import { logged, project, report, untilIdle, withStack } from "./operations/observe.ts";
 
 const [deliveryCount = 5000, repositoryCount = 500] = process.argv.slice(2).map(Number);
 const PER_SECOND = 50;
 const INSTALLATIONS = 5;
 const RECONCILE_SECONDS = 60;
 
-const database = await createDatabase();
-const settings = { WIKI_MODEL: "none", WIKI_DEBOUNCE_SECONDS: "2", WIKI_RECONCILE_SECONDS: String(RECONCILE_SECONDS) };
-const stack = await createStack({ ...settings, DATABASE_URL: database.url }, QUIET_GITHUB);
-try {
-  await measure();
-} finally {
-  await stack.close();
-  await database.drop();
-}
+await withStack("postgres", { WIKI_DEBOUNCE_SECONDS: "2", WIKI_RECONCILE_SECONDS: String(RECONCILE_SECONDS) }, measure);
 
-async function measure() {
+async function measure(stack) {
   const { github } = stack;
   const workers = await Promise.all(
     ["a", "b", "c"].map((name) => stack.start({ WIKI_DATA_DIR: join(stack.dataDir, name) })),

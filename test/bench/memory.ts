@@ -1,17 +1,16 @@
 // Resident memory at first boot, at idle and over many runs, on Linux. Uses PostgreSQL too when TEST_DATABASE_URL is set.
 // npx tsx test/bench/memory.ts [runs]
 import { setTimeout as sleep } from "node:timers/promises";
-import { BACKENDS, createDatabase } from "../jobs/backends.ts";
-import { createStack } from "../sandbox/stack.ts";
+import { BACKENDS } from "../jobs/backends.ts";
 import {
   logged,
   peakMegabytes,
   percentile,
   project,
-  QUIET_GITHUB,
   report,
   residentMegabytes,
   untilIdle,
+  withStack,
 } from "./operations/observe.ts";
 
 const [runCount = 1000] = process.argv.slice(2).map(Number);
@@ -19,19 +18,9 @@ const IDLE_TARGETS = { embedded: 300, postgres: 150 };
 const REPOSITORIES = 10;
 const REST_MS = 45_000;
 
-for (const backend of BACKENDS) {
-  const database = backend === "postgres" ? await createDatabase() : undefined;
-  const settings = { WIKI_MODEL: "none", WIKI_DEBOUNCE_SECONDS: "0", DATABASE_URL: database?.url };
-  const stack = await createStack(settings, QUIET_GITHUB);
-  try {
-    await measure(backend, stack);
-  } finally {
-    await stack.close();
-    await database?.drop();
-  }
-}
+for (const backend of BACKENDS) await withStack(backend, { WIKI_DEBOUNCE_SECONDS: "0" }, measure);
 
-async function measure(backend, stack) {
+async function measure(stack, backend) {
   const app = await stack.start();
   async function reportIdle(when) {
     await sleep(REST_MS);

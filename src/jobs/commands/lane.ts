@@ -1,7 +1,7 @@
 import type { Command } from "../../run/commands/command.ts";
 import type { JobContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
-import { type Lane, secondsFromNow } from "../queue/lane.ts";
+import type { Lane } from "../queue/lane.ts";
 import type { JobData, Queue } from "../queue/queue.ts";
 import { servicesFor } from "../records/records.ts";
 import { savedCommand } from "./commands.ts";
@@ -42,6 +42,5 @@ export function commandLane(context: JobContext): Lane<CommandData> {
 }
 
 function put(sql: Sql, queue: Queue, data: CommandData, inSeconds: number): Promise<void> {
-  const due = secondsFromNow(inSeconds);
-  return queue.put(sql, { queue: "commands", key: data.line, data, due, isUrgent: data.isFromMember });
+  return queue.put(sql, { queue: "commands", key: data.line, data, due: inSeconds, isUrgent: data.isFromMember });
 }

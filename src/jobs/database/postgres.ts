@@ -1,3 +1,4 @@
+import pRetry, { type Options } from "p-retry";
 import pg from "pg";
 import type { Logger } from "pino";
 import { WikiError } from "../../errors.ts";
@@ -14,6 +15,13 @@ const POOL_SETTINGS = `${SEARCH_PATH}; SET idle_in_transaction_session_timeout =
 /** The server drops a vanished machine after a minute: well after a failed ping has made that machine stop. */
 const SESSION_SETTINGS = `${SEARCH_PATH}; SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10;
   SET tcp_keepalives_count = 3; SET tcp_user_timeout = 60000`;
+
+/** An uninstall can cross with the end of a run. The server then undoes one of the two, which is safe to repeat. */
+const AFTER_DEADLOCK: Options = {
+  retries: 2,
+  minTimeout: 50,
+  shouldRetry: ({ error }) => error instanceof pg.DatabaseError && error.code === "40P01",
+};
 
 const ignore = (): void => {};
 
@@ -41,7 +49,7 @@ export async function openPostgres(url: string, log: Logger): Promise<Database> 
   return {
     ...sqlOf(pool),
     kind: "postgres",
-    transaction: (work) => inTransaction(pool, work),
+    transaction: (work) => pRetry(() => inTransaction(pool, work), AFTER_DEADLOCK),
     session: (onLost) => openSession(config, onLost),
     close: () => pool.end(),
   };

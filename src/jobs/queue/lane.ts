@@ -22,7 +22,3 @@ export function backoffSeconds(failedAttempt: number, leastSeconds = 0): number 
   const wait = Math.min(FIRST_WAIT_SECONDS * 4 ** (failedAttempt - 1), LONGEST_WAIT_SECONDS);
   return Math.max(leastSeconds, wait) + (Math.random() * wait) / 4;
 }
-
-export function secondsFromNow(seconds: number): Date {
-  return new Date(Date.now() + seconds * 1000);
-}

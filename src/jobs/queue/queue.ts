@@ -28,7 +28,8 @@ interface NewJob<Data extends JobData = JobData> {
   queue: QueueName;
   key: string;
   data: Data;
-  due: Date;
+  /** A time, or seconds from now. The database's clock decides both, since machines' clocks differ. */
+  due: Date | number;
   isUrgent: boolean;
 }
 
@@ -74,7 +75,8 @@ export async function openQueue(database: Database, log: Logger): Promise<Queue>
     take,
     async put(db, { queue, key, data, due, isUrgent }) {
       const group = { id: String(data.installationId ?? "all") };
-      const options = { db, group, singletonKey: key, startAfter: due, priority: isUrgent ? URGENT : 0 };
+      const startAfter = due instanceof Date ? due : `${due.toFixed(3)} seconds`;
+      const options = { db, group, singletonKey: key, startAfter, priority: isUrgent ? URGENT : 0 };
       if (POLICIES[queue] === "stately") await boss.upsert(queue, data, options);
       else await boss.send(queue, data, options);
     },

@@ -3,7 +3,7 @@ import type { JobContext } from "../context.ts";
 import { type Sql, select, selectOne } from "../database/database.ts";
 import { forgetRepositories } from "../records/repositories.ts";
 import { scheduleRun } from "../runs/schedule.ts";
-import { type ListedRepository, listRepositories, readHead } from "./listing.ts";
+import { type Head, type ListedRepository, listRepositories, readHead } from "./listing.ts";
 import { describeListing, type KnownRepository, survey } from "./survey.ts";
 
 /** Each costs two requests. The rest wait for the next reconciliation. */
@@ -25,8 +25,9 @@ export async function reconcileInstallation(
   const withVerdict = (verdict: string): ListedRepository[] =>
     findings.filter((finding) => finding.verdict === verdict).map((finding) => finding.listed);
   const toRun = withVerdict("run");
-  // Saved together, or a crash in between would let the next try start a second batch of new repositories.
-  await save(context, installationId, [...toRun, ...withVerdict("leave")], toRun);
+  // Those held back are saved first, or a crash in between would let the next try start a second batch.
+  await saveListing(database, installationId, withVerdict("leave"));
+  for (const listed of toRun) await start(context, installationId, listed);
   if (isComplete) await forgetUnlisted(context, installationId, ids, now);
 
   let looks = 0;
@@ -35,15 +36,12 @@ export async function reconcileInstallation(
     if (typeof verdict === "string" || looks++ >= MAX_LOOKS) continue;
     signal.throwIfAborted();
     const head = await readHead(context.github, installationId, listed);
-    const isBehind = verdict(head);
-    await save(context, installationId, [listed], isBehind ? [listed] : []);
-    if (!isBehind) continue;
-    started++;
-    // A paused repository's run never learns the head, and would otherwise be found behind every time.
-    await database.executeSql("UPDATE repositories SET last_commit = $2 WHERE id = $1", [
-      listed.id,
-      head?.commit ?? null,
-    ]);
+    if (verdict(head)) {
+      await start(context, installationId, listed, head);
+      started++;
+    } else {
+      await saveListing(database, installationId, [listed]);
+    }
   }
   log.info({ listed: ids.length, started }, "Installation reconciled");
 }
@@ -77,28 +75,27 @@ function knownRepositories(sql: Sql, ids: number[]): Promise<KnownRepository[]> 
   );
 }
 
-async function save(
-  context: JobContext,
-  installationId: number,
-  listing: ListedRepository[],
-  toRun: ListedRepository[],
-): Promise<void> {
+function start(context: JobContext, installationId: number, listed: ListedRepository, head?: Head): Promise<void> {
+  return context.store.database.transaction(async (sql) => {
+    await saveListing(sql, installationId, [listed]);
+    // A paused repository's run never learns the head, and would otherwise be found behind every time.
+    if (head) await sql.executeSql("UPDATE repositories SET last_commit = $2 WHERE id = $1", [listed.id, head.commit]);
+    await scheduleRun(sql, context.store.queue, { repositoryId: listed.id, reason: { kind: "listed" } });
+  });
+}
+
+async function saveListing(sql: Sql, installationId: number, listing: ListedRepository[]): Promise<void> {
   const rows = listing.map((listed) => ({
     id: listed.id,
     listed_as: describeListing(listed),
     pushed_at: listed.pushed_at,
   }));
-  await context.store.database.transaction(async (sql) => {
-    await sql.executeSql(
-      `INSERT INTO repositories (id, installation_id, listed_as, pushed_at)
-       SELECT id, $1, listed_as, pushed_at
-       FROM json_to_recordset($2::text::json) AS listed (id bigint, listed_as text, pushed_at timestamptz) ORDER BY id
-       ON CONFLICT (id) DO UPDATE SET installation_id = $1, listed_as = excluded.listed_as, pushed_at = excluded.pushed_at
-       WHERE (repositories.installation_id, repositories.listed_as) IS DISTINCT FROM ($1, excluded.listed_as)`,
-      [installationId, JSON.stringify(rows)],
-    );
-    for (const { id } of toRun) {
-      await scheduleRun(sql, context.store.queue, { repositoryId: id, reason: { kind: "listed" } });
-    }
-  });
+  await sql.executeSql(
+    `INSERT INTO repositories (id, installation_id, listed_as, pushed_at)
+     SELECT id, $1, listed_as, pushed_at
+     FROM json_to_recordset($2::text::json) AS listed (id bigint, listed_as text, pushed_at timestamptz) ORDER BY id
+     ON CONFLICT (id) DO UPDATE SET installation_id = $1, listed_as = excluded.listed_as, pushed_at = excluded.pushed_at
+     WHERE (repositories.installation_id, repositories.listed_as) IS DISTINCT FROM ($1, excluded.listed_as)`,
+    [installationId, JSON.stringify(rows)],
+  );
 }

@@ -2,7 +2,7 @@ import { troubleOf } from "../../github/errors.ts";
 import type { JobContext } from "../context.ts";
 import { type Sql, select, selectOne } from "../database/database.ts";
 import { isAllowedOwner } from "../owners.ts";
-import { type Lane, secondsFromNow } from "../queue/lane.ts";
+import type { Lane } from "../queue/lane.ts";
 import type { JobData, Queue } from "../queue/queue.ts";
 import { suspendRuns } from "../records/repositories.ts";
 import { forgetUnlisted, reconcileInstallation } from "./installation.ts";
@@ -15,7 +15,7 @@ export async function sendListing(sql: Sql, queue: Queue, data: JobData, inSecon
   const key = String(data.installationId ?? "all");
   // Someone who has just installed the App is waiting; the timer is not.
   const isUrgent = data.deliveryId !== undefined;
-  await queue.put(sql, { queue: "listings", key, data, due: secondsFromNow(inSeconds), isUrgent });
+  await queue.put(sql, { queue: "listings", key, data, due: inSeconds, isUrgent });
 }
 
 export function listingLane(context: JobContext): Lane {

@@ -1,8 +1,21 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { createDatabase } from "../../jobs/backends.ts";
+import { createStack } from "../../sandbox/stack.ts";
 
-export const QUIET_GITHUB = { validate: false, limits: { requestsPerHour: Number.POSITIVE_INFINITY } };
+/** Measures on an empty database, with no model, against a local GitHub that neither validates nor limits. */
+export async function withStack(backend, settings, measure) {
+  const database = backend === "postgres" ? await createDatabase() : undefined;
+  const github = { validate: false, limits: { requestsPerHour: Number.POSITIVE_INFINITY } };
+  const stack = await createStack({ WIKI_MODEL: "none", DATABASE_URL: database?.url, ...settings }, github);
+  try {
+    await measure(stack, backend);
+  } finally {
+    await stack.close();
+    await database?.drop();
+  }
+}
 
 /** A small project whose exports change with each version. */
 export function project(version) {

@@ -40,6 +40,19 @@ describe.each(BACKENDS)("on %s", (backend) => {
       expect(await harness.waitingRuns()).toEqual([]);
     });
 
+    test.runIf(backend === "postgres")("two transactions that deadlock both succeed", async () => {
+      for (const id of [1, 2]) await harness.push(id);
+      const holding = new Set();
+      const lockBoth = (first, second) =>
+        harness.store.database.transaction(async (sql) => {
+          await sql.executeSql("SELECT FROM repositories WHERE id = $1 FOR UPDATE", [first]);
+          holding.add(first);
+          await until(() => holding.has(second));
+          return (await sql.executeSql("SELECT id FROM repositories WHERE id = $1 FOR UPDATE", [second])).rows;
+        });
+      expect(await Promise.all([lockBoth(1, 2), lockBoth(2, 1)])).toEqual([[{ id: 2 }], [{ id: 1 }]]);
+    });
+
     test("ids beyond 32 bits survive", async () => {
       await harness.push(2 ** 40, { installationId: 2 ** 41 });
       const { requests } = working();
