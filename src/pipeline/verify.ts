@@ -5,7 +5,7 @@ import type { LineRange } from "../snapshot/codebase.ts";
 import type { Evidence } from "../wiki/draft.ts";
 import { anchorsOf, headingsOf, type PageHeading, writeMarkdown } from "../wiki/markdown.ts";
 import { isTooDense } from "../wiki/safety/density.ts";
-import { readUntrusted } from "../wiki/safety/secrets.ts";
+import { readUntrusted } from "../wiki/safety/untrusted.ts";
 import { unlinkDeadAnchors } from "../wiki/verify/anchors.ts";
 import { type Context, createContext } from "../wiki/verify/context.ts";
 import { asBody, readShape, type Shape } from "../wiki/verify/shape.ts";

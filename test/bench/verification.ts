@@ -1,34 +1,45 @@
 // How many planted faults verification catches, and which of a draft's own references it flags.
-// npx tsx test/bench/verification.ts <clone> <draft.md> [<clone> <draft.md> ...]
-import { readFileSync } from "node:fs";
+// npx tsx test/bench/verification.ts <clone> [<clone> ...], each with full history and named like its repository.
+import { readdirSync, readFileSync } from "node:fs";
+import { basename } from "node:path";
 import { DEFAULT_CONFIG } from "../../src/config/repository.ts";
 import { verifyTexts } from "../../src/pipeline/verify.ts";
-import { buildSnapshot } from "../../src/snapshot/build.ts";
 import { openLocalRepository } from "../../src/source/local.ts";
 import { openCodebase } from "../../src/source/open-codebase.ts";
 import { anchorsOf, headingsOf } from "../../src/wiki/markdown.ts";
-import { readUntrusted } from "../../src/wiki/safety/secrets.ts";
+import { readUntrusted } from "../../src/wiki/safety/untrusted.ts";
 import { createContext } from "../../src/wiki/verify/context.ts";
 import { review, tally } from "../../src/wiki/verify/review.ts";
 import { plantFaults } from "./verification/faults.ts";
 
 const config = DEFAULT_CONFIG;
-const operands = process.argv.slice(2);
-if (operands.length === 0 || operands.length % 2 === 1) {
-  console.error("Usage: verification.ts <clone> <draft.md> [<clone> <draft.md> ...]");
-  process.exit(2);
+const DRAFTS = new URL("verification/drafts/", import.meta.url);
+
+/** Each draft comes with its commit, and the lines that its writer was shown. */
+function draftsOf(repository: string) {
+  const read = (file: string) => readFileSync(new URL(file, DRAFTS), "utf8");
+  const toRange = (range: string) => ({ start: Number(range.split("-")[0]), end: Number(range.split("-")[1]) });
+  return readdirSync(DRAFTS)
+    .filter((file) => file.endsWith(".json"))
+    .map((file) => ({ name: basename(file, ".json"), ...JSON.parse(read(file)) }))
+    .filter((draft) => draft.repository === repository)
+    .map((draft) => ({
+      ...draft,
+      text: read(`${draft.name}.model-written.md`),
+      shown: new Map(
+        Object.entries<string>(draft.shown).map(([path, ranges]) => [path, ranges.split(" ").map(toRange)]),
+      ),
+    }));
 }
 
-/** Lists every flag, for a reader to label against the code. The lines shown are those of a fresh snapshot. */
-async function reviewDraft(draft: string, codebase) {
-  const snapshot = await buildSnapshot(codebase, config.snapshot);
-  const shown = new Map(snapshot.files.map((file) => [file.path, file.shown]));
+/** Lists every flag, for a reader to label against the code. */
+async function reviewDraft({ text, shown, wikiPaths }, codebase) {
   const started = performance.now();
-  const { tree } = await readUntrusted(draft);
+  const { tree } = await readUntrusted(text);
   const anchors = anchorsOf(headingsOf(tree));
   const reviews = await review(
     [tree],
-    createContext({ codebase, path: config.path, webUrl: undefined, isEnglish: true, anchors, shown }),
+    createContext({ codebase, path: config.path, webUrl: undefined, isEnglish: true, anchors, shown, wikiPaths }),
   );
   const milliseconds = Math.round(performance.now() - started);
 
@@ -66,14 +77,14 @@ async function catchFaults(draft: string, codebase, counts) {
 
 const drafts = {};
 const faults = {};
-for (let index = 0; index < operands.length; index += 2) {
-  const [clone, draftPath] = operands.slice(index);
+for (const clone of process.argv.slice(2)) {
   const repository = await openLocalRepository(clone);
-  const codebase = await openCodebase({ repository, commit: await repository.resolve("HEAD"), config });
-  const draft = readFileSync(draftPath, "utf8");
-  console.log(`\n${draftPath} at ${codebase.commit.slice(0, 7)}`);
-  drafts[draftPath] = await reviewDraft(draft, codebase);
-  await catchFaults(draft, codebase, faults);
+  for (const draft of draftsOf(basename(clone))) {
+    const codebase = await openCodebase({ repository, commit: draft.commit, config });
+    console.log(`\n${draft.name}`);
+    drafts[draft.name] = await reviewDraft(draft, codebase);
+    await catchFaults(draft.text, codebase, faults);
+  }
 }
 console.table(drafts);
 console.table(Object.fromEntries(Object.entries(faults).sort()));

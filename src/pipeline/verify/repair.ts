@@ -3,7 +3,7 @@ import { WikiError } from "../../errors.ts";
 import { type FailingBlock, readRepairs, repairRequest } from "../../model/prompts/repair.ts";
 import type { LineRange } from "../../snapshot/codebase.ts";
 import { numberLines, renderFile } from "../../snapshot/render.ts";
-import { readUntrusted } from "../../wiki/safety/secrets.ts";
+import { readUntrusted } from "../../wiki/safety/untrusted.ts";
 import { type Clue, gatherClues } from "../../wiki/verify/clues.ts";
 import { isSpelledAsCode } from "../../wiki/verify/code-span.ts";
 import type { Context } from "../../wiki/verify/context.ts";

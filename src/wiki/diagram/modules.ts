@@ -20,10 +20,10 @@ export async function moduleDiagram(
   if (modules.length === 0) return undefined;
 
   const prefix = sharedFolder(modules);
-  const idOf = (module: Module): string => encodeId(module.name.slice(prefix.length).replace(/\/$/, ""));
-  const nodes = modules.map((module) => `${idOf(module)}["${escapeLabel(labelOf(module, prefix))}"]`);
+  const ids = idsOf(modules, prefix);
+  const nodes = modules.map((module) => `${ids.get(module)}["${escapeLabel(labelOf(module, prefix))}"]`);
   const arrows = chooseArrows(modules, dependenciesOf(modules, graph)).map(
-    ({ from, to }) => `${idOf(from)} --> ${idOf(to)}`,
+    ({ from, to }) => `${ids.get(from)} --> ${ids.get(to)}`,
   );
   const body = prefix
     ? [`subgraph folder["${escapeLabel(prefix)}"]`, ...["direction TB", ...nodes].map((line) => indent(0, line)), "end"]
@@ -40,4 +40,17 @@ function sharedFolder(modules: readonly Module[]): string {
 
 function labelOf({ name }: Module, prefix: string): string {
   return name === "*.go" ? "root package" : name.slice(prefix.length);
+}
+
+/** Reviewers read the ids in a diff, so they are `app_py` and `server_dir` wherever that is unambiguous. */
+function idsOf(modules: readonly Module[], prefix: string): Map<Module, string> {
+  const readable = modules.map((module) => labelOf(module, prefix).replace(/\/$/, "_dir").replace(/\W/g, "_"));
+  const isUsable = (id: string): boolean =>
+    /^(?!n_)[a-z][a-z\d]*_/i.test(id) && readable.indexOf(id) === readable.lastIndexOf(id);
+  return new Map(
+    modules.map((module, index) => {
+      const id = readable[index] ?? "";
+      return [module, isUsable(id) ? id : encodeId(module.name.slice(prefix.length))];
+    }),
+  );
 }

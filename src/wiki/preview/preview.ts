@@ -5,7 +5,7 @@ import { isOutside } from "../link-target.ts";
 import { publishForComment } from "../links.ts";
 import { writeMarkdown } from "../markdown.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
-import { readUntrusted } from "../safety/secrets.ts";
+import { readUntrusted } from "../safety/untrusted.ts";
 import { createBlockStream } from "./block-stream.ts";
 
 export interface Preview {

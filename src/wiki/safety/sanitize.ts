@@ -27,6 +27,8 @@ const NEEDS_CONTENT = new Set([
 ]);
 /** Fences that GitHub or a site generator would run, draw or apply instead of showing. */
 const ACTIVE_FENCE = /^(math|geojson|topojson|stl|suggestion|mdx-code-block|eval.rst)$/i;
+/** GitHub's alerts need a line break that we do not keep, and no other renderer knows them. */
+const ALERT = /^\[!(NOTE|TIP|IMPORTANT|WARNING|CAUTION)\]/;
 const FORGED_MARKER = /<!--\s{0,20}\/?wikiwright.*?(-->|$)|\[[^\]\n]{1,40}\]:[^\n]{0,20}wikiwright[^\n]*/gis;
 
 /** Reduces a tree, in place, to the Markdown that we publish. Returns what a reader would want to know is gone. */
@@ -118,6 +120,7 @@ function cleanCode(node: Extract<RootContent, { type: "code" | "inlineCode" }>):
 
 function fenceLanguage({ lang }: Code): string | undefined {
   const language = /^[\w+#-]+/.exec(lang ?? "")?.[0].toLowerCase();
+  if (language === "mmd") return "mermaid";
   return language && ACTIVE_FENCE.test(language) ? "text" : language;
 }
 
@@ -160,6 +163,6 @@ function joinNeighbours(nodes: readonly RootContent[]): RootContent[] {
 
 function trimEdges(nodes: RootContent[]): void {
   const [first, last] = [nodes[0], nodes.at(-1)];
-  if (first?.type === "text") first.value = first.value.trimStart();
+  if (first?.type === "text") first.value = first.value.replace(ALERT, "").trimStart();
   if (last?.type === "text") last.value = last.value.trimEnd();
 }

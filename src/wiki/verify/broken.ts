@@ -6,7 +6,7 @@ import { anchorsIn } from "./anchors.ts";
 import { checkReferences, type Finding } from "./check.ts";
 import { checkLines } from "./checks/citation.ts";
 import { checkLink } from "./checks/link.ts";
-import { type Context, createContext, SOUND, type Verdict } from "./context.ts";
+import { broken, type Context, createContext, SOUND, type Verdict } from "./context.ts";
 import { type Reference, type ReferenceOf, referencesIn } from "./references.ts";
 import { definitionsOf, openSource } from "./source-file.ts";
 
@@ -47,12 +47,14 @@ async function checkPermalink({ node, target, label }: ReferenceOf<"link">, cont
   const then = await context.codebase.at(commit);
   const repository = "url" in node ? readPermalink(node.url)?.webUrl : undefined;
   const isAnotherRepository = !then && repository !== context.webUrl && !context.paths.has(path);
-  if (isAnotherRepository) return SOUND;
+  // Without lines, it is a person's deliberate link to the past.
+  if (isAnotherRepository || !lines) return SOUND;
+  if (then && !then.files.has(path)) return broken(`${path} is not in commit ${commit.slice(0, 7)}`);
 
   const file = then && (await openSource(path, then));
   const wasDefined = file && label ? (await definitionsOf(file, label.names)).length > 0 : false;
   const now = await checkLink({ path }, label && { ...label, isCertain: label.isCertain || wasDefined }, context);
-  if (now.kind !== "sound" || !file || !lines) return now;
+  if (now.kind !== "sound" || !file) return now;
   return checkLines(path, lines, label, { ...context, codebase: then });
 }
 

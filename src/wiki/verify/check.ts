@@ -13,18 +13,18 @@ export interface Finding {
 
 /** Give it all of a page's references at once: a file that one sentence says to create may be named by others. */
 export function checkReferences(references: readonly Reference[], context: Context): Promise<Finding[]> {
-  const hypothetical = new Set(references.filter((reference) => reference.isHypothetical).map(subjectOf));
+  const toCreate = new Set(references.filter(({ stance }) => stance === "to-create").map(pathOf));
   return Promise.all(
     references.map(async (reference) => {
-      const isExcused = reference.kind !== "link" && reference.kind !== "url" && hypothetical.has(subjectOf(reference));
+      const isExcused = reference.stance !== undefined || toCreate.has(pathOf(reference));
       return { reference, verdict: isExcused ? SOUND : await checkReference(reference, context) };
     }),
   );
 }
 
-function subjectOf(reference: Reference): string {
+function pathOf(reference: Reference): string | undefined {
   if (reference.kind === "command" && reference.need.kind === "file") return reference.need.path;
-  return reference.kind === "path" ? reference.path : reference.text;
+  return reference.kind === "path" ? reference.path : undefined;
 }
 
 async function checkReference(reference: Reference, context: Context): Promise<Verdict> {
@@ -36,7 +36,7 @@ async function checkReference(reference: Reference, context: Context): Promise<V
     case "identifier":
       return checkIdentifier(reference, context);
     case "command":
-      return checkCommand(reference.need, context);
+      return checkCommand(reference, context);
     case "url":
       return checkUrl(reference.text, context);
     case "anchor":

@@ -19,7 +19,7 @@ export function hasFileExtension(text: string): boolean {
 
 /** The path that a code span names, without `./` or line numbers. Undefined when it does not look like one. */
 export function asPath(code: string): string | undefined {
-  const path = code.replace(/(:\d+(-\d+)?|#L\d+(-L?\d+)?)$/, "").replace(/^\.\//, "");
+  const path = code.replace(/(:\d+(-\d+)?|#L\d+(-L?\d+)?|(?<=\.py)::[\w:]+)$/, "").replace(/^\.\//, "");
   if (FILE_WITHOUT_EXTENSION.test(path)) return path;
   if (!PATH_CHARACTERS.test(path) || !/\p{L}/u.test(path) || /\w\(|^\$/.test(path)) return undefined;
   if (path.includes("/")) return path;
@@ -34,7 +34,7 @@ export function asNames(code: string): string[] | undefined {
   return IDENTIFIER.exec(assigned ?? code)?.[1]?.split(/\.|::|#|->|\\/);
 }
 
-/** Whether a word is spelled as only code is: `parseUrl`, `parse_url`, `parse()`, `Url.parse`. */
+/** Whether a word is spelled as only code is: `parseUrl`, `URLParser`, `parse_url`, `parse()`, `Url.parse`. */
 export function isSpelledAsCode(word: string): boolean {
-  return /\p{Ll}\p{Lu}|_|\(\)$|::|[\w$]{2}[.#][\p{L}_]{2}/u.test(word);
+  return /\p{Ll}\p{Lu}|\p{Lu}{2}\p{Ll}{2}|_|\(\)$|::|[\w$]{2}[.#][\p{L}_]{2}/u.test(word);
 }

@@ -4,7 +4,7 @@ import { SKIP, visit } from "unist-util-visit";
 import { normalizeDiagram } from "../diagram/normalize.ts";
 import { decodeUrl, draftUrl, isOutside, readTarget, type Target } from "../link-target.ts";
 import { parseMarkdown, spanOf } from "../markdown.ts";
-import { asNames, asPath, isSpelledAsCode } from "./code-span.ts";
+import { asNames, asPath, hasFileExtension, isSpelledAsCode } from "./code-span.ts";
 import { isDenied, isToBeCreated } from "./hypothetical.ts";
 import { commandLines, type Need, needsOf, simpleCommands } from "./shell.ts";
 
@@ -16,8 +16,8 @@ export type Reference = {
   offset: number;
   /** It stands in a link's text, and the link is a reference of its own. */
   isInLink?: boolean;
-  /** The sentence does not claim that it exists. */
-  isHypothetical?: boolean;
+  /** Set when the sentence does not claim that it exists. */
+  stance?: "to-create" | "denied";
 } & (
   | { kind: "link"; target: Target; label: Label | undefined }
   | { kind: "path"; path: string }
@@ -69,8 +69,10 @@ function inSentence(references: Reference[], siblings: readonly Nodes[], index: 
   const before = plainText(siblings.slice(Math.max(0, index - 3), index));
   const after = plainText(siblings[index + 1]);
   return references.map((reference) => {
-    const isHypothetical = isDenied(before) || (reference.kind === "path" && isToBeCreated(before, after));
-    return isHypothetical ? { ...reference, isHypothetical } : reference;
+    if (reference.kind !== "url" && isDenied(before)) return { ...reference, stance: "denied" };
+    return reference.kind === "path" && isToBeCreated(before, after)
+      ? { ...reference, stance: "to-create" }
+      : reference;
   });
 }
 
@@ -130,10 +132,13 @@ function inFence(node: Code): Reference[] {
 /** A label such as `DevServer` may be just a phrase, but `runHooks` or `run_hooks` claims to be code. */
 function inDiagram(node: Code): Reference[] {
   const diagram = normalizeDiagram(node.value);
-  const words = "labels" in diagram ? diagram.labels.flatMap((label) => label.match(/\w+/g) ?? []) : [];
-  return [...new Set(words)]
-    .filter((word) => /^[a-z]{2,}[A-Z]|[a-z]_[a-z]/.test(word))
-    .map((name) => ({ kind: "identifier", names: [name], ...at(node, name) }));
+  const labels = "labels" in diagram ? diagram.labels : [];
+  const words = new Set(labels.flatMap((label) => label.match(/[\w./[\]@-]+/g) ?? []));
+  return [...words].flatMap((word): Reference[] => {
+    if (word.includes("/") && hasFileExtension(word)) return [{ kind: "path", path: word, ...at(node, word) }];
+    const names = (word.match(/\w+/g) ?? []).filter((name) => /^[a-z]{2,}[A-Z]|[a-z]_[a-z]/.test(name));
+    return names.map((name) => ({ kind: "identifier", names: [name], ...at(node, name) }));
+  });
 }
 
 function commandsIn(line: string, node: Nodes): Reference[] {

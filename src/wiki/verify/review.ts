@@ -51,11 +51,13 @@ export function tally(reviews: readonly Review[]): Evidence {
 }
 
 /** A link to this repository by its web address is checked like any other. No other may pass for a citation. */
-function localizeLinks(tree: Root, { webUrl }: Context): void {
+function localizeLinks(tree: Root, { webUrl, wikiPaths, path }: Context): void {
   visit(tree, "link", (link) => {
     const inRepository = webUrl && link.url.startsWith(`${webUrl}/`) ? link.url.slice(webUrl.length) : "";
     const target = readTarget(/^\/(?:blob|tree)\/[^/]+(\/.+)/.exec(inRepository)?.[1] ?? link.url);
-    if (target) link.url = draftUrl(target);
+    // Another page's headings may be being written right now.
+    const isSibling = target && target.path !== path && wikiPaths?.includes(target.path);
+    if (target) link.url = draftUrl(isSibling ? { ...target, anchor: undefined } : target);
     else if (readPermalink(link.url)) link.url = link.url.replace(/#.*/, "");
   });
 }
@@ -89,7 +91,7 @@ function correct(unit: Nodes, findings: readonly Finding[], context: Context): v
 
 /** A backticked path becomes a link when it can mean only one thing: of several `package.json`, any may be meant. */
 function mentionedPath(reference: Reference, { paths }: Context): string | undefined {
-  if (reference.kind !== "path" || reference.isInLink || reference.isHypothetical) return undefined;
+  if (reference.kind !== "path" || reference.isInLink || reference.stance) return undefined;
   const path = reference.path.replace(/\/$/, "");
   const isUnambiguous = reference.path.includes("/") || paths.endingWith(path).length === 1;
   return paths.has(path) && isUnambiguous ? path : undefined;

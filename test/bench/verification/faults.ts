@@ -10,7 +10,8 @@ export interface Fault {
 
 const CITATION = /\[([^\]]+)\]\(([^)#\s]+)#L(\d+)(?:-L(\d+))?\)/g;
 const MENTION = /\[`([^`\]]+)`\]\(([^)#\s]+)\)/g;
-const BARE_NAME = /(?<!\[)`([A-Za-z_][\w.:#]{3,})`(?!\])/g;
+/** Not after "no": to say that there is no such thing as a made-up name is true. */
+const BARE_NAME = /(?<!\[|\bno )`([A-Za-z_][\w.:#]{3,})`(?!\])/g;
 const SYMBOL = /^`([A-Za-z_]\w*(?:(?:\.|::|#)\w+)*)(?:\(\))?`$/;
 const SCRIPTS = ["npm run", "pnpm run", "pnpm", "yarn", "make", "just"];
 

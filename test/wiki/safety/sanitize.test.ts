@@ -4,7 +4,7 @@ import { Liquid } from "liquidjs";
 import { describe, expect, it } from "vitest";
 import { publishBlock } from "../../../src/wiki/links.ts";
 import { writeMarkdown } from "../../../src/wiki/markdown.ts";
-import { readUntrusted } from "../../../src/wiki/safety/secrets.ts";
+import { readUntrusted } from "../../../src/wiki/safety/untrusted.ts";
 import { activeParts, hostileMarkdown, toHtml } from "./hostile.ts";
 
 const at = { path: "docs/WIKI.md", webUrl: "https://github.com/acme/shop", commit: "a".repeat(40) };
@@ -23,6 +23,7 @@ describe("untrusted Markdown", () => {
     ["[click](JaVa&#x53;cript:alert(1)) [file][f]\n\n[f]: data:text/html,x", "click file"],
     ["[code][c]\n\n[c]: src/a.ts#L1 'title'", "[code](src/a.ts#L1)"],
     ["See ![pixel](//t.test/p.png)![p][i]![logo](art/logo.png)\n\n[i]: https://t.test/q", "See [logo](art/logo.png)"],
+    ["> [!NOTE]\n> Mind this.", "> Mind this."],
     ["```suggestion\nx\n```", "```text\nx\n```"],
     ["left\u202Eright\u0000\u001b", "leftright\uFFFD"],
     [`${">".repeat(5000)} deep\n\nShallow`, "Shallow"],

@@ -48,6 +48,12 @@ describe("an existing page", () => {
     expect(reasons(await brokenAfter(MOVED, { edit }))).toEqual(["src/url.ts has 11 lines, and no lines 25-27"]);
   });
 
+  it("reports a permalink to a file that its commit never had", async () => {
+    const edit = (page) => page.replace("src/url.ts#", "src/link.ts#");
+    const result = await brokenAfter({ "src/link.ts": SHOP["src/url.ts"] }, { edit });
+    expect(reasons(result)).toEqual([expect.stringMatching(/^src\/link\.ts is not in commit \w{7}$/)]);
+  });
+
   it("checks people's images and anchors, and leaves their outside links alone", async () => {
     const theirs = [
       '<a name="mine"></a>[a](#mine) [b](#shop) [c](#lost) ![d](art/gone.png) [e](https://elsewhere.test)',

@@ -12,7 +12,7 @@ describe("a true reference is left alone", () => {
     "[`Product`](src/pages/%5Bid%5D%20view.tsx#L1) and [the guide](README.md#install--run).",
     "Output goes to `dist/`, `dist/index.js`, `reports/last.html` and `node_modules/.cache`.",
     "It returns a `Promise`, calls `JSON.parse` and reads `process.env`; `null` means none.",
-    "Run `npm install`, `npm test`, `pnpm build`, `pnpm vitest run`, `make lint fmt` and `make release-1`.",
+    "Run `npm install`, `npm test`, `pnpm build`, `pnpm vitest run`, `make lint fmt`, `make -C manual html` and `make release-1`.",
     "Create a `settings.yaml` file. Later, edit `settings.yaml`.",
     "Copy it to `.env.local`, or add a new `src/plugins/mine.ts`.",
     "Erstellen Sie eine Datei `lokal.yaml`.",
@@ -25,6 +25,7 @@ describe("a true reference is left alone", () => {
     fence(
       `git clone ${WEB_URL}.git\nCI=1 npm run build -- --watch && ./scripts/seed.sh # npm run nothing\nnpm run <name>`,
     ),
+    fence("cd examples/blog\nnpm run dev"),
     fence("$ npm run build\nmake believe output"),
     "```ts\nconst mine = inventedByTheReader('https://example.com/a');\n```",
   ])("%s", async (markdown) => {
@@ -44,6 +45,11 @@ describe("a false reference is removed with its reason", () => {
     ["[`Reader`](src/url.ts#L3-L7)", "Reader is not in src/url.ts"],
     ["[`Reader`](src/url.ts)", "Reader is not in src/url.ts"],
     ["[Reader](src/url.ts#L3-L7)", "Reader is not in src/url.ts"],
+    ["[URLParser](src/url.ts#L3-L7)", "URLParser is not in src/url.ts"],
+    ["There is no `cacheSize` here, so set `cacheSize` there.", "cacheSize does not occur"],
+    ["See `src/build/plan.ts`.", "src/build/plan.ts is not in the repository"],
+    ["Run `tests/test_shop.py::test_cart`.", "tests/test_shop.py is not in the repository"],
+    ["```mermaid\nflowchart TD\nA[src/cart.ts] --> B[src/url.ts]\n```", "src/cart.ts is not in the repository"],
     ["[teleport](src/url.ts#L3-L7)", "teleport is not in src/url.ts"],
     ["[the `Socket.close` method](src/io/streams.ts#L2)", "Socket does not occur"],
     ["[some lines](src/url.ts#L40-L50)", "src/url.ts has 11 lines"],
@@ -85,6 +91,8 @@ describe("a misplaced link is corrected without a model", () => {
     ["[install](README.md#install-run)", "[install](README.md#install--run)"],
     ["[install](README.md#nowhere)", "[install](README.md)"],
     ["### A & B\n\n[above](#a-b)", "### A & B\n\n[above](#a--b)"],
+    ["[the parser](src/url.ts#parse)", "[the parser](src/url.ts)"],
+    ["[`Product`](src/pages/[id] view.tsx#L7)", "[`Product`](src/pages/%5Bid%5D%20view.tsx#L1)"],
     ["[above](#nowhere)", "above"],
   ])("%s", async (markdown, text) => {
     expect(await verify(markdown)).toMatchObject({ text, checked: 1, corrected: 1, removed: [] });
@@ -98,7 +106,9 @@ it("links a backticked path, and reads a link to this repository's web page as a
 
 it("allows links to sibling pages and to the rest of the page", async () => {
   const text = "[Core](docs/wiki/core.md) and [above](#overview).";
-  expect(await verify(text, { wikiPaths: ["docs/wiki/core.md"], anchors: ["overview"] })).toMatchObject({ text });
+  expect(
+    await verify(text.replace(".md", ".md#guessed"), { wikiPaths: ["docs/wiki/core.md"], anchors: ["overview"] }),
+  ).toMatchObject({ text });
 });
 
 it("takes a lone foreign word for prose, while still checking symbols", async () => {

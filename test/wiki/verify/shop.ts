@@ -13,6 +13,8 @@ export const SHOP = {
     2,
   ),
   Makefile: "lint fmt:\n\techo ok\n\nrelease-%:\n\techo $*\n",
+  "manual/Makefile": "%: Makefile\n\tsphinx-build -M $@\n",
+  "examples/blog/package.json": JSON.stringify({ scripts: { dev: "node ." } }),
   "scripts/seed.sh": "echo seeded\n",
   "src/url.ts": [
     "const MAX_LENGTH = 2048;",

@@ -1,11 +1,14 @@
-import { parse } from "jsonc-parser";
-import { z } from "zod";
+import { toString as plainText } from "mdast-util-to-string";
 import type { Manifest } from "../../../snapshot/codebase.ts";
-import { nameOf } from "../../../snapshot/paths.ts";
+import { entriesAt, readJson, valueAt } from "../../../snapshot/manifests/declared.ts";
+import { joinPath, nameOf } from "../../../snapshot/paths.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
+import type { ReferenceOf } from "../references.ts";
 import type { Need } from "../shell.ts";
-import { holdsWord, wordSet } from "../words.ts";
+import { wordSet } from "../words.ts";
 import { checkPath } from "./path.ts";
+
+type Script = Extract<Need, { kind: "script" }>;
 
 const MANIFESTS: Record<string, RegExp> = {
   npm: /^package\.json$/,
@@ -15,16 +18,16 @@ const MANIFESTS: Record<string, RegExp> = {
   composer: /^composer\.json$/,
 };
 const MAKEFILE_GENERATORS = ["Makefile.am", "Makefile.in", "Makefile.PL", "configure.ac", "CMakeLists.txt"];
-const GENERATED_TARGETS = wordSet("all check clean dist distcheck distclean install test uninstall");
+const CUSTOMARY_TARGETS = wordSet("all check clean dist distcheck distclean install test uninstall html linkcheck");
 const MAX_FILES_READ = 50;
 
-const names = z.record(z.string(), z.unknown()).catch({});
-const packageSchema = z.object({ dependencies: names, devDependencies: names, bin: names, scripts: names });
-
-export async function checkCommand(need: Need, context: Context): Promise<Verdict> {
+export async function checkCommand({ need, node }: ReferenceOf<"command">, context: Context): Promise<Verdict> {
   if (need.kind === "file") return checkPath(need.path, context);
   const commands = await commandsOf(need.runner, context);
-  const exists = commands.some(({ name }) => name === need.name) || (await isProvidedOtherwise(need, context));
+  const exists =
+    commands.some(({ name }) => name === need.name) ||
+    (await isProvidedOtherwise(need, context)) ||
+    (need.runner === "npm" && (await isScriptOfNamedFolder(need.name, plainText(node), context)));
   if (exists) return SOUND;
   return broken(`no ${need.runner === "make" ? "make target" : "script"} is called ${need.name}`);
 }
@@ -34,12 +37,22 @@ export async function commandsOf(runner: string, { codebase }: Context): Promise
   return manifests.filter(({ path }) => MANIFESTS[runner]?.test(nameOf(path))).flatMap(({ commands }) => commands);
 }
 
-async function isProvidedOtherwise(need: Extract<Need, { kind: "script" }>, context: Context): Promise<boolean> {
+async function isProvidedOtherwise(need: Script, context: Context): Promise<boolean> {
   const texts = await readManifests(need.runner, context);
-  if (need.runner === "make")
-    return texts.some((text) => hasRule(text, need.name)) || isGeneratedTarget(need.name, context);
-  if (need.runner === "npm") return texts.some((text) => offers(text, need));
-  return need.runner === "just" ? texts.some((text) => hasRule(text, need.name)) : false;
+  if (need.runner === "npm") return need.mayBeProgram && texts.some((text) => offers(text, need.name));
+  if (need.runner !== "make") return false;
+  const rules = texts.flatMap(rulesOf);
+  if (rules.some((rule) => makes(rule, need.name))) return true;
+  // A generated Makefile is not in the commit, and Sphinx's has only a catch-all rule, so neither lists its targets.
+  const hasUnlisted = rules.includes("%") || MAKEFILE_GENERATORS.some((name) => context.paths.has(name));
+  return hasUnlisted && (CUSTOMARY_TARGETS.has(need.name) || context.occurs(`make ${need.name}`));
+}
+
+/** An example's scripts are not the project's, unless the command goes there: `cd examples/blog && npm run dev`. */
+async function isScriptOfNamedFolder(name: string, code: string, { codebase }: Context): Promise<boolean> {
+  const folders = new Set(code.match(/[\w@.-]+(\/[\w@.-]+)*/g));
+  const texts = await Promise.all([...folders].map((folder) => codebase.read(joinPath(folder, "package.json"))));
+  return texts.some((text) => text !== undefined && valueAt(readJson(text), "scripts", name) !== undefined);
 }
 
 async function readManifests(runner: string, { codebase }: Context): Promise<string[]> {
@@ -48,32 +61,24 @@ async function readManifests(runner: string, { codebase }: Context): Promise<str
   return Promise.all(shallowest.map(async (path) => (await codebase.read(path)) ?? ""));
 }
 
-/** Also finds rules with several targets, and pattern rules such as `test-%` or Sphinx's catch-all `%`. */
-function hasRule(makefile: string, target: string): boolean {
+function rulesOf(makefile: string): string[] {
   const heads = makefile.match(/^[^\s#.:=][^\n:=]*(?=:(?!:?=))/gm) ?? [];
-  return heads
-    .flatMap((head) => head.trim().split(/\s+/))
-    .some((name) => {
-      const [prefix = "", suffix] = name.split("%");
-      return suffix === undefined ? name === target : target.startsWith(prefix) && target.endsWith(suffix);
-    });
+  return heads.flatMap((head) => head.trim().split(/\s+/));
 }
 
-async function isGeneratedTarget(target: string, { paths, occurs }: Context): Promise<boolean> {
-  const isGenerated = MAKEFILE_GENERATORS.some((name) => paths.has(name));
-  return isGenerated && (GENERATED_TARGETS.has(target) || occurs(`make ${target}`));
+/** The pattern rule `test-%` makes `test-unit`. */
+function makes(rule: string, target: string): boolean {
+  const [prefix = "", suffix] = rule.split("%");
+  return suffix === undefined ? rule === target : rule !== "%" && target.startsWith(prefix) && target.endsWith(suffix);
 }
 
 /** `pnpm vitest` needs no script: it runs a program that a dependency installs. */
-function offers(packageJson: string, { name, mayBeProgram }: Extract<Need, { kind: "script" }>): boolean {
-  const parsed = packageSchema.safeParse(parse(packageJson));
-  if (!parsed.success || !mayBeProgram) return false;
-  const { dependencies, devDependencies, bin, scripts } = parsed.data;
-  const packages = Object.keys({ ...dependencies, ...devDependencies, ...bin });
-  const programs = Object.values(scripts).map((script) => String(script).split(" ")[0]);
-  const provider = name === "tsc" ? "typescript" : name;
-  return (
-    programs.includes(name) ||
-    packages.some((each) => holdsWord(each.replaceAll("-", "_"), provider.replaceAll("-", "_")))
-  );
+function offers(packageJson: string, program: string): boolean {
+  const data = readJson(packageJson);
+  const packages = ["dependencies", "devDependencies", "bin"]
+    .flatMap((key) => entriesAt(data, key))
+    .map(([name]) => name);
+  const provider = program === "tsc" ? "typescript" : program;
+  const isInstalled = packages.some((name) => name.replace(/^@/, "").split("/").includes(provider));
+  return isInstalled || entriesAt(data, "scripts").some(([, script]) => String(script).startsWith(`${program} `));
 }

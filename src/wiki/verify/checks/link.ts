@@ -26,7 +26,6 @@ function isWikiPage(path: string, context: Context): boolean {
   return path === context.path || (context.wikiPaths?.includes(path) ?? false);
 }
 
-/** Another page's headings may be being written right now, so its anchors are taken on trust. */
 function checkWikiLink({ path, lines, anchor }: Target, context: Context): Verdict {
   if (lines) return broken("the wiki cannot be its own evidence");
   return path === context.path && anchor ? checkAnchor(anchor, context.anchors) : SOUND;
@@ -51,5 +50,8 @@ async function checkExisting(target: Target, label: Label | undefined, context: 
     const text = await context.codebase.read(path);
     return text === undefined ? SOUND : checkAnchor(anchor, anchorsIn(text), whole);
   }
-  return checkMention(path, label, context);
+  const verdict = await checkMention(path, label, context);
+  const isStrayAnchor = anchor !== undefined && !/\.(rst|adoc|mdx|rdoc|org)$/i.test(path);
+  if (verdict.kind !== "sound" || !isStrayAnchor) return verdict;
+  return { kind: "misplaced", reason: `${path} has no anchor #${anchor}`, url: whole };
 }

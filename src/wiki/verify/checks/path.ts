@@ -27,7 +27,11 @@ export async function checkPath(written: string, context: Context): Promise<Verd
 export async function isMadeLater(path: string, { codebase, paths }: Context): Promise<boolean> {
   const parts = path.split("/");
   const firstMissing = parts.findIndex((_, index) => !paths.has(parts.slice(0, index + 1).join("/")));
-  if (OUTPUT_FOLDERS.has(parts[firstMissing] ?? "") || PERSONAL_FILE.test(nameOf(path))) return true;
+  const parent = parts.slice(0, firstMissing).join("/");
+  const isPackageRoot = async (): Promise<boolean> =>
+    parent === "" || (await codebase.manifests()).some(({ folder }) => folder === parent);
+  if (OUTPUT_FOLDERS.has(parts[firstMissing] ?? "") && (await isPackageRoot())) return true;
+  if (PERSONAL_FILE.test(nameOf(path))) return true;
   const rules = ((await codebase.read(".gitignore")) ?? "").split("\n").map((rule) => rule.trim());
   return rules
     .filter((rule) => /\w/.test(rule) && !/^[#!]/.test(rule) && isAffordableGlob(rule))

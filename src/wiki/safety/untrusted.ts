@@ -9,9 +9,13 @@ import { sanitize } from "./sanitize.ts";
 
 type Leaf = Paragraph | Heading | TableCell | Code;
 
+/** Markdown sees no link in `[x](my file.ts#L1)`, which would leave a citation unchecked and on show. */
+const SPACED_CITATION = /(?<=\]\()[^\s<()][^\n()]{0,300}#L\d+(-L?\d+)?(?=\))/g;
+
 /** The way in for all Markdown that a model or a repository wrote: parsed, sanitised and free of secrets. */
 export async function readUntrusted(markdown: string): Promise<{ tree: Root; removed: Evidence["removed"] }> {
-  const tree = parseMarkdown(await redactSecrets(markdown.replace(/\r\n?/g, "\n")));
+  const mended = markdown.replace(/\r\n?/g, "\n").replace(SPACED_CITATION, (target) => target.replaceAll(" ", "%20"));
+  const tree = parseMarkdown(await redactSecrets(mended));
   const removed = sanitize(tree);
   await redactDisguised(tree);
   return { tree, removed };
