@@ -1,8 +1,7 @@
 import type { Stats } from "node:fs";
 import { lstat, mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { CONFIG_PATHS, MAX_CONFIG_BYTES } from "../config/parse.ts";
-import { DEFAULT_CONFIG, type RepositoryConfig } from "../config/repository.ts";
+import { CONFIG_PATHS, DEFAULT_CONFIG, MAX_CONFIG_BYTES, type RepositoryConfig } from "../config/repository.ts";
 import { isWikiPath, pagesFolder } from "../config/wiki-paths.ts";
 import { WikiError } from "../errors.ts";
 import type { PipelineResult } from "../pipeline/report.ts";

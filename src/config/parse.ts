@@ -2,10 +2,10 @@ import { closest, distance } from "fastest-levenshtein";
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
 import { z } from "zod";
 import { WikiError } from "../errors.ts";
-import { type RepositoryConfig, repositoryConfigSchema } from "./repository.ts";
+import { CONFIG_PATHS, MAX_CONFIG_BYTES, type RepositoryConfig, repositoryConfigSchema } from "./repository.ts";
 
-export const CONFIG_PATHS = [".github/wiki.yml", ".github/wiki.yaml"] as const;
-export const MAX_CONFIG_BYTES = 32 * 1024;
+export { CONFIG_PATHS, MAX_CONFIG_BYTES };
+
 const MAX_ALIASES = 50;
 const MAX_PROBLEMS = 8;
 

@@ -1,6 +1,9 @@
 import { z } from "zod";
 
-export const DEFAULT_SECTIONS = ["Overview", "Architecture", "Key Modules", "Getting Started", "Notable Details"];
+export const CONFIG_PATHS = [".github/wiki.yml", ".github/wiki.yaml"] as const;
+export const MAX_CONFIG_BYTES = 32 * 1024;
+
+const DEFAULT_SECTIONS = ["Overview", "Architecture", "Key Modules", "Getting Started", "Notable Details"];
 
 function isSafeWikiPath(path: string): boolean {
   const parts = path.split("/");

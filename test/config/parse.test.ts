@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { MAX_CONFIG_BYTES, parseRepositoryConfig } from "../../src/config/parse.ts";
-import { DEFAULT_CONFIG } from "../../src/config/repository.ts";
+import { parseRepositoryConfig } from "../../src/config/parse.ts";
+import { DEFAULT_CONFIG, MAX_CONFIG_BYTES } from "../../src/config/repository.ts";
 import { isWikiPath } from "../../src/config/wiki-paths.ts";
 
 const parse = (text) => parseRepositoryConfig(text, ".github/wiki.yml");
