@@ -82,7 +82,7 @@ function viewOf(target: Target): string {
   return `${target.lines && RENDERED.test(target.path) ? "?plain=1" : ""}${fragmentOf(target)}`;
 }
 
-export function fragmentOf({ lines, anchor }: Target): string {
+function fragmentOf({ lines, anchor }: Target): string {
   if (lines) return lines.start === lines.end ? `#L${lines.start}` : `#L${lines.start}-L${lines.end}`;
   return anchor ? `#${encodePath(anchor)}` : "";
 }

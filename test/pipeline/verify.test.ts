@@ -100,6 +100,16 @@ describe("the repair round", () => {
     expect(requests[0].prompt).not.toMatch(/Good|Stays/);
   });
 
+  it("accepts a correction that contains the wrong name", async () => {
+    const mended = "Run `make release-1`.";
+    expect((await verify("Run `make release`.", { answer: block(1, mended) })).text).toBe(mended);
+  });
+
+  it("shows real names that begin like an invented one", async () => {
+    const { requests } = await verify("It calls `joinPartsSafely`.", { answer: "" });
+    expect(requests[0].prompt).toContain("9|export function joinParts");
+  });
+
   const refuse = () => Promise.reject(new WikiError("model", { problem: "Refused.", mend: "Try again." }));
   it.each([
     ["still wrong", block(1, "[`Reader`](src/nowhere.ts#L1) reads.") + block(2, "| ship | npm run biuld |")],

@@ -1,15 +1,17 @@
 import type { Root, RootContent } from "mdast";
+import { visit } from "unist-util-visit";
 import { WikiError } from "../../errors.ts";
 import { type FailingBlock, readRepairs, repairRequest } from "../../model/prompts/repair.ts";
 import type { LineRange } from "../../snapshot/codebase.ts";
 import { numberLines, renderFile } from "../../snapshot/render.ts";
 import { readUntrusted } from "../../wiki/safety/untrusted.ts";
-import { type Clue, gatherClues } from "../../wiki/verify/clues.ts";
+import { gatherClues } from "../../wiki/verify/clues.ts";
 import { isSpelledAsCode } from "../../wiki/verify/code-span.ts";
 import type { Context } from "../../wiki/verify/context.ts";
+import type { Reference } from "../../wiki/verify/references.ts";
 import { type Review, review } from "../../wiki/verify/review.ts";
 import { asBody } from "../../wiki/verify/shape.ts";
-import { type Unit, unitsOf, unitText, writeUnit } from "../../wiki/verify/units.ts";
+import { type Unit, writeUnit } from "../../wiki/verify/units.ts";
 import { holdsWord } from "../../wiki/verify/words.ts";
 import type { Run } from "../run.ts";
 
@@ -49,23 +51,24 @@ function noAnswer(error: unknown): string {
 }
 
 async function prepare(failed: Review, context: Context): Promise<Case> {
-  const evidence: string[] = [];
+  const notes: string[] = [];
   const excerpts = new Map<string, LineRange[]>();
+  const numbered = async (path: string, ranges: LineRange[]): Promise<string> =>
+    numberLines((await context.codebase.read(path)) ?? "", ranges);
+
   let room = MAX_EVIDENCE_LENGTH;
   for (const clue of await gatherClues(failed, context)) {
-    const text = await renderClue(clue, context);
-    if (text.length > room || evidence.includes(text)) continue;
-    room -= text.length;
-    evidence.push(text);
-    if ("path" in clue) excerpts.set(clue.path, [...(excerpts.get(clue.path) ?? []), clue.lines]);
+    const { length } = "note" in clue ? clue.note : await numbered(clue.path, [clue.lines]);
+    if (length > room) continue;
+    room -= length;
+    if ("note" in clue) notes.push(clue.note);
+    else excerpts.set(clue.path, [...(excerpts.get(clue.path) ?? []), clue.lines]);
   }
+  const files = await Promise.all(
+    [...excerpts].map(async ([path, ranges]) => renderFile(path, await numbered(path, ranges))),
+  );
   const problems = [...failed.problems, ...(failed.doubt ? [failed.doubt] : [])];
-  return { failed, markdown: writeUnit(failed.unit), problems, evidence, excerpts };
-}
-
-async function renderClue(clue: Clue, { codebase }: Context): Promise<string> {
-  if ("note" in clue) return clue.note;
-  return renderFile(clue.path, numberLines((await codebase.read(clue.path)) ?? "", [clue.lines]));
+  return { failed, markdown: writeUnit(failed.unit), problems, evidence: [...new Set(notes), ...files], excerpts };
 }
 
 function withExcerpts(shown: NonNullable<Context["shown"]>, cases: readonly Case[]): Context["shown"] {
@@ -103,12 +106,14 @@ async function readInPlaceOf({ node }: Unit, answer: string): Promise<Root> {
 
 /** Dropping the backticks from an invented name would get it past the checks. */
 function keepsFalseName(tree: Root, { findings }: Review): boolean {
-  const text = unitsOf(tree).map(unitText).join("\n");
-  return findings.some(({ reference, verdict }) => {
-    const isName =
-      reference.kind === "path" ||
-      reference.kind === "command" ||
-      (reference.kind === "identifier" && isSpelledAsCode(reference.text));
-    return verdict.kind === "broken" && isName && holdsWord(text, reference.text);
+  let prose = "";
+  visit(tree, "text", ({ value }) => {
+    prose += `${value}\n`;
   });
+  const isUnmistakable = ({ kind, text }: Reference): boolean =>
+    kind === "path" || kind === "command" || (kind === "identifier" && isSpelledAsCode(text));
+  return findings.some(
+    ({ reference, verdict }) =>
+      verdict.kind === "broken" && isUnmistakable(reference) && holdsWord(prose, reference.text),
+  );
 }

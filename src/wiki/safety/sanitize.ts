@@ -29,6 +29,7 @@ const NEEDS_CONTENT = new Set([
 const ACTIVE_FENCE = /^(math|geojson|topojson|stl|suggestion|mdx-code-block|eval.rst)$/i;
 /** GitHub's alerts need a line break that we do not keep, and no other renderer knows them. */
 const ALERT = /^\[!(NOTE|TIP|IMPORTANT|WARNING|CAUTION)\]/;
+const RUN_ON_ADDRESS = /^(https?:[!-~]+)([\u3000-\uD7AF\uFF00-\uFFEF].*)$/;
 const FORGED_MARKER = /<!--\s{0,20}\/?wikiwright.*?(-->|$)|\[[^\]\n]{1,40}\]:[^\n]{0,20}wikiwright[^\n]*/gis;
 
 /** Reduces a tree, in place, to the Markdown that we publish. Returns what a reader would want to know is gone. */
@@ -101,7 +102,7 @@ function clean(node: RootContent, context: Context): RootContent[] {
     case "imageReference":
       return cleanImage(context.definitions.get(node.identifier) ?? "", node.alt, context);
     case "link":
-      return cleanLink(node.url, node.children, context);
+      return cleanLink(node.url, node.children, context).flatMap(endBareAddress);
     case "linkReference":
       return cleanLink(context.definitions.get(node.identifier) ?? "", node.children, context);
     default:
@@ -138,6 +139,16 @@ function cleanLink(givenUrl: string, children: PhrasingContent[], context: Conte
   if (link.url === "" || (isOutside(link.url) && !/^https?:\/\//i.test(link.url))) return link.children;
   if (plainText(link).trim() === "") link.children = [{ type: "text", value: withoutComments(link.url) }];
   return [link];
+}
+
+/** In a language written without spaces, a bare address runs on into the rest of the sentence. */
+function endBareAddress(node: RootContent): RootContent[] {
+  const [, url, rest] = (node.type === "link" && plainText(node) === node.url && RUN_ON_ADDRESS.exec(node.url)) || [];
+  if (!url || !rest) return [node];
+  return [
+    { type: "link", url, children: [{ type: "text", value: url }] },
+    { type: "text", value: rest },
+  ];
 }
 
 /** Reads a URL as a browser would, and encodes what Liquid or a table would read instead. */

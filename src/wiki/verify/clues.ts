@@ -23,7 +23,7 @@ export async function gatherClues({ findings }: Review, context: Context): Promi
   const clues = ordered.slice(0, MAX_REFERENCES).map((finding) => {
     const { reference } = finding;
     if (reference.kind === "link") return aboutLink(reference, isBroken(finding), context);
-    if (reference.kind === "identifier" && !reference.isInLink) return whereIs(reference.names, context);
+    if (reference.kind === "identifier" && !reference.isInLink) return aboutName(reference.names, context);
     return isBroken(finding) ? alternativesTo(reference, context) : [];
   });
   return (await Promise.all(clues)).flat();
@@ -37,13 +37,23 @@ async function aboutLink({ target, label }: ReferenceOf<"link">, isBroken: boole
 
   const elsewhere = label ? await whereIs(label.names, context) : [];
   if (!file) return [...similarPaths(target.path, context), ...elsewhere];
+  if (elsewhere.length > 0) return [...elsewhere, ...cited];
   const wanted = label?.names.at(-1) ?? "";
   const closest = (await file.definitions())
     .toSorted((left, right) => distance(left.name, wanted) - distance(right.name, wanted))
     .slice(0, MAX_SUGGESTIONS)
     .map(({ lines }) => excerpt(file.path, { start: lines.start, end: lines.start + 1 }));
   const opening = cited.length + closest.length === 0 ? [excerpt(file.path, { start: 1, end: file.lines.length })] : [];
-  return [...elsewhere, ...cited, ...closest, ...opening];
+  return [...cited, ...closest, ...opening];
+}
+
+/** An invented name often begins like a real one: `SecureCookieInterface` for `SecureCookieSessionInterface`. */
+async function aboutName(names: readonly string[], context: Context): Promise<Clue[]> {
+  const found = await whereIs(names, context);
+  const beginning = /^.{4,}(?=_[^_]|[A-Z][a-z])/.exec(names.at(-1) ?? "")?.[0];
+  if (found.length > 0 || !beginning) return found;
+  const hits = await context.codebase.search(beginning, { limit: MAX_SUGGESTIONS });
+  return hits.map(({ path, line }) => excerpt(path, { start: line, end: line }));
 }
 
 /** A name's definition, or failing that the first line that holds it in any letter case. */

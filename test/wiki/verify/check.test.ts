@@ -20,6 +20,7 @@ describe("a true reference is left alone", () => {
     "There is no `Dockerfile`, and it does not use `setImmediateLoop`.",
     "It reads `shop.config.json`, answers `application/json` at `/api/items/:id`, and passes `req/res` on.",
     "See `streams.ts`, `io/streams.ts`, `src/url`, `src/**/*.ts`, `src/{url,other}.ts` and any `.tsx` file.",
+    "Test one file with `path/to/file.test.ts`.",
     "Pass `--dry-run`, then call `reader.close()` or `new Writer()`.",
     `Open [the guide](https://shop.test/guide/start#one), \`http://localhost:3000\` or [the issues](${WEB_URL}/issues).`,
     fence(
@@ -102,6 +103,11 @@ describe("a misplaced link is corrected without a model", () => {
 it("links a backticked path, and reads a link to this repository's web page as a citation", async () => {
   const { text } = await verify(`In \`src/url.ts\`, [\`parse\`](${WEB_URL}/blob/main/src/url.ts#L1).`);
   expect(text).toBe("In [`src/url.ts`](src/url.ts), [`parse`](src/url.ts#L3-L7).");
+});
+
+it("ends a bare address where Japanese text takes over", async () => {
+  const url = "https://shop.test/guide/start";
+  expect((await verify(`詳細は${url}を参照。`)).text).toBe(`詳細は[${url}](${url})を参照。`);
 });
 
 it("allows links to sibling pages and to the rest of the page", async () => {

@@ -56,13 +56,13 @@ function claimsToBeInRepository(written: string, { paths }: Context): boolean {
   const [first = ""] = written.replace(/^\//, "").split("/");
   const startsInRepository = paths.endingWith(first).length > 0;
   if (written.startsWith("/")) return paths.has(first) && hasFileExtension(written);
-  if (isStandardName(written)) return false;
+  if (isStandardName(written) || written.includes("path/to/")) return false;
   return startsInRepository || hasFileExtension(written) || !/^[\w-]+\/[\w-]+$/.test(written);
 }
 
 /** The code may name files that are not its own: those it writes, those of its users, other packages, media types. */
 async function isNamedByCode(written: string, path: string, { occurs }: Context): Promise<boolean> {
-  if (await occurs(written, path)) return true;
+  if (await occurs(written, path, path.replace(/(?<=^@[\w-]+)\/\*$/, ""))) return true;
   if (!MEMBER.test(path)) return false;
   return (await Promise.all(path.split(".").map((name) => occurs(name)))).every(Boolean);
 }
