@@ -1,0 +1,17 @@
+import { afterAll, expect } from "vitest";
+import type { Settings } from "../../sandbox/app.ts";
+import { World } from "./world.ts";
+
+/** One server for a whole test file, which at its end must have done nothing that it never may. */
+export async function sharedWorld(settings?: Settings): Promise<World> {
+  const world = await World.start(settings);
+  afterAll(async () => {
+    try {
+      await world.idle();
+      expect(world.problems()).toEqual([]);
+    } finally {
+      await world.close();
+    }
+  });
+  return world;
+}
