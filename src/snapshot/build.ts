@@ -9,14 +9,15 @@ import { foldTree } from "./tree.ts";
 const OUTRANKED: Partial<Record<FileRole, string>> = { test: "test", example: "example", doc: "documentation" };
 
 function isTooLarge({ size }: CodeFile, limits: Limits): boolean {
-  return limits.largeFiles === "skip" && size > limits.maxFileBytes;
+  return limits.largeFiles === "skip" && size > Math.min(limits.maxFileBytes, limits.maxTotalBytes);
 }
 
-function reasonFor(file: CodeFile, survey: Survey | undefined, limits: Limits): string {
+function reasonFor(file: CodeFile, survey: Survey | undefined, limits: Limits, wasChosen: boolean): string {
   if (file.excluded !== undefined) return file.excluded;
   if (survey?.unreadable !== undefined) return survey.unreadable;
   if (file.size === 0) return "empty";
   if (isTooLarge(file, limits)) return "too large";
+  if (wasChosen) return "no room left";
   return OUTRANKED[file.role] ?? "ranked below the files shown";
 }
 
@@ -48,8 +49,9 @@ export async function buildSnapshot(
   const skipped: Snapshot["skipped"] = [];
   await forEachPaced(inFocus, (file) => {
     const { path } = file;
-    if (!shownPaths.has(path))
-      skipped.push({ path, reason: reasonFor(file, surveys.get(path) ?? dropped.get(path), limits) });
+    if (shownPaths.has(path)) return;
+    const survey = surveys.get(path) ?? dropped.get(path);
+    skipped.push({ path, reason: reasonFor(file, survey, limits, dropped.has(path)) });
   });
 
   const layout = [...codebase.files.values()].filter((file) => file.excluded === undefined);

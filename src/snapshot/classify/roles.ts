@@ -5,7 +5,8 @@ import type { Language } from "./languages.ts";
 const MANIFEST =
   /^(package\.json|deno\.jsonc?|pyproject\.toml|setup\.(py|cfg)|requirements\.txt|Cargo\.toml|go\.(mod|work)|pom\.xml|(build|settings)\.gradle(\.kts)?|Gemfile|composer\.json|Package\.swift|mix\.exs|pubspec\.yaml|build\.sbt|pnpm-workspace\.yaml|Chart\.yaml)$|\.(gemspec|[cf]sproj|cabal)$/;
 const BUILD =
-  /^((GNU)?[Mm]akefile(\.am)?|\.?[Jj]ustfile|Rakefile|Taskfile\.ya?ml|CMakeLists\.txt|configure\.ac|meson\.build|BUILD(\.bazel)?|build\.(rs|zig)|Jenkinsfile|Procfile|tox\.ini|noxfile\.py|[gG](ulp|runt)file\.js|(docker-)?compose\.ya?ml|gradlew|mvnw)$|^(Docker|Container)file|^[tj]sconfig.*\.json$|\.config\.[cm]?[jt]s$|^\..*rc\.[cm]?js$|\.(mk|cmake|m4|sln)$/;
+  /^((GNU)?[Mm]akefile(\.am)?|\.?[Jj]ustfile|Rakefile|Taskfile\.ya?ml|CMakeLists\.txt|configure\.ac|meson\.build|BUILD(\.bazel)?|build\.(rs|zig)|Jenkinsfile|Procfile|tox\.ini|noxfile\.py|[gG](ulp|runt)file\.js|(docker-)?compose\.ya?ml|gradlew|mvnw)$|^(Docker|Container)file|^[tj]sconfig.*\.json$|^\..*rc\.[cm]?js$|\.(mk|cmake|m4|sln)$/;
+const TOOL_CONFIG = /\.config(\.\w+)?\.[cm]?[jt]s$/;
 const CI =
   /^(\.github\/workflows\/|\.circleci\/|\.buildkite\/|\.ci\/|\.gitlab-ci\.yml$|\.travis\.yml$|azure-pipelines\.yml$)/;
 const README = /^readme(\.(md|markdown|mdx|rst|txt|adoc|rdoc|org))?$/i;
@@ -39,7 +40,7 @@ export function roleOf(path: string, language: Language | undefined): FileRole {
   if (TEST_FOLDER.test(place) || TEST_SOURCE_SET.test(place)) return "test";
   if (README.test(name)) return "readme";
   if (MANIFEST.test(name)) return "manifest";
-  if (BUILD.test(name)) return "build";
+  if (BUILD.test(name) || (TOOL_CONFIG.test(name) && !path.includes("src/"))) return "build";
   if (DOC.test(name) || DOC_FOLDER.test(path)) return "doc";
   if (!language?.isProgramming) return "other";
   if (TEST_NAME.test(name)) return "test";

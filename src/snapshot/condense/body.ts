@@ -2,66 +2,86 @@ import type { Definition } from "../codebase.ts";
 import { indentOf } from "../text.ts";
 import { type Excerpt, linesIn } from "./excerpt.ts";
 
-const MAX_BODY_LINES = 1500;
+const MAX_BODY_LINES = 1200;
+const MAX_EXAMINED_CHARACTERS = 300;
+/** The room is as good as full once this many steps in a row have not fitted. */
+const MAX_MISSES = 8;
+
 const COMMENT = /^\s*(\/\/|\/\*|\*(\s|\/|$)|#(\s|$)|--\s)/;
-const PUNCTUATION = /^\s*([\s()[\]{};,]*|end)$/;
+const PUNCTUATION = /^([\s()[\]{};,]*|\s*end)$/;
 const BOOKKEEPING =
   /\b(log|logger|debug\w*|trace|console|warnings?|assert\w*|f?print\w*|deprecat\w+|throw\w*|raise)\b|\berr != nil|^\s*return (nil, )?err$/i;
+/** A name that is called or built. Ruby needs no parentheses for it. */
+const CALL = /\b[A-Za-z_]\w*(?=[(<]| \{$|[!?]\B)|\b[A-Z]\w*(?=\.|::)|\b[a-z]+_\w+$/gm;
 
 export function isComment(line: string): boolean {
   return COMMENT.test(line);
 }
 
-/** The project's own functions and types that a line calls or builds. Ruby needs no parentheses for it. */
-export function ownCallsOn(line: string, isOwn: (name: string) => boolean): string[] {
-  return (
-    line.slice(0, 300).match(/\b[A-Za-z_]\w*(?=[(<]| \{$|[!?]\B)|\b[A-Z]\w*(?=\.|::)|\b[a-z]+_\w+$/g) ?? []
-  ).filter(isOwn);
-}
+/** The code inside a definition, its comments and docstring aside. */
+export class Body {
+  readonly definition: Definition;
+  readonly statements: number[];
+  readonly #excerpt: Excerpt;
+  readonly #isOwn: (name: string) => boolean;
+  #steps: number[][] | undefined;
 
-/** The lines of code in a definition's body, its comments and docstring aside. */
-export function statementsOf({ head, lines, docLines }: Definition, excerpt: Excerpt): number[] {
-  const start = Math.max(head.end, docLines?.end ?? 0) + 1;
-  const body = linesIn({ start, end: Math.min(lines.end, start + MAX_BODY_LINES) });
-  return body.filter((line) => /\S/.test(excerpt.textOf(line)) && !isComment(excerpt.textOf(line)));
-}
+  constructor(definition: Definition, excerpt: Excerpt, isOwn: (name: string) => boolean) {
+    const start = Math.max(definition.head.end, definition.docLines?.end ?? 0) + 1;
+    const lines = linesIn({ start, end: Math.min(definition.lines.end, start + MAX_BODY_LINES) });
+    this.definition = definition;
+    this.#excerpt = excerpt;
+    this.#isOwn = isOwn;
+    this.statements = lines.filter((line) => excerpt.textOf(line) !== "" && !isComment(excerpt.textOf(line)));
+  }
 
-/** For each line, the lines that open the blocks around it, so that a call is shown with its conditions. */
-function withOpeners(statements: number[], excerpt: Excerpt): number[][] {
-  let open: number[] = [];
-  return statements.map((line) => {
-    const indent = indentOf(excerpt.textOf(line));
-    open = [...open.filter((opener) => indentOf(excerpt.textOf(opener)) < indent), line];
-    return open;
-  });
-}
+  /** The project's own functions and types that it uses. */
+  callees(): string[] {
+    const names = this.#ownCallsIn(this.statements.map((line) => this.#textOf(line)).join("\n"));
+    return names.filter((name) => name !== this.definition.name);
+  }
 
-/**
- * Shows a body whole if it fits under `limit`. If not, shows its skeleton: the steps nearest the top level,
- * above all those that call the project's own code.
- */
-export function addBody(
-  excerpt: Excerpt,
-  definition: Definition,
-  limit: number,
-  isOwn: (name: string) => boolean,
-): void {
-  const statements = statementsOf(definition, excerpt);
-  const whole = linesIn({ start: statements[0] ?? 1, end: statements.at(-1) ?? 0 });
-  if (excerpt.add(whole, limit) || excerpt.add(statements, limit)) return;
+  /** Adds it whole if it fits under `limit`, and otherwise as much of its skeleton as does. */
+  show(limit: number): void {
+    const excerpt = this.#excerpt;
+    const whole = linesIn({ start: this.statements[0] ?? 1, end: this.statements.at(-1) ?? 0 });
+    if (excerpt.add(whole, limit) || excerpt.add(this.statements, limit)) return;
+    this.#steps ??= this.#skeleton();
+    let misses = 0;
+    for (const step of this.#steps) {
+      misses = excerpt.add(step, limit) ? 0 : misses + 1;
+      if (misses === MAX_MISSES) return;
+    }
+  }
 
-  const seen = new Set<string>();
-  const steps = withOpeners(statements, excerpt).flatMap((chain) => {
-    const text = excerpt.textOf(chain.at(-1) ?? 0);
-    if (PUNCTUATION.test(text) || BOOKKEEPING.test(text)) return [];
-    const calls = ownCallsOn(text, isOwn).filter((name) => !seen.has(name));
-    for (const name of calls) seen.add(name);
-    const isStep = calls.length > 0 || /\bawait\b/.test(text);
-    const telling = isStep ? 3 : Number(/^\s*(return|case)\b|\w\(/.test(text));
-    return [{ chain, worth: telling - chain.length }];
-  });
-  for (const { chain } of steps.sort((left, right) => right.worth - left.worth)) {
-    if (limit - excerpt.bytes < 20) return;
-    excerpt.add(chain, limit);
+  #textOf(line: number): string {
+    return this.#excerpt.textOf(line).slice(0, MAX_EXAMINED_CHARACTERS);
+  }
+
+  #ownCallsIn(text: string): string[] {
+    return [...new Set(text.match(CALL))].filter(this.#isOwn);
+  }
+
+  /**
+   * Each line with those that open the blocks around it, so that a call comes with its conditions. First are the
+   * lines nearest the top level that wait for something or call the project's own code.
+   */
+  #skeleton(): number[][] {
+    const seen = new Set<string>();
+    const open: { line: number; indent: number }[] = [];
+    const steps = this.statements.flatMap((line) => {
+      const text = this.#textOf(line);
+      const indent = indentOf(text);
+      if (PUNCTUATION.test(text)) return [];
+      while ((open.at(-1)?.indent ?? -1) >= indent) open.pop();
+      open.push({ line, indent });
+      if (BOOKKEEPING.test(text)) return [];
+      const newCalls = this.#ownCallsIn(text).filter((name) => !seen.has(name));
+      for (const name of newCalls) seen.add(name);
+      const isStep = newCalls.length > 0 || /\bawait\b/.test(text);
+      const telling = isStep ? 3 : Number(/^\s*(return|case)\b|\w\(/.test(text));
+      return [{ lines: open.map((opener) => opener.line), worth: telling - open.length }];
+    });
+    return steps.sort((left, right) => right.worth - left.worth).map(({ lines }) => lines);
   }
 }

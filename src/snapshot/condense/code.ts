@@ -1,10 +1,10 @@
 import type { Definition, LineRange, Outline } from "../codebase.ts";
 import type { Usage } from "../rank/usage.ts";
-import { addBody, isComment } from "./body.ts";
+import { Body, isComment } from "./body.ts";
 import { Excerpt, linesIn } from "./excerpt.ts";
 import { indexNames } from "./name-index.ts";
 import { signatureOf } from "./signature.ts";
-import { rankBodies, rankNames } from "./worth.ts";
+import { rankBodies, rankNames, withBodies } from "./worth.ts";
 
 export interface Condensed {
   content: string;
@@ -20,7 +20,8 @@ const INDEX_SHARE = 0.25;
 
 const MAX_BODY_BYTES = 1800;
 const MIN_BODY_BYTES = 200;
-const MAX_CONSIDERED = 600;
+const MIN_SIGNATURE_BYTES = 50;
+const MAX_NAMES = 600;
 const IMPORT = /^\s*(import|from|use|using|package|require|#include)\b|\brequire\(|\bfrom ['"]/;
 
 /** `interface Options {` alone says no more than the index does, at three times the cost. */
@@ -44,22 +45,26 @@ export function condenseCode(lines: readonly string[], outline: Outline, usage: 
   const { definitions, headerLines } = outline;
   const ownNames = new Set(definitions.map(({ name }) => name));
   const isOwn = (name: string): boolean => ownNames.has(name) || usage.isDefined(name);
-  const byWorth = rankNames(definitions, usage).slice(0, MAX_CONSIDERED);
-  const bodies = rankBodies(byWorth, excerpt, usage, isOwn);
+  const byWorth = rankNames(definitions, usage).slice(0, MAX_NAMES);
+  const candidates = withBodies(byWorth);
+  const bodies = rankBodies(
+    candidates.map((definition) => new Body(definition, excerpt, isOwn)),
+    usage,
+  );
   const loose = looseLines(lines, outline);
   const roomBesideIndex = (): number => room - Buffer.byteLength(indexNames(byWorth, excerpt, room * INDEX_SHARE).text);
 
   function addBodies(limit: number): void {
-    for (const definition of bodies) {
+    for (const body of bodies) {
       if (limit - excerpt.bytes < MIN_BODY_BYTES) return;
-      if (!excerpt.add(signatureOf(definition, definitions, excerpt), limit - MIN_BODY_BYTES / 2)) continue;
-      addBody(excerpt, definition, Math.min(limit, excerpt.bytes + Math.min(MAX_BODY_BYTES, room * 0.35)), isOwn);
+      if (!excerpt.add(signatureOf(body.definition, definitions, excerpt), limit - MIN_BODY_BYTES / 2)) continue;
+      body.show(Math.min(limit, excerpt.bytes + Math.min(MAX_BODY_BYTES, room * 0.35)));
     }
   }
 
   function addSignatures(limit: number): void {
     for (const definition of byWorth.filter(tellsMoreThanItsName)) {
-      if (limit - excerpt.bytes < 30) return;
+      if (limit - excerpt.bytes < MIN_SIGNATURE_BYTES) return;
       excerpt.add(signatureOf(definition, definitions, excerpt), limit);
     }
   }
@@ -74,10 +79,12 @@ export function condenseCode(lines: readonly string[], outline: Outline, usage: 
   addBodies(bodyLimit);
   addSignatures(roomBesideIndex());
   addBodies(roomBesideIndex());
-  excerpt.addLeading(loose, roomBesideIndex());
-  for (const definition of bodies.slice(0, 3)) addBody(excerpt, definition, roomBesideIndex(), isOwn);
-  for (const { docLines } of byWorth.slice(0, 10))
-    excerpt.addLeading(docLines ? linesIn(docLines) : [], roomBesideIndex());
+
+  // What room is left goes to more of the same.
+  const limit = roomBesideIndex();
+  excerpt.addLeading(loose, limit);
+  for (const body of bodies.slice(0, 3)) body.show(limit);
+  for (const { docLines } of byWorth.slice(0, 10)) excerpt.addLeading(docLines ? linesIn(docLines) : [], limit);
 
   const index = indexNames(byWorth, excerpt, room - excerpt.bytes);
   return { content: excerpt.render() + index.text, shown: excerpt.ranges(), named: index.lines };

@@ -7,13 +7,15 @@ const GAP_BYTES = Buffer.byteLength(`${GAP}\n`);
 const MAX_UNMARKED_JUMP = 6;
 
 export function linesIn({ start, end }: LineRange): number[] {
-  return Array.from({ length: Math.max(0, end - start + 1) }, (_, index) => start + index);
+  const lines: number[] = [];
+  for (let line = start; line <= end; line++) lines.push(line);
+  return lines;
 }
 
 /** Spaces per level of indentation. */
 function indentStep(lines: readonly string[]): number {
-  const indents = lines.slice(0, 2000).map((line) => /^ */.exec(line)?.[0].length ?? 0);
-  const share = (step: number): number => indents.filter((indent) => indent > 0 && indent % step === 0).length;
+  const indents = lines.slice(0, 400).flatMap((line) => (line.startsWith(" ") ? [indentOf(line)] : []));
+  const share = (step: number): number => indents.filter((indent) => indent % step === 0).length;
   return share(4) > 0.85 * share(2) ? 4 : 2;
 }
 

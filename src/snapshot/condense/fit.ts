@@ -21,6 +21,8 @@ interface Loaded extends Choice {
   fullBytes: number;
 }
 
+const turns = pLimit(1);
+
 function numberedSize(text: string, maxBytes: number): number {
   return text.length > maxBytes ? Infinity : Buffer.byteLength(numberLines(text));
 }
@@ -67,8 +69,6 @@ async function condense(loaded: Loaded, room: number, codebase: Codebase, usage:
   const excerpt = isProse(loaded) ? condenseProse(lines, room) : condenseSettings(lines, room);
   return { content: excerpt.render(), shown: excerpt.ranges(), named: [] };
 }
-
-const turns = pLimit(1);
 
 function bytesWithin(text: string, ranges: readonly LineRange[]): number {
   const lines = splitLines(text);

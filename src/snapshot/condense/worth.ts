@@ -1,17 +1,15 @@
 import type { Definition } from "../codebase.ts";
 import { isDistinctive, type Usage } from "../rank/usage.ts";
-import { ownCallsOn, statementsOf } from "./body.ts";
-import type { Excerpt } from "./excerpt.ts";
+import type { Body } from "./body.ts";
 
 const TYPES = new Set(["class", "struct", "interface", "trait", "enum", "type", "module"]);
 const VALUES = new Set(["variable", "constant", "property", "macro"]);
 const DRIVER = /^_*(main|run|start|serve|handle|dispatch|execute|process|call)/i;
-const MAX_BODIES = 200;
-const MAX_EXAMINED_LINES = 400;
+const MAX_REACH = 200;
 
-function bestFirst(definitions: readonly Definition[], worth: (definition: Definition) => number): Definition[] {
-  const scored = definitions.map((definition) => ({ definition, worth: worth(definition) }));
-  return scored.sort((left, right) => right.worth - left.worth).map(({ definition }) => definition);
+function bestFirst<Item>(items: readonly Item[], worthOf: (item: Item) => number): Item[] {
+  const scored = items.map((item) => ({ item, worth: worthOf(item) }));
+  return scored.sort((left, right) => right.worth - left.worth).map(({ item }) => item);
 }
 
 function lengthOf({ lines }: Definition): number {
@@ -30,7 +28,7 @@ export function rankNames(definitions: readonly Definition[], usage: Usage): Def
 }
 
 /** A class is shown through its members, so its own body is of interest only when it has none. */
-function withBodies(definitions: readonly Definition[]): Definition[] {
+export function withBodies(definitions: readonly Definition[]): Definition[] {
   const parents = new Set(definitions.map(({ parent }) => parent));
   const isShownByMembers = ({ kind, name }: Definition): boolean =>
     /^(class|module|namespace)$/.test(kind) && parents.has(name);
@@ -40,7 +38,10 @@ function withBodies(definitions: readonly Definition[]): Definition[] {
 /** How many of the file's functions run, directly or not, when this one does. */
 function reachFrom(callees: readonly string[], calleesByName: ReadonlyMap<string, readonly string[]>): number {
   const reached = new Set(callees);
-  for (const name of reached) for (const callee of calleesByName.get(name) ?? []) reached.add(callee);
+  for (const name of reached) {
+    if (reached.size > MAX_REACH) break;
+    for (const callee of calleesByName.get(name) ?? []) reached.add(callee);
+  }
   return [...reached].filter((name) => calleesByName.has(name)).length;
 }
 
@@ -48,37 +49,20 @@ function reachFrom(callees: readonly string[], calleesByName: ReadonlyMap<string
  * By how much each body tells. First comes the spine: functions that set many of the project's own functions
  * going in few lines. Of overloads, only the best is kept.
  */
-export function rankBodies(
-  definitions: readonly Definition[],
-  excerpt: Excerpt,
-  usage: Usage,
-  isOwn: (name: string) => boolean,
-): Definition[] {
-  const bodies = new Map(
-    withBodies(definitions)
-      .slice(0, MAX_BODIES)
-      .map((definition) => {
-        const statements = statementsOf(definition, excerpt).slice(0, MAX_EXAMINED_LINES);
-        const callees = new Set(statements.flatMap((line) => ownCallsOn(excerpt.textOf(line), isOwn)));
-        callees.delete(definition.name);
-        return [definition, { length: statements.length, callees: [...callees] }];
-      }),
-  );
-  const calleesByName = new Map([...bodies].map(([{ name }, { callees }]) => [name, callees]));
+export function rankBodies(bodies: readonly Body[], usage: Usage): Body[] {
+  const calleesOf = new Map(bodies.map((body) => [body, body.callees()]));
+  const calleesByName = new Map([...calleesOf].map(([{ definition }, callees]) => [definition.name, callees]));
+  const weightOf = (callee: string): number => (isDistinctive(callee) || calleesByName.has(callee) ? 1 : 0.3);
 
-  const ranked = bestFirst([...bodies.keys()], (definition) => {
-    const { name, kind } = definition;
-    const { length = 0, callees = [] } = bodies.get(definition) ?? {};
+  const ranked = bestFirst(bodies, (body) => {
+    const { name, kind } = body.definition;
     const standing = (1 + usage.fame(name)) ** 0.2;
     if (VALUES.has(kind) || TYPES.has(kind)) return standing * (TYPES.has(kind) ? 0.8 : 0.3);
-    const direct = callees.reduce(
-      (sum, callee) => sum + (isDistinctive(callee) || calleesByName.has(callee) ? 1 : 0.3),
-      0,
-    );
+    const callees = calleesOf.get(body) ?? [];
+    const direct = callees.reduce((sum, callee) => sum + weightOf(callee), 0);
     const flow = direct + Math.min(2 * direct, reachFrom(callees, calleesByName));
-    return (flow ** 0.7 / (length + 10) ** 0.25) * standing * (DRIVER.test(name) ? 1.3 : 1);
+    return (flow ** 0.7 / (body.statements.length + 10) ** 0.25) * standing * (DRIVER.test(name) ? 1.3 : 1);
   });
-  const isSame = (one: Definition, other: Definition): boolean =>
-    one.name === other.name && one.parent === other.parent;
-  return ranked.filter((definition) => ranked.find((other) => isSame(definition, other)) === definition);
+  const fullNames = ranked.map(({ definition }) => `${definition.parent}.${definition.name}`);
+  return ranked.filter((_, index) => fullNames.indexOf(fullNames[index] ?? "") === index);
 }

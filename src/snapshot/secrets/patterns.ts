@@ -13,6 +13,8 @@ const TOKENS = [
   /:\/\/[^\s:/@"'`]{0,100}:(?![$<{%*[])([^\s/@"'`]{3,200})@/dg,
   /\b(?:Bearer|Basic) (?=[\w.+/=-]{0,100}\d)([\w.+/=-]{20,})/dg,
   /\b(?:AccountKey|SharedAccessKey|_authToken|_auth)=(?!\$)([\w+/=-]{16,})/dg,
+  /;(?: ?Password|Pwd)=(?![$<{%])([^;"'\s]{4,200})/dgi,
+  /env\w{0,4}(?:\.\w{1,5})?\(["']\w{0,40}(?:PASSWORD|SECRET|TOKEN|API_KEY|SECRET_KEY)["'], ?["']([^"'\n]{4,200})["']/dgi,
   /<(?:password|secret|apiKey)>(?!\$)([^<\n]{4,200})</dgi,
 ];
 
@@ -30,8 +32,8 @@ const BARE_VALUE = new RegExp(
 const SETTINGS_FILE =
   /\.(ya?ml|ini|cfg|conf|cnf|properties|toml|sh|bash|zsh|md|rst|txt|config)$|(^|[/.])env\b|(^|\/)[^./]+$/i;
 const PLACEHOLDER =
-  /^[$<{%[(*!&~#@]\W|^\$[A-Za-z_]\w*$|^[<{%[(].*[>}%\])]$|[$#]\{|\{\{|\$\(|^(x+|\.+|true|false|null|none|string|required|optional|inherit|include|same-origin)$|^(your|my)[_ -]|^\.{0,2}\/\w+[/.]|^https?:|^(process\.env|os\.environ)/i;
-const NAMES_A_SECRET = /^[a-z_. -]{0,40}(password|secret|token|key)[a-z_. -]{0,40}$/i;
+  /^\W+$|^<\w+$|^\$[A-Za-z_]\w*$|^[<{%[(].*[>}%\])]$|[$#]\{|\{\{|\$\(|^(x+|\.+|true|false|null|none|string|required|optional|inherit|include|same-origin)$|^(your|my)[_ -]|^\.{0,2}\/\w+[/.]|^https?:|^(process\.env|os\.environ)/i;
+const NAMES_A_SECRET = /^[a-z_. -]{0,40}(password|secret|token|key)[a-z_. -]{0,40}$|password.* .* | .* .*password/i;
 
 function looksRandom(value: string): boolean {
   if (value.length < 12 || !/^[\w+/=.~:-]+$/.test(value)) return false;

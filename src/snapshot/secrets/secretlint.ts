@@ -9,8 +9,8 @@ secretLintProfiler.mark = (): void => {};
 
 // Registered singly: the preset as a whole lets a `secretlint-disable` comment hide a file's secrets.
 const rules = presetRules
-  .filter((rule) => rule.meta.type === "scanner")
-  .map((rule) => ({ id: rule.meta.id, rule, options: { enableIDScanRule: false } }));
+  .filter((rule) => !rule.meta.id.endsWith("filter-comments"))
+  .map((rule) => ({ id: rule.meta.id, rule }));
 
 /** Some of its patterns are quadratic, so it is given one window at a time. */
 const WINDOW = 16_000;

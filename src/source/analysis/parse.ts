@@ -1,11 +1,15 @@
 import { createRequire } from "node:module";
-import { Language, Parser } from "web-tree-sitter";
+import { Language, Parser, type Tree } from "web-tree-sitter";
 import type { CodeFile, Outline } from "../../snapshot/codebase.ts";
 import { grammarFor } from "../../snapshot/outline/grammars.ts";
 import { buildOutline } from "../../snapshot/outline/outline.ts";
 
-/** Error recovery can be quadratic. Counting steps rather than seconds keeps the result the same everywhere. */
+// Recovering from errors can be quadratic. Counting work keeps the outcome the same on every machine;
+// the clock is a last resort.
 const MAX_STEPS = 40_000;
+const MAX_REREADING = 50;
+const MAX_MILLISECONDS = 10_000;
+const CHUNK_CHARACTERS = 4000;
 
 const require = createRequire(import.meta.url);
 const parsers = new Map<string, Parser>();
@@ -20,13 +24,28 @@ async function parserFor(grammarName: string): Promise<Parser> {
   return parser;
 }
 
+/** Null when the parser gave up. */
+function parseWithinBounds(parser: Parser, text: string): Tree | null {
+  const deadline = performance.now() + MAX_MILLISECONDS;
+  let readsLeft = MAX_REREADING * (10 + text.length / CHUNK_CHARACTERS);
+  let stepsLeft = MAX_STEPS;
+  let isParsing = true;
+  // The tree keeps this function, and later reads its nodes' text through it.
+  const read = (index: number): string =>
+    isParsing && --readsLeft < 0 ? "" : text.slice(index, index + CHUNK_CHARACTERS);
+  const tree = parser.parse(read, null, { progressCallback: () => --stepsLeft < 0 || performance.now() > deadline });
+  isParsing = false;
+  if (readsLeft >= 0) return tree;
+  tree?.delete();
+  return null;
+}
+
 export async function outlineText(text: string, file: CodeFile): Promise<Outline> {
   const grammar = grammarFor(file, text);
   if (!grammar) return buildOutline(text, file, undefined);
 
   const parser = await parserFor(grammar.name);
-  let steps = 0;
-  const tree = parser.parse(grammar.prepare?.(text) ?? text, null, { progressCallback: () => ++steps > MAX_STEPS });
+  const tree = parseWithinBounds(parser, grammar.prepare?.(text) ?? text);
   try {
     return buildOutline(text, file, tree ? { root: tree.rootNode, grammar } : undefined);
   } finally {

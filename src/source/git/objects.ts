@@ -11,7 +11,7 @@ export function isObjectId(text: string): boolean {
 }
 
 export async function findCommit(git: GitContext, ref: string): Promise<string | undefined> {
-  if (ref === "" || /\p{Cc}/u.test(ref)) return undefined;
+  if (ref === "" || /\p{Cc}|@\{/u.test(ref)) return undefined;
   return askGit(git, ["rev-parse", "--verify", "--quiet", "--end-of-options", `${ref}^{commit}`]);
 }
 
