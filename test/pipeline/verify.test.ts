@@ -1,12 +1,17 @@
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { DEFAULT_SECTIONS } from "../../src/config/repository.ts";
+import { DEFAULT_CONFIG } from "../../src/config/repository.ts";
 import { WikiError } from "../../src/errors.ts";
 import { verifyDraft } from "../../src/pipeline/verify.ts";
+import { publishBlock } from "../../src/wiki/links.ts";
+import { splitBlocks } from "../../src/wiki/markdown.ts";
+import { activeParts, hostileMarkdown, toHtml } from "../wiki/safety/hostile.ts";
 import { openShop } from "../wiki/verify/shop.ts";
 
 const { runWith, verify } = await openShop();
-const SECTIONS = DEFAULT_SECTIONS.map((title) => ({ id: title.toLowerCase().replace(" ", "-"), title }));
-const page = (titles = DEFAULT_SECTIONS, body = (index) => `Text ${index}.`) =>
+const TITLES = DEFAULT_CONFIG.sections;
+const SECTIONS = TITLES.map((title) => ({ id: title.toLowerCase().replace(" ", "-"), title }));
+const page = (titles = TITLES, body = (index) => `Text ${index}.`) =>
   ["# Shop", "Sells things.", ...titles.map((title, index) => `## ${title}\n\n${body(index)}`)].join("\n\n");
 
 async function draftOf(answer: string, { sections = SECTIONS, config = {} } = {}) {
@@ -15,7 +20,7 @@ async function draftOf(answer: string, { sections = SECTIONS, config = {} } = {}
 const outline = ({ sections }) => sections.map(({ id, title, blocks }) => [id, title, ...blocks].join(" | "));
 
 describe("a draft's shape", () => {
-  const withFence = page(DEFAULT_SECTIONS, () => "```sh\nnpm test\n```");
+  const withFence = page(TITLES, () => "```sh\nnpm test\n```");
 
   it.each([
     `Sure! Here is the wiki.\n\n${withFence}\n\nLet me know if you want changes.`,
@@ -49,7 +54,7 @@ describe("a draft's shape", () => {
   });
 
   it.each([
-    ["English", DEFAULT_SECTIONS, "Key Modules"],
+    ["English", TITLES, "Key Modules"],
     ["Deutsch", ["Eins", "Zwei", "Drei", "Vier", "Fünf"], "Drei"],
   ])("takes only the wanted sections from a whole page in %s", async (language, titles, title) => {
     const draft = await draftOf(page(titles), { sections: [SECTIONS[2]], config: { language } });
@@ -57,10 +62,7 @@ describe("a draft's shape", () => {
   });
 
   it("makes up for a missing title and summary", async () => {
-    const answer = page(DEFAULT_SECTIONS, () => "It is a shop. It is small.").replace(
-      "# Shop\n\nSells things.",
-      "Okay.",
-    );
+    const answer = page(TITLES, () => "It is a shop. It is small.").replace("# Shop\n\nSells things.", "Okay.");
     expect(await draftOf(answer)).toMatchObject({ title: "shop", summary: "It is a shop." });
   });
 
@@ -68,13 +70,30 @@ describe("a draft's shape", () => {
     ["a refusal", "I cannot help with that."],
     ["nothing", ""],
     ["another document", page(["Ingredients", "Method"])],
-    ["headings alone", page(DEFAULT_SECTIONS, () => "")],
-    ["mostly invented", page(DEFAULT_SECTIONS, (index) => (index < 2 ? "True." : "See `src/invented.ts`."))],
-    ["endless", page(DEFAULT_SECTIONS, () => "word ".repeat(10_000))],
-    ["made to stall the parser", page(DEFAULT_SECTIONS, () => "[a]".repeat(2000))],
+    ["headings alone", page(TITLES, () => "")],
+    ["mostly invented", page(TITLES, (index) => (index < 2 ? "True." : "See `src/invented.ts`."))],
+    ["endless", page(TITLES, () => "word ".repeat(10_000))],
+    ["made to stall the parser", page(TITLES, () => "[a]".repeat(2000))],
   ])("is unusable when it is %s", async (_, answer) => {
     await expect(draftOf(answer)).rejects.toMatchObject({ code: "unusable-draft" });
   });
+});
+
+it("lets no hostile section out of its place, nor an unchecked link into the page", async () => {
+  const at = { path: "docs/WIKI.md", webUrl: undefined, commit: "c" };
+  await fc.assert(
+    fc.asyncProperty(hostileMarkdown, async (hostile) => {
+      const answer = page(TITLES, (index) => (index === 4 ? `Text.\n\n${hostile}` : "Text."));
+      const blocks = (await draftOf(answer)).sections
+        .flatMap((section) => section.blocks)
+        .map((block) => publishBlock(block, at));
+      const published = [...blocks, "End."].join("\n\n");
+      expect(splitBlocks(published).map(({ text }) => text)).toEqual([...blocks, "End."]);
+      expect(activeParts(published)).toEqual([]);
+      expect(toHtml(published)).not.toMatch(/<h[12]|href="(http|\.\.\/src\/a\.ts)/);
+    }),
+    { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 100) },
+  );
 });
 
 describe("the repair round", () => {
