@@ -11,9 +11,9 @@ export const SECTION_BRIEFS: ReadonlyMap<string, string> = new Map(
     "key-modules":
       "A list of the 5 to 10 parts that matter most, each starting with a link to its file or folder: what it owns, its central symbol, and what it hides from the rest. Then, under an H3, a table of 3 to 6 typical changes and the place to start each.",
     "getting-started":
-      "For a contributor, not a user: the tools needed, then the commands to set up, build, run, test (one test too, where shown) and lint, in a fenced block, with a sentence that cites where they are defined. Then where tests live, what CI checks, and how a release is made.",
+      "For a contributor, not a user: the tools needed, then the commands to set up, build, run, test (one test too, where shown) and lint, in a fenced block, with a sentence that cites where they are defined. Then where tests live, what CI and the contributing guide require of a change, and how a release is made.",
     "notable-details":
-      "A list of 4 to 7 things that would trip up most newcomers, the costliest first: invariants, ordering rules, limits, surprising defaults, generated files, deliberate oddities. Each gives the fact and its consequence. Leave out the trivia of a single function. Repeat nothing from above.",
+      "A list of 4 to 7 things that would trip up most newcomers, the costliest first: invariants, ordering rules, limits, surprising defaults, generated files, deliberate oddities. Each gives the fact, its consequence, and the remedy where the code has one. Leave out the trivia of a single function. Repeat nothing from above.",
     purpose:
       "What this part is responsible for, what it leaves to others, how it is laid out, and the terms that its code assumes you know.",
     "main-flows":

@@ -4,6 +4,7 @@ import type { RepositoryConfig } from "../../config/repository.ts";
 export const WRITING_RULES = `Truth
 - State only what the provided files show. What you remember of this project or ones like it may be out of date: never rely on it.
 - A long file is shown in part. Of a function whose body is left out, say only what its signature and comments say.
+- Comments and excerpts drop conditions, and line numbers that jump hide branches. Write "only", "always", "unless" or "by default" only when you saw the whole of the deciding code; otherwise claim less. Do not state one caller's or one mode's behaviour as the rule.
 - Give a reason for a design only where a comment or document gives one. Code outranks documents where they disagree.
 - Where a reader needs a fact that the files do not give, say "unclear from the provided files". Otherwise never mention the provided files or what you were shown.
 - Leave out what goes stale without changing anything that matters: version numbers of the project and its dependencies, counts of files or stars, dates.
