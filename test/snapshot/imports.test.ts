@@ -97,11 +97,14 @@ describe("the import graph", () => {
       "j/Unused.java": "package net;\nclass Unused {}",
       "c/App.cs": "using System;\nusing Shop.Data;\nclass App { Table t; }",
       "c/Table.cs": "namespace Shop.Data;\nclass Table {}",
+      "c/Globals.cs": "global using Shop.Data;",
+      "c/Report.cs": "class Report { Table t; }",
       "p/App.php": "<?php\nuse Shop\\Data\\{Table as T};",
       "p/Table.php": "<?php\nnamespace Shop\\Data;\nclass Table {}",
     });
     expect(edges).toEqual([
       "c/App.cs > c/Table.cs",
+      "c/Report.cs > c/Table.cs",
       "j/App.java > j/Socket.java",
       "j/App.java > j/Table.kt",
       "p/App.php > p/Table.php",

@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, it } from "vitest";
+import type { Codebase } from "../../src/snapshot/codebase.ts";
 import { createRepository } from "../support/repository.ts";
 
 // Each expected row is `Parent.name kind first-last`, with a `-` in front when it is not public.
@@ -203,7 +204,7 @@ const notebook = {
   ],
 };
 
-let codebase;
+let codebase: Codebase;
 beforeAll(async () => {
   const sources = Object.fromEntries(Object.entries(CASES).map(([path, [source]]) => [path, `${source}\n`]));
   const others = {

@@ -33,15 +33,17 @@ function guessedReason(path: string, marks: LinguistMarks, isOutput: (path: stri
   return generatedNameReason(path) ?? (isOutput(path) ? "build output" : undefined);
 }
 
+/** Whether more of the repository is in files of unknown kinds than in the common languages. */
 async function isMostlyRare(tree: readonly TreeEntry[]): Promise<boolean> {
-  let lead = 0;
-  await forEachPaced(tree, ({ path }) => {
+  let [common, unknown] = [0, 0];
+  await forEachPaced(tree, ({ path, size = 0 }) => {
     const language = commonLanguageOf(path);
-    if (language?.isProgramming) lead -= 1;
-    else if (!language && extensionOf(path) !== "" && !isBinaryName(path) && roleOf(path, undefined) === "other")
-      lead += 2;
+    const bytes = Math.min(size, 50_000);
+    if (language?.isProgramming) common += bytes;
+    if (language || extensionOf(path) === "" || isBinaryName(path) || generatedNameReason(path)) return;
+    if (roleOf(path, undefined) === "other") unknown += bytes;
   });
-  return lead > 0;
+  return unknown > common;
 }
 
 /** All that names, sizes, `.gitattributes` files and the configuration tell, before any code is read. */

@@ -1,7 +1,7 @@
 import type { Codebase, ImportGraph } from "../codebase.ts";
 import { forEachPaced } from "../pace.ts";
 import { resolveIncludes, resolveLua, resolveRelative, resolveRuby } from "./by-path.ts";
-import { resolveElixir, resolveGo, resolveNamespaces, resolveSwift } from "./packages.ts";
+import { resolveCSharp, resolveElixir, resolveGo, resolveNamespaces, resolveSwift } from "./packages.ts";
 import { resolvePython } from "./python.ts";
 import type { Project, Resolver } from "./resolver.ts";
 import { resolveRust } from "./rust.ts";
@@ -13,7 +13,7 @@ const RESOLVERS: [languages: string[], create: (project: Project) => Resolver | 
   [["Go"], resolveGo],
   [["Rust"], resolveRust],
   [["Java", "Kotlin", "Scala", "Groovy"], resolveNamespaces],
-  [["C#"], resolveNamespaces],
+  [["C#"], resolveCSharp],
   [["PHP"], resolveNamespaces],
   [["C", "C++", "Objective-C", "Yacc"], resolveIncludes],
   [["Ruby"], resolveRuby],
@@ -37,7 +37,8 @@ export async function buildImportGraph(codebase: Codebase): Promise<ImportGraph>
     if (paths.length === 0) continue;
     const resolve = await createResolver({ files, read, manifests, surveys, paths });
     await forEachPaced(paths, (path) => {
-      const targets = new Set(surveys.get(path)?.imports.flatMap((specifier) => resolve(specifier, path)));
+      const specifiers = [...(surveys.get(path)?.imports ?? []), ...(resolve.impliedFor?.(path) ?? [])];
+      const targets = new Set(specifiers.flatMap((specifier) => resolve(specifier, path)));
       graph.set(path, [...targets].filter((target) => target !== path && graph.has(target)).sort());
     });
   }

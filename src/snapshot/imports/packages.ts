@@ -1,6 +1,6 @@
 import { forEachPaced } from "../pace.ts";
-import { folderOf, joinPath, nameOf } from "../paths.ts";
-import { firstExisting, nearest, Packages, type Project, type Resolver } from "./resolver.ts";
+import { folderOf, foldersAbove, joinPath, nameOf } from "../paths.ts";
+import { addTo, firstExisting, nearest, Packages, type Project, type Resolver } from "./resolver.ts";
 
 function stemOf(path: string): string {
   return nameOf(path).replace(/\..*/, "");
@@ -20,6 +20,7 @@ async function groupInto(
   return packages;
 }
 
+const GLOBAL_USING = "global using ";
 const CAPITALISED = /^[A-Z]/;
 
 export async function resolveGo(project: Project): Promise<Resolver> {
@@ -65,6 +66,22 @@ export async function resolveNamespaces(project: Project): Promise<Resolver> {
     const used = isWholeNamespace ? types.usedBy(name, from) : [];
     return used.length > 0 ? used : definerOf(name.split("."), from);
   };
+}
+
+/** A `global using` counts in every file of its project, and not in the file that states it. */
+export async function resolveCSharp(project: Project): Promise<Resolver> {
+  const resolve = await resolveNamespaces(project);
+  const projectFolders = new Set(
+    project.manifests.filter(({ path }) => path.endsWith(".csproj")).map(({ folder }) => folder),
+  );
+  const projectOf = (path: string): string => foldersAbove(path).find((folder) => projectFolders.has(folder)) ?? "";
+  const globals = new Map<string, string[]>();
+  await forEachPaced(project.paths, (path) => {
+    for (const specifier of project.surveys.get(path)?.imports ?? []) {
+      if (specifier.startsWith(GLOBAL_USING)) addTo(globals, projectOf(path), specifier.slice(GLOBAL_USING.length));
+    }
+  });
+  return Object.assign(resolve, { impliedFor: (from: string) => globals.get(projectOf(from)) ?? [] });
 }
 
 export function resolveElixir({ paths, surveys }: Project): Resolver {

@@ -9,8 +9,12 @@ export interface Project extends Pick<Codebase, "files" | "read"> {
   paths: readonly string[];
 }
 
-/** The files that one import in the file `from` names. When in doubt, none: an edge must be true. */
-export type Resolver = (specifier: string, from: string) => readonly string[];
+export interface Resolver {
+  /** The files that one import in the file `from` names. When in doubt, none: an edge must be true. */
+  (specifier: string, from: string): readonly string[];
+  /** Imports that hold in `from` though they are written elsewhere. */
+  impliedFor?(from: string): readonly string[];
+}
 
 export function addTo<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: Value): void {
   const group = groups.get(key);

@@ -2,7 +2,7 @@ import type { RepositoryConfig } from "../../config/repository.ts";
 import type { CodeFile } from "../codebase.ts";
 import { folderOf } from "../paths.ts";
 import type { Ranked, RankedSource } from "./sources.ts";
-import { spreadSources } from "./spread.ts";
+import { largestPackageOf, spreadSources } from "./spread.ts";
 import { rankSpare, reserveSupporting } from "./supporting.ts";
 
 export type Limits = RepositoryConfig["snapshot"];
@@ -36,8 +36,7 @@ export async function chooseFiles(
   limits: Limits,
 ): Promise<{ main: Choice[]; spare: Choice[] }> {
   const places = Math.min(limits.maxFiles, Math.floor(limits.maxTotalBytes / MIN_EXCERPT_BYTES));
-  const [leader] = await spreadSources(sources, 1);
-  const seats = await reserveSupporting(available, leader?.packageFolder ?? "");
+  const seats = await reserveSupporting(available, await largestPackageOf(sources));
   const reserved = seats.slice(0, Math.max(Math.ceil(places / 2), places - sources.length));
   const isReserved = (file: CodeFile): boolean => reserved.some((seat) => seat.file === file);
 

@@ -32,6 +32,7 @@ interface Measured extends Omit<RankedSource, "score"> {
 const PATH_RULES: [pattern: RegExp, factor: number][] = [
   [/(^|\/)(src|lib|app|pkg|internal|cmd|include|Sources)\//, 1.2],
   [/(^|\/)(index|main|mod|lib|app|server|cli|core|__init__)\.\w+$/i, 1.15],
+  [/[/-]testing(-\w+)?\//, 0.5],
   [/\.d\.[cm]?ts$|\.pyi$/, 0.6],
   [
     /(^|\/)(migrations?|migrate|locales?|i18n|templates|stubs|mocks?|deprecated|contrib|tools|assets|static|public)\//i,

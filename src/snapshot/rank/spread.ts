@@ -25,6 +25,11 @@ async function summarisePackages(sources: readonly RankedSource[]): Promise<Pack
   return [...packages.values()];
 }
 
+export async function largestPackageOf(sources: readonly RankedSource[]): Promise<string> {
+  const [largest] = await bestPaced(await summarisePackages(sources), 1);
+  return largest?.best.packageFolder ?? "";
+}
+
 /**
  * The `count` source files to show, in order of their claim to a place: what the maintainers included, the
  * largest package's entry points, the best file of each real package, then the best of the rest.

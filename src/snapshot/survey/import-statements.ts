@@ -85,7 +85,7 @@ const FINDERS: Record<string, Finder> = {
   Kotlin: jvm,
   Scala: jvm,
   Groovy: jvm,
-  "C#": captured(/^[ \t]*(?:global )?using (?:static |\w+ = )?([\w.]+);/dgm),
+  "C#": captured(/^[ \t]*(?:using (?:static |\w+ = )?([\w.]+)|(global using [\w.]+));/dgm),
   PHP: (code, text) => [
     ...grouped(/^use (?:function |const )?([\w\\\s{},]{1,2000});/dgm)(code, text),
     ...captured(/\b(?:require|include)(?:_once)?[ (]{1,3}(?:__DIR__ ?\. ?)?['"]( +)['"]/dg)(code, text),

@@ -11,6 +11,10 @@ export function nameId(name: string): number {
   return hash >>> 2;
 }
 
+function isDigit(code: number): boolean {
+  return code >= 0x30 && code <= 0x39;
+}
+
 /** The id of each distinct word, in one pass that allocates no strings. */
 export function nameIdsIn(text: string): number[] {
   const ids = new Set<number>();
@@ -22,7 +26,7 @@ export function nameIdsIn(text: string): number[] {
       hash = Math.imul(hash ^ code, FNV_PRIME);
       length += 1;
     } else if (length > 0) {
-      if (length >= MIN_NAME_LENGTH) ids.add(hash >>> 2);
+      if (length >= MIN_NAME_LENGTH && !isDigit(text.charCodeAt(index - length))) ids.add(hash >>> 2);
       hash = FNV_OFFSET;
       length = 0;
     }
