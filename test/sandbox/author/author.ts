@@ -1,4 +1,4 @@
-import { DEFAULT_SECTIONS } from "../../../src/config/repository.ts";
+import { DEFAULT_CONFIG } from "../../../src/config/repository.ts";
 import type { Answer } from "../claude/reply.ts";
 import type { Answerer, ClaudeRequest } from "../claude/server.ts";
 import { type Fact, factsIn } from "./facts.ts";
@@ -64,8 +64,8 @@ function draft(prompt: string, edition: number): string {
 
   const bodies = sections.map((section, index) => {
     // A section keeps its subjects when it is asked for alone.
-    const slot = DEFAULT_SECTIONS.includes(section) ? DEFAULT_SECTIONS.indexOf(section) : index;
-    const own = facts.filter((_, position) => position % DEFAULT_SECTIONS.length === slot);
+    const slot = DEFAULT_CONFIG.sections.includes(section) ? DEFAULT_CONFIG.sections.indexOf(section) : index;
+    const own = facts.filter((_, position) => position % DEFAULT_CONFIG.sections.length === slot);
     const [first = "This is unclear from the provided files.", ...rest] = (
       own.length > 0 ? own : facts.slice(0, 1)
     ).map((fact) => sentenceOn(fact, section, edition));
