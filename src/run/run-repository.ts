@@ -1,3 +1,4 @@
+import { isAllowedOwner } from "../config/owners.ts";
 import { WikiError } from "../errors.ts";
 import { addUsage } from "../github/body/accumulate.ts";
 import { troubleOf } from "../github/errors.ts";
@@ -12,7 +13,7 @@ import { generate } from "./generate.ts";
 import { Reporter } from "./progress/reporter.ts";
 import { runRounds } from "./rounds.ts";
 import type { RunRequest, RunResult, RunServices } from "./services.ts";
-import { isAllowedOwner, openWorkspace, type Workspace } from "./workspace.ts";
+import { openWorkspace, type Workspace } from "./workspace.ts";
 
 /** Brings one repository's wiki in line with its head, carrying out its oldest queued command if there is one. */
 export async function runRepository(request: RunRequest, services: RunServices): Promise<RunResult> {
@@ -27,7 +28,7 @@ export async function runRepository(request: RunRequest, services: RunServices):
   }
 
   if (!repository) return turnAway("The App has no access to this repository.", commands, services);
-  if (!isAllowedOwner(repository, services.environment)) {
+  if (!isAllowedOwner(services.environment, repository.at.owner)) {
     return turnAway("Its owner is not in WIKI_ALLOWED_OWNERS.", commands, services);
   }
   if (repository.isReadOnly) return turnAway("The repository is archived or disabled.", commands, services);

@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { Environment } from "../config/environment.ts";
 import type { RepositoryConfig } from "../config/repository.ts";
 import type { GitHubRepository } from "../github/repository.ts";
 import type { Run } from "../pipeline/run.ts";
@@ -20,10 +19,6 @@ export interface Workspace extends RunServices {
   /** This machine has worked on the repository before, whatever the database says. */
   wasCached: boolean;
   signal: AbortSignal;
-}
-
-export function isAllowedOwner({ at }: GitHubRepository, { WIKI_ALLOWED_OWNERS }: Environment): boolean {
-  return WIKI_ALLOWED_OWNERS?.includes(at.owner.toLowerCase()) ?? true;
 }
 
 export async function openWorkspace(

@@ -24,7 +24,7 @@ async function measure(stack, backend) {
   const app = await stack.start();
   async function reportIdle(when) {
     await sleep(REST_MS);
-    const megabytes = residentMegabytes(app.pid);
+    const megabytes = residentMegabytes(app.pid, { andChildren: true });
     report(
       `${backend}, idle ${when}`,
       `${megabytes} MB`,
@@ -39,11 +39,13 @@ async function measure(stack, backend) {
   const repositories = Array.from({ length: REPOSITORIES }, () => stack.github.createRepository({ files: project(0) }));
   stack.github.install(...repositories);
   const samples = [];
+  let withParsers = 0;
   for (let version = 1; logged(app, "Run ended").length < runCount; version++) {
     for (const repository of repositories) repository.push(project(version));
     await stack.github.webhooks.settled();
     await untilIdle(app);
     samples.push(residentMegabytes(app.pid));
+    withParsers = Math.max(withParsers, residentMegabytes(app.pid, { andChildren: true }));
   }
 
   const ended = logged(app, "Run ended");
@@ -51,7 +53,8 @@ async function measure(stack, backend) {
   const fifths = [0, 1, 2, 3, 4].map((fifth) =>
     percentile(samples.slice((samples.length * fifth) / 5, (samples.length * (fifth + 1)) / 5), 0.5),
   );
-  report(`${backend}, runs`, `${ended.length}, of which ${published} published; peak ${peakMegabytes(app.pid)} MB`);
+  report(`${backend}, runs`, `${ended.length}, of which ${published} published`);
+  report(`${backend}, peak`, `${peakMegabytes(app.pid)} MB; ${withParsers} MB sampled with the parser processes`);
   const isFlat = fifths[4] <= fifths[1] * 1.1;
   report(`${backend}, median of each fifth`, `${fifths.join(", ")} MB`, "the last within 10% of the second", isFlat);
   await reportIdle("after the runs");

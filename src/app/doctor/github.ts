@@ -1,9 +1,9 @@
 import { z } from "zod";
 import type { Environment } from "../../config/environment.ts";
+import { isAllowedOwner } from "../../config/owners.ts";
 import { WikiError } from "../../errors.ts";
 import { createGitHubAccess, type GitHubAccess } from "../../github/access.ts";
 import { hasStatus } from "../../github/errors.ts";
-import { isAllowedOwner } from "../../jobs/owners.ts";
 import { listInstallations } from "../../jobs/reconcile/listing.ts";
 import { type Manifest, readManifest } from "../manifest.ts";
 import { requireCredentials } from "../settings.ts";

@@ -1,6 +1,6 @@
 import type { Environment } from "../../config/environment.ts";
+import { isAllowedOwner } from "../../config/owners.ts";
 import type { Intent } from "../../jobs/intents.ts";
-import { isAllowedOwner } from "../../jobs/owners.ts";
 import { checkPressed, issueCommented, reviewCommented } from "./commands.ts";
 import { type Delivery, ownerOf, type Reader } from "./payload.ts";
 import * as repositories from "./repositories.ts";

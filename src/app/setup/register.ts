@@ -3,7 +3,7 @@ import { Octokit } from "@octokit/rest";
 import { z } from "zod";
 import { type Environment, githubUrls } from "../../config/environment.ts";
 import { WikiError } from "../../errors.ts";
-import { createTransport } from "../../github/transport.ts";
+import { clientOptions } from "../../github/transport.ts";
 import { readEnvFile } from "../settings.ts";
 
 const appSchema = z.object({ id: z.number(), pem: z.string(), webhook_secret: z.string(), html_url: z.url() });
@@ -16,10 +16,7 @@ export interface Registration {
 
 /** Trades GitHub's one-time code for the new App's credentials. */
 export async function convertManifest(environment: Environment, code: string): Promise<Registration> {
-  const baseUrl = githubUrls(environment).api;
-  const quiet = (): void => {};
-  const log = { debug: quiet, info: quiet, warn: quiet, error: quiet };
-  const octokit = new Octokit({ baseUrl, log, request: { fetch: createTransport(baseUrl) } });
+  const octokit = new Octokit(clientOptions(githubUrls(environment).api));
   const app = appSchema.parse((await octokit.rest.apps.createFromManifest({ code })).data);
   return {
     credentials: { APP_ID: String(app.id), PRIVATE_KEY: app.pem, WEBHOOK_SECRET: app.webhook_secret },

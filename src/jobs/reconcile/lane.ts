@@ -1,7 +1,7 @@
+import { isAllowedOwner } from "../../config/owners.ts";
 import { troubleOf } from "../../github/errors.ts";
 import type { JobContext } from "../context.ts";
 import { type Sql, select, selectOne } from "../database/database.ts";
-import { isAllowedOwner } from "../owners.ts";
 import type { Lane } from "../queue/lane.ts";
 import type { JobData, Queue } from "../queue/queue.ts";
 import { suspendRuns } from "../records/repositories.ts";

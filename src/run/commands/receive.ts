@@ -1,3 +1,4 @@
+import { isAllowedOwner } from "../../config/owners.ts";
 import { DEFAULT_CONFIG } from "../../config/repository.ts";
 import { ignoreRefusal, troubleOf } from "../../github/errors.ts";
 import { findRepository, mayWrite } from "../../github/repository.ts";
@@ -6,7 +7,7 @@ import { explained, prose } from "../../github/wording.ts";
 import { deadlineSignal } from "../../pipeline/deadline.ts";
 import { INTERNAL_ERROR } from "../ending.ts";
 import type { RunServices } from "../services.ts";
-import { isAllowedOwner, openWorkspace, type Workspace } from "../workspace.ts";
+import { openWorkspace, type Workspace } from "../workspace.ts";
 import type { Command } from "./command.ts";
 import { type Intent, readIntent } from "./intent.ts";
 import { answerQuickly, type QuickIntent } from "./quick.ts";
@@ -29,7 +30,7 @@ export async function receiveCommand(command: Command, services: RunServices): P
 
 async function receive(command: Command, services: RunServices): Promise<void> {
   const repository = await findRepository(command, services);
-  if (!repository || repository.isReadOnly || !isAllowedOwner(repository, services.environment)) return;
+  if (!repository || repository.isReadOnly || !isAllowedOwner(services.environment, repository.at.owner)) return;
   const workspace = await openWorkspace(repository, services, deadlineSignal(services.environment, DEFAULT_CONFIG));
   const reply = replyTo(command, repository);
   if (!(await mayWrite(repository, command.author))) return refuseStranger(workspace, reply);

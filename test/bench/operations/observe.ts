@@ -37,11 +37,16 @@ export async function untilIdle(app) {
   while (busy.test(await (await fetch(`${app.url}/metrics`)).text())) await sleep(100);
 }
 
-export function residentMegabytes(pid) {
-  return Math.round(Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) / 1024);
+/** With `andChildren`, git and the parser processes too. Pages that they share are counted more than once. */
+export function residentMegabytes(pid, { andChildren = false } = {}) {
+  const selection = ["--pid", String(pid), ...(andChildren ? ["--ppid", String(pid)] : [])];
+  const kilobytes = execFileSync("ps", ["-o", "rss=", ...selection], { encoding: "utf8" })
+    .trim()
+    .split(/\s+/);
+  return Math.round(kilobytes.reduce((sum, size) => sum + Number(size), 0) / 1024);
 }
 
-/** Linux only. */
+/** Of the server's own process. */
 export function peakMegabytes(pid) {
   return Math.round(Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024);
 }

@@ -1,4 +1,4 @@
-import type { Environment } from "../config/environment.ts";
+import type { Environment } from "./environment.ts";
 
 /** With a list set, an owner we cannot name is not on it. */
 export function isAllowedOwner(environment: Environment, login: string | undefined): boolean {
