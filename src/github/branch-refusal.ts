@@ -9,31 +9,28 @@ const MERGE_QUEUE_WAIT_SECONDS = 300;
 /** GitHub refuses a branch with the same vague 422 for many causes. This finds the one to mend. */
 export async function explainBranchRefusal(repository: GitHubRepository, error: RequestError): Promise<WikiError> {
   const said = githubSaid(error);
-  const trouble = fromWords(said) ?? (await blockingBranch(repository)) ?? (await blockingRules(repository, said));
-  return new WikiError(
-    "github",
-    trouble ?? {
-      problem: `GitHub refused to move the branch \`${BRANCH}\` (${said}).`,
-      mend: "Unlock the branch or let the App bypass its protection, and check that the App may write contents.",
-    },
-  );
+  const found = mergeQueue(said) ?? (await blockingBranch(repository)) ?? (await blockingRules(repository, said));
+  if (found) return new WikiError("github", found);
+  const problem = `GitHub refused to move the branch \`${BRANCH}\` (${said}).`;
+  const mend = mayBeAboutWorkflows(error)
+    ? "The move probably crosses a workflow change, which the App has no permission for. " +
+      "Merge the default branch into it yourself, then comment `/wiki update`."
+    : "Unlock the branch or let the App bypass its protection, then comment `/wiki update`.";
+  return new WikiError("github", { problem, mend });
 }
 
-function fromWords(said: string): Trouble | undefined {
-  if (/merge queue|queued for merg/i.test(said)) {
-    return {
-      problem: `The branch \`${BRANCH}\` is locked while its pull request is in the merge queue.`,
-      mend: "The update follows once it has left the queue.",
-      retryAfterSeconds: MERGE_QUEUE_WAIT_SECONDS,
-    };
-  }
-  if (/workflows?`? (permission|scope)|update workflow/i.test(said)) {
-    return {
-      problem: `Moving \`${BRANCH}\` would carry workflow changes, which this App has no permission to write.`,
-      mend: 'Press "Update branch" on the pull request, or delete the branch if none is open, then comment `/wiki update`.',
-    };
-  }
-  return undefined;
+/** The commit has just been accepted, so a missing permission cannot be the one for contents. */
+export function mayBeAboutWorkflows(error: RequestError): boolean {
+  return error.status === 403 || /workflows?`? (permission|scope)|update workflow/i.test(githubSaid(error));
+}
+
+function mergeQueue(said: string): Trouble | undefined {
+  if (!/merge queue|queued for merg/i.test(said)) return undefined;
+  return {
+    problem: `The branch \`${BRANCH}\` is locked while its pull request is in the merge queue.`,
+    mend: "The update follows once it has left the queue.",
+    retryAfterSeconds: MERGE_QUEUE_WAIT_SECONDS,
+  };
 }
 
 async function blockingBranch({ api, at }: GitHubRepository): Promise<Trouble | undefined> {

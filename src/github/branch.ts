@@ -1,5 +1,5 @@
-import { explainBranchRefusal } from "./branch-refusal.ts";
-import { hasStatus, isRefusal } from "./errors.ts";
+import { explainBranchRefusal, mayBeAboutWorkflows } from "./branch-refusal.ts";
+import { hasStatus, ignoreRefusal, isRefusal } from "./errors.ts";
 import { BRANCH } from "./names.ts";
 import type { GitHubRepository } from "./repository.ts";
 
@@ -19,6 +19,8 @@ export interface BranchMove {
   to: string;
   /** Drops the commits at `from`. Otherwise GitHub refuses anything but a fast-forward. */
   isRestart: boolean;
+  /** No pull request is open and nothing on the branch is worth keeping, so it may be deleted and made again. */
+  isSpent: boolean;
 }
 
 const SUBMODULE_MODE = "160000";
@@ -61,8 +63,16 @@ export async function moveBranch(repository: GitHubRepository, move: BranchMove)
     const tip = await readBranch(repository, BRANCH);
     if (tip === move.to) return true;
     if (tip !== move.from) return false;
+    if (move.isSpent && mayBeAboutWorkflows(error) && (await deleteBranch(repository))) {
+      // A branch that is made from the head crosses no workflow change.
+      return moveBranch(repository, { from: undefined, to: move.to, isRestart: false, isSpent: false });
+    }
     throw await explainBranchRefusal(repository, error);
   }
+}
+
+async function deleteBranch({ api, at }: GitHubRepository): Promise<boolean> {
+  return (await api.git.deleteRef({ ...at, ref: `heads/${BRANCH}` }).catch(ignoreRefusal)) !== undefined;
 }
 
 async function writeRef({ api, at }: GitHubRepository, { from, to, isRestart }: BranchMove): Promise<void> {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { WikiError } from "../../src/errors.ts";
 import { BRANCH } from "../../src/github/names.ts";
-import { claude, github, on, setUp, withMergedWiki, withOpenWiki } from "./harness.ts";
+import { claude, github, on, setUp, WIKI, withMergedWiki, withOpenWiki } from "./harness.ts";
 import { port } from "./project.ts";
 
 const OUTAGE = { status: 503 };
@@ -108,6 +108,19 @@ describe("lasting trouble is reported once, with the mend", () => {
     expect(again).toMatchObject({ outcome: "failed", modelCalls: 0 });
     expect(again.writes.join()).not.toContain("check-runs");
     expect(app.checksOn()).toMatchObject([{ conclusion: "neutral", output: { summary: expect.stringMatching(mend) } }]);
+  });
+
+  it("a workflow change that an open pull request would have to cross; a merged branch is just made anew", async () => {
+    const app = await withMergedWiki();
+    const { repository } = app;
+    repository.guardsWorkflows = true;
+    repository.push({ ".github/workflows/ci.yml": "on: push\n", ...port(8080) });
+    expect(await app.run()).toMatchObject({ outcome: "published" });
+
+    repository.push({ ".github/workflows/ci.yml": "on: fork\n", [WIKI]: `${repository.read(WIKI)}\nBy hand.\n` });
+    expect(await app.run()).toMatchObject({ outcome: "failed" });
+    expect(app.checksOn()[0].output.summary).toContain("workflow change");
+    expect(repository.openPulls).toHaveLength(1);
   });
 
   it("a refusing model, which is not paid again for the same commit", async () => {

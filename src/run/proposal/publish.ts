@@ -52,7 +52,9 @@ export async function publish(
     await workspace.notes.set("pendingState", state);
     // The last moment to cancel. From here on the run sees its writes through.
     signal.throwIfAborted();
-    if (!(await moveBranch(repository, { from: target.tip, to: commit, isRestart: plan.isRestart }))) return undefined;
+    const isSpent = !open && target.tip !== undefined && !plan.parents.includes(target.tip);
+    const move = { from: target.tip, to: commit, isRestart: plan.isRestart, isSpent };
+    if (!(await moveBranch(repository, move))) return undefined;
     await workspace.notes.set("unreportedUsage", NO_USAGE);
   }
 
