@@ -19,7 +19,7 @@ export function clientOptions(apiUrl: string): NonNullable<ConstructorParameters
  * A `fetch` that reaches only the configured GitHub, whatever a `Link` header says, and that cannot hang.
  * Redirects to other hosts are safe: `fetch` drops the authorization header on the way.
  */
-export function createTransport(apiUrl: string): (url: string, options: RequestInit) => Promise<Response> {
+function createTransport(apiUrl: string): (url: string, options: RequestInit) => Promise<Response> {
   const { origin } = new URL(apiUrl);
   return async (url, options) => {
     if (new URL(url).origin !== origin) throw new Error(`Refused to send a token anywhere but ${origin}`);
