@@ -31,7 +31,7 @@ export function renderFile(path: string, content: string): string {
   return `<file path=${quoted}>\n${defuse(content)}\n</file>`;
 }
 
-const LEGEND = `Each line of a file starts with its true line number. Where the numbers jump, lines are left out; "${GAP}" marks a long jump, and \
+const LEGEND = `Each line of a file starts with its true line number. "${GAP}" marks code that is left out, so a function that has one may do more than you see, and \
 "${GAP} also defines" lists further definitions as name:line. A folded folder in the tree shows how many files it holds.`;
 
 export function renderSnapshot(snapshot: Snapshot): string {

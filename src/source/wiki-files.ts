@@ -1,6 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { CONFIG_PATHS, MAX_CONFIG_BYTES, parseRepositoryConfig } from "../config/parse.ts";
-import { DEFAULT_CONFIG, type RepositoryConfig } from "../config/repository.ts";
+import { CONFIG_PATHS, DEFAULT_CONFIG, MAX_CONFIG_BYTES, type RepositoryConfig } from "../config/repository.ts";
 import { isWikiPath, pagesFolder } from "../config/wiki-paths.ts";
 import { WikiError } from "../errors.ts";
 import { MAX_BLOB_BYTES } from "../snapshot/classify/exclusions.ts";
@@ -24,7 +23,9 @@ function refuseLargeConfig(path: string, size = Infinity): void {
   throw new WikiError("config", { problem: `${path} is over ${MAX_CONFIG_BYTES / 1024} KB.`, mend: "Shorten it." });
 }
 
-export function decodeConfig(bytes: Uint8Array, path: string): RepositoryConfig {
+export async function decodeConfig(bytes: Uint8Array, path: string): Promise<RepositoryConfig> {
+  // Most repositories have no configuration, and need not wait for the YAML parser to load.
+  const { parseRepositoryConfig } = await import("../config/parse.ts");
   refuseLargeConfig(path, bytes.length);
   const text = decodeText(bytes);
   if (text !== undefined) return parseRepositoryConfig(text, path);

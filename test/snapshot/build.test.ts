@@ -54,6 +54,15 @@ describe("buildSnapshot", () => {
     expect(content).not.toContain("import");
   });
 
+  it("marks every place where code is left out", async () => {
+    const content = contentOf(await snapshotOf(LARGE, { maxFileBytes: 2500 }), "src/server.ts");
+    const unmarked = [...content.matchAll(/^(\d+)\|.*\n(?=(\d+)\|)/gm)].flatMap(([, above, below]) =>
+      SERVER.split("\n").slice(Number(above), Number(below) - 1),
+    );
+    expect(content).toContain("\n…\n");
+    expect(unmarked.filter((line) => /return|function/.test(line))).toEqual([]);
+  });
+
   it("keeps the install and usage parts of a large README", async () => {
     const content = contentOf(await snapshotOf(LARGE, { maxFileBytes: 1500 }), "README.md");
     for (const text of ["Sells things.", "npm install shop", "shop --open"]) expect(content).toContain(text);

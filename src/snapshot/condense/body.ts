@@ -1,22 +1,17 @@
 import type { Definition } from "../codebase.ts";
 import { indentOf } from "../text.ts";
-import { type Excerpt, linesIn } from "./excerpt.ts";
+import type { Excerpt } from "./excerpt.ts";
+import { isComment, isPunctuation, linesIn } from "./lines.ts";
 
 const MAX_BODY_LINES = 1200;
 const MAX_EXAMINED_CHARACTERS = 300;
 /** The room is as good as full once this many steps in a row have not fitted. */
 const MAX_MISSES = 8;
 
-const COMMENT = /^\s*(\/\/|\/\*|\*(\s|\/|$)|#(\s|$)|--\s)/;
-const PUNCTUATION = /^([\s()[\]{};,]*|\s*end)$/;
 const BOOKKEEPING =
   /\b(log|logger|debug\w*|trace|console|warnings?|assert\w*|f?print\w*|deprecat\w+|throw\w*|raise)\b|\berr != nil|^\s*return (nil, )?err$/i;
 /** A name that is called or built. Ruby needs no parentheses for it. */
 const CALL = /\b[A-Za-z_]\w*(?=[(<]| \{$|[!?]\B)|\b[A-Z]\w*(?=\.|::)|\b[a-z]+_\w+$/gm;
-
-export function isComment(line: string): boolean {
-  return COMMENT.test(line);
-}
 
 /** The code inside a definition, its comments and docstring aside. */
 export class Body {
@@ -72,7 +67,7 @@ export class Body {
     const steps = this.statements.flatMap((line) => {
       const text = this.#textOf(line);
       const indent = indentOf(text);
-      if (PUNCTUATION.test(text)) return [];
+      if (isPunctuation(text)) return [];
       while ((open.at(-1)?.indent ?? -1) >= indent) open.pop();
       open.push({ line, indent });
       if (BOOKKEEPING.test(text)) return [];

@@ -1,7 +1,8 @@
 import type { Definition, LineRange, Outline } from "../codebase.ts";
 import type { Usage } from "../rank/usage.ts";
-import { Body, isComment } from "./body.ts";
-import { Excerpt, linesIn } from "./excerpt.ts";
+import { Body } from "./body.ts";
+import { Excerpt } from "./excerpt.ts";
+import { isComment, linesIn } from "./lines.ts";
 import { indexNames } from "./name-index.ts";
 import { signatureOf } from "./signature.ts";
 import { rankBodies, rankNames, withBodies } from "./worth.ts";
@@ -41,7 +42,7 @@ function looseLines(lines: readonly string[], { definitions }: Outline): number[
 
 /** A source file as its header, the bodies that tell most, its main signatures and docs, and an index of the rest. */
 export function condenseCode(lines: readonly string[], outline: Outline, usage: Usage, room: number): Condensed {
-  const excerpt = new Excerpt(lines, { maxLineLength: 160, narrowsIndents: true });
+  const excerpt = new Excerpt(lines, { maxLineLength: 160, isCode: true });
   const { definitions, headerLines } = outline;
   const ownNames = new Set(definitions.map(({ name }) => name));
   const isOwn = (name: string): boolean => ownNames.has(name) || usage.isDefined(name);

@@ -1,16 +1,13 @@
 import type { LineRange } from "../codebase.ts";
 import { defuse, GAP } from "../render.ts";
 import { indentOf, shorten } from "../text.ts";
+import { isBlank, isComment, isPunctuation, linesIn } from "./lines.ts";
 
 const GAP_BYTES = Buffer.byteLength(`${GAP}\n`);
-/** A jump of up to this many lines shows in the numbers alone. */
-const MAX_UNMARKED_JUMP = 6;
+const MAX_UNMARKED_LINES = 60;
 
-export function linesIn({ start, end }: LineRange): number[] {
-  const lines: number[] = [];
-  for (let line = start; line <= end; line++) lines.push(line);
-  return lines;
-}
+/** A line's number, or its number and the part of its text to show. */
+export type Piece = number | { line: number; text: string };
 
 /** Spaces per level of indentation. */
 function indentStep(lines: readonly string[]): number {
@@ -19,28 +16,26 @@ function indentStep(lines: readonly string[]): number {
   return share(4) > 0.85 * share(2) ? 4 : 2;
 }
 
-/** A line's number, or its number and the part of its text to show. */
-export type Piece = number | { line: number; text: string };
-
-interface Style {
-  maxLineLength: number;
-  narrowsIndents: boolean;
-}
-
-/** Lines chosen from a file, and what they cost in the prompt. Blank lines are never shown. */
+/**
+ * Lines chosen from a file, and what they cost in the prompt. A gap is marked wherever something is left out
+ * that could change their meaning: in code, that is anything but comments and closing brackets.
+ */
 export class Excerpt {
   readonly #lines: readonly string[];
   readonly #maxLineLength: number;
+  readonly #isCode: boolean;
   readonly #step: number;
   /** As rendered, by line number. */
   readonly #chosen = new Map<number, string>();
+  readonly #afterGap = new Set<number>();
   /** Never less than the rendered size. It starts with room for a closing gap. */
   bytes = GAP_BYTES;
 
-  constructor(lines: readonly string[], { maxLineLength, narrowsIndents }: Style) {
+  constructor(lines: readonly string[], { maxLineLength, isCode }: { maxLineLength: number; isCode: boolean }) {
     this.#lines = lines;
     this.#maxLineLength = maxLineLength;
-    this.#step = narrowsIndents ? indentStep(lines) : 1;
+    this.#isCode = isCode;
+    this.#step = isCode ? indentStep(lines) : 1;
   }
 
   has(line: number): boolean {
@@ -52,25 +47,23 @@ export class Excerpt {
   }
 
   hasAll(lines: readonly number[]): boolean {
-    return lines.every((line) => this.has(line) || this.#isBlank(line));
+    return lines.every((line) => this.has(line) || isBlank(this.textOf(line)));
   }
 
-  /** All of `pieces` or, if the excerpt would then pass `limit`, none. */
+  /** All of `pieces` or, if the excerpt would then pass `limit`, none. Blank lines are never shown. */
   add(pieces: readonly Piece[], limit: number): boolean {
     const fresh = new Map<number, string>();
     let cost = 0;
     for (const piece of pieces) {
       const { line, text } = typeof piece === "number" ? { line: piece, text: this.textOf(piece) } : piece;
-      if (this.#isBlank(line) || fresh.has(line)) continue;
-      const rendered = this.#render(line, text);
-      const growth = this.#growth(line, rendered, fresh);
-      if (growth <= 0) continue;
-      cost += growth;
+      const rendered = isBlank(text) ? "" : this.#render(line, text);
+      if (rendered.length <= (fresh.get(line) ?? this.#chosen.get(line) ?? "").length) continue;
+      const opensGap = !this.has(line) && this.#neighbour(line, -1, fresh) === undefined;
+      cost += this.#growth(line, rendered) + (opensGap ? GAP_BYTES : 0);
       if (this.bytes + cost > limit) return false;
       fresh.set(line, rendered);
     }
-    this.bytes += cost;
-    for (const [line, rendered] of fresh) this.#chosen.set(line, rendered);
+    for (const [line, rendered] of fresh) this.#choose(line, rendered);
     return true;
   }
 
@@ -92,11 +85,8 @@ export class Excerpt {
 
   render(): string {
     const order = this.#inOrder();
-    const rows = order.flatMap((line, index) => {
-      const isJump = line - (order[index - 1] ?? 0) > MAX_UNMARKED_JUMP;
-      return [...(isJump ? [GAP] : []), this.#chosen.get(line)];
-    });
-    const isCut = (order.at(-1) ?? 0) < this.#lines.length;
+    const rows = order.flatMap((line) => [...(this.#afterGap.has(line) ? [GAP] : []), this.#chosen.get(line)]);
+    const isCut = this.#neighbour(order.at(-1) ?? 0, 1) === undefined;
     return [...rows, ...(isCut ? [GAP] : [])].join("\n");
   }
 
@@ -104,16 +94,29 @@ export class Excerpt {
     return [...this.#chosen.keys()].sort((left, right) => left - right);
   }
 
-  #isBlank(line: number): boolean {
-    return !/\S/.test(this.textOf(line));
+  #growth(line: number, rendered: string): number {
+    const before = this.#chosen.get(line);
+    return Buffer.byteLength(rendered) + (before === undefined ? 1 : -Buffer.byteLength(before));
   }
 
-  #growth(line: number, rendered: string, fresh: ReadonlyMap<number, string>): number {
-    const before = this.#chosen.get(line);
-    if (before !== undefined) return Buffer.byteLength(rendered) - Buffer.byteLength(before);
-    const justAbove = linesIn({ start: line - MAX_UNMARKED_JUMP, end: line - 1 });
-    const follows = justAbove.some((other) => other === 0 || this.has(other) || fresh.has(other));
-    return Buffer.byteLength(rendered) + 1 + (follows ? 0 : GAP_BYTES);
+  #choose(line: number, rendered: string): void {
+    this.bytes += this.#growth(line, rendered);
+    if (!this.has(line) && this.#neighbour(line, -1) === undefined) {
+      this.#afterGap.add(line);
+      this.bytes += GAP_BYTES;
+    }
+    this.#chosen.set(line, rendered);
+    if (this.#afterGap.delete(this.#neighbour(line, 1) ?? 0)) this.bytes -= GAP_BYTES;
+  }
+
+  /** The next chosen line or the file's edge, going by `step`; undefined if a gap comes first. */
+  #neighbour(from: number, step: 1 | -1, alsoChosen?: ReadonlyMap<number, string>): number | undefined {
+    for (let line = from + step; Math.abs(line - from) <= MAX_UNMARKED_LINES; line += step) {
+      if (line < 1 || line > this.#lines.length || this.has(line) || alsoChosen?.has(line)) return line;
+      const text = this.textOf(line);
+      if (!(this.#isCode ? isPunctuation(text) || isComment(text) : isBlank(text))) break;
+    }
+    return undefined;
   }
 
   #render(line: number, whole: string): string {

@@ -1,6 +1,7 @@
 import type { LineRange } from "../codebase.ts";
 import { findHeadings, type Heading } from "../outline/headings.ts";
-import { Excerpt, linesIn } from "./excerpt.ts";
+import { Excerpt } from "./excerpt.ts";
+import { linesIn } from "./lines.ts";
 
 const ESSENTIAL =
   /install|usage|quick ?start|getting started|set ?up|build|test|run|example|architecture|overview|structure|layout|design|develop/i;
@@ -33,7 +34,7 @@ function shareOut(excerpt: Excerpt, sections: number[][], limit: number): void {
 
 /** A README or guide as its opening, its install and usage parts, and as much of the rest as fits. */
 export function condenseProse(lines: readonly string[], room: number): Excerpt {
-  const excerpt = new Excerpt(lines, { maxLineLength: Math.min(600, Math.floor(room / 4)), narrowsIndents: false });
+  const excerpt = new Excerpt(lines, { maxLineLength: Math.min(600, Math.floor(room / 4)), isCode: false });
   const headings = findHeadings(lines);
   const tiers = tiersOf(headings);
   const textOf = (range: LineRange): number[] =>

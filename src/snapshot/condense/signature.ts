@@ -1,6 +1,7 @@
 import type { Definition, LineRange } from "../codebase.ts";
 import { proseOf } from "../outline/comments.ts";
-import { type Excerpt, linesIn, type Piece } from "./excerpt.ts";
+import type { Excerpt, Piece } from "./excerpt.ts";
+import { linesIn } from "./lines.ts";
 
 const MAX_SUMMARY_LINES = 3;
 const MAX_HEAD_LINES = 4;

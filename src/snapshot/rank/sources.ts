@@ -74,6 +74,9 @@ async function measure(codebase: Codebase, surveys: Ranking["surveys"], usage: U
   const packages = manifests.filter(({ path }) => codebase.files.get(path)?.role === "manifest");
   const packageFolders = new Set(packages.map((manifest) => manifest.folder));
 
+  const programs = [...graph.keys()].filter((path) => MAIN_FILE.test(path));
+  const startedByProgram = new Set(programs.flatMap((path) => graph.get(path) ?? []));
+
   const measured: Measured[] = [];
   await forEachPaced(surveys, ([path, survey]) => {
     const file = codebase.files.get(path);
@@ -84,7 +87,7 @@ async function measure(codebase: Codebase, surveys: Ranking["surveys"], usage: U
       packageFolder: foldersAbove(path).find((folder) => packageFolders.has(folder)) ?? "",
       codeBytes: survey.codeBytes,
       entry: entryKind(path, entryPoints),
-      work: substanceOf(survey) * connections,
+      work: substanceOf(survey) * connections * (startedByProgram.has(path) ? ENTRY_POINT_FACTOR : 1),
       renown: Math.hypot(...survey.defines.map((name) => usage.fame(name))) * (1 + survey.commentBytes) ** 0.3,
     });
   });

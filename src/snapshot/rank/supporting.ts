@@ -29,7 +29,7 @@ const BUILD_FILES = [
   /(Dockerfile|Rakefile|compose\.ya?ml|tox\.ini|noxfile\.py|build\.\w+)$/,
 ];
 
-const RELEASE = /\/(release|publish|deploy)[^/]*\.ya?ml$/i;
+const RELEASE = /(release|publish|deploy)[^/]*\.ya?ml$/i;
 
 const matchesAny = (patterns: RegExp[], path: string): boolean => patterns.some((pattern) => pattern.test(path));
 
