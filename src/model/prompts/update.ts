@@ -33,7 +33,7 @@ export interface ShownSection {
   blocks: ShownBlock[];
 }
 
-export interface UpdateBrief {
+interface UpdateBrief {
   config: RepositoryConfig;
   sections: ShownSection[];
   /** Changes in the code that no block speaks of. */
@@ -41,10 +41,12 @@ export interface UpdateBrief {
   /** Diffs and current code, rendered. */
   code: string;
   corrections: readonly string[];
+  /** Earlier answers to this question that could not be used. */
+  failures: number;
 }
 
 /** It names no commit, so that the same question at a later commit is answered from the cache. */
-export function updateRequest({ config, sections, news, code, corrections }: UpdateBrief): ModelRequest {
+export function updateRequest({ config, sections, news, code, corrections, failures }: UpdateBrief): ModelRequest {
   const doubted = sections.flatMap(({ blocks }) => blocks).filter(({ doubts }) => doubts.length > 0);
   const parts = [
     code &&
@@ -56,6 +58,8 @@ export function updateRequest({ config, sections, news, code, corrections }: Upd
       `The wiki does not speak of the changes below. Add a sentence or a block only for one that a newcomer needs as much as what the page already says, such as a new package or a new way to use the project. A helper, an option or a type seldom is. Also mend any numbered block that they make false.\n${news.map((item) => `- ${quote([item])}`).join("\n")}`,
     steering(config),
     renderCorrections(corrections),
+    failures > 0 &&
+      `This is attempt ${failures + 1}: earlier answers broke the format, or named things that the code does not have.`,
     'If nothing at all needs changing, answer only "still true".',
   ];
   return { system: SYSTEM, prompt: parts.filter(Boolean).join("\n\n"), maxTokens: MAX_EDIT_TOKENS };

@@ -1,8 +1,10 @@
+import { decodeUrl, draftUrl } from "../../wiki/link-target.ts";
 import { type Block, isPersons } from "../../wiki/page/blocks.ts";
 import { type BotSection, sectionsOf } from "../../wiki/page/document.ts";
 import { isProse, ROLES } from "../../wiki/page/state.ts";
 import type { Assessment } from "../../wiki/stale/assess.ts";
 import { type Excerpt, type Finding, fingerprint } from "../../wiki/stale/finding.ts";
+import { subjectOf, symbolOf } from "../../wiki/stale/trace.ts";
 import { findBroken } from "../../wiki/verify/broken.ts";
 import type { BrokenReference } from "../report.ts";
 import type { Sheet } from "./sheet.ts";
@@ -55,12 +57,13 @@ export async function brokenFindings(
       const mend = own.length > 0 ? mends.find((candidate) => candidate.block === block) : undefined;
       const left = mend ? await stillBroken(mend.text, sheet) : own;
       for (const { reference, reason } of left) {
-        const linked = traces.get(block)?.find((trace) => trace.fate !== "same");
+        const linked = traces.get(block)?.find(({ link }) => decodeUrl(draftUrl(link)) === reference);
         const clues = await cluesFor(reference, state.commit, sheet);
         const path = linked?.path ?? clues[0]?.path;
         findings.push({
-          text: `\`${reference}\`: ${reason}`,
+          text: `\`${reference}\` is broken: ${reason}`,
           cause: path === undefined ? undefined : { since: linked?.since ?? state.commit, path },
+          subject: linked ? subjectOf(linked) : symbolOf(reference),
           sectionId: state.id,
           block,
           isBroken: true,

@@ -17,19 +17,11 @@ export interface Derived {
   fingerprint: string;
 }
 
-interface Circumstances {
-  /** Sections written in this run, where even a slight change costs the reviewer nothing more. */
-  rewritten: ReadonlySet<string>;
-  newModules: readonly string[];
-}
-
 const DIAGRAM = "diagram";
 
-export async function derivedChanges(
-  sheet: Sheet,
-  computed: readonly ComputedBlock[],
-  circumstances: Circumstances,
-): Promise<Derived[]> {
+/** `newModules` are those that have appeared since the page was written. */
+export async function derivedChanges(sheet: Sheet, newModules: readonly string[] = []): Promise<Derived[]> {
+  const computed = await sheet.page.computed();
   const { document } = sheet;
   const fixedRoles: (string | undefined)[] = [undefined, ...Object.values(ROLES)];
   const standing = document.blocks.flatMap(({ entry }) =>
@@ -44,7 +36,7 @@ export async function derivedChanges(
     if (!section) continue;
     const text =
       id === DIAGRAM
-        ? await whyRedraw(sheet, section, wanted?.markdown ?? "", circumstances)
+        ? await whyRedraw(sheet, section, wanted?.markdown ?? "", newModules)
         : "The links between the wiki's pages changed";
     if (text === undefined) continue;
     const print = fingerprint("derived", id, id === DIAGRAM ? text : wanted?.markdown);
@@ -63,17 +55,26 @@ async function whyRedraw(
   sheet: Sheet,
   section: BotSection,
   after: string,
-  { rewritten, newModules }: Circumstances,
+  newModules: readonly string[],
 ): Promise<string | undefined> {
-  if (rewritten.has(section.state.id)) return "The module diagram was redrawn";
+  // In a section that is written anew, even a slight change costs the reviewer nothing more.
+  if (sheet.rewritten.has(section.state.id)) return "The module diagram was redrawn";
   const before = section.blocks.find(({ entry }) => entry?.role === DIAGRAM)?.text ?? "";
   return diagramReason({ before, after }, sheet.codebase, await sheet.history(section.state.commit), newModules);
 }
 
 /** A table of contents is added only along with new sections, and otherwise just follows the headings. */
-export function contentsChange(sheet: Sheet, mayAdd: boolean): Derived | undefined {
-  const edits = contentsEdits(sheet.document, sheet, mayAdd);
+export function contentsChange(sheet: Sheet): Derived | undefined {
+  const edits = contentsEdits(sheet.document, sheet, sheet.rewritten.size > 0);
   const print = fingerprint("contents", ...edits.flatMap(({ target, fresh }) => [target, ...fresh]));
   const reason = { text: "The table of contents no longer matched the headings" };
   return edits.length > 0 ? { sectionId: TOP, edits, reason, fingerprint: print } : undefined;
+}
+
+export function applyDerived(sheet: Sheet, changes: readonly Derived[]): void {
+  for (const { sectionId, reason } of changes) {
+    const isExplained = sheet.rewritten.has(sectionId) && sheet.isNoted(sectionId);
+    if (!isExplained) sheet.note(sectionId, [reason]);
+  }
+  sheet.apply(changes.flatMap(({ edits }) => edits));
 }

@@ -1,8 +1,7 @@
 import type { Draft } from "../../wiki/draft.ts";
 import type { Edit } from "../../wiki/edit/apply.ts";
 import { rewriteSection } from "../../wiki/edit/rewrite.ts";
-import { readLinks } from "../../wiki/links.ts";
-import type { Block } from "../../wiki/page/blocks.ts";
+import { type Block, linksOf } from "../../wiki/page/blocks.ts";
 import { findSection } from "../../wiki/page/document.ts";
 import type { Finding } from "../../wiki/stale/finding.ts";
 import { isRestatement, type Judgement } from "./instructions.ts";
@@ -41,5 +40,5 @@ function introduces({ kind, target, fresh }: Edit, subject: string, sheet: Sheet
 
 export function mentions(block: Block, subject: string, { location }: Sheet): boolean {
   if (block.terms.references.has(subject)) return true;
-  return readLinks(block.text, location).some(({ path }) => path === subject || path.startsWith(`${subject}/`));
+  return linksOf(block, location).some(({ path }) => path === subject || path.startsWith(`${subject}/`));
 }

@@ -1,15 +1,16 @@
 import type { ModelRequest } from "../../model/model.ts";
+import { distinctReasons } from "../../wiki/stale/finding.ts";
 import type { Inspection } from "../report.ts";
 import type { Page, Run } from "../run.ts";
 import { brokenReferences } from "./broken.ts";
+import { isAllDeclined, planUpdate } from "./plan.ts";
 import { updateQuestion } from "./question.ts";
 import { reviseQuestion } from "./revise.ts";
 import { askedRewrites, isUnwritten } from "./rewrites.ts";
 import { Sheet } from "./sheet.ts";
 import { staleness, survey } from "./survey.ts";
-import { isAllDeclined, planUpdate } from "./update.ts";
 
-export interface RefreshPlan {
+interface RefreshPlan {
   action: "none" | "mend" | "edit" | "write";
   /** The size of the request, for an edit. */
   promptBytes: number;
@@ -18,16 +19,17 @@ export interface RefreshPlan {
 /** Is the page still true? It never calls the model, and does not depend on there being one. */
 export async function inspectPage(page: Page, run: Run): Promise<Inspection> {
   const sheet = new Sheet(page, run);
+  const broken = await brokenReferences(sheet);
   // A page that is all people's has nothing to go stale, but its references can break.
-  const found = isUnwritten(sheet) ? undefined : await survey(sheet);
-  const items = found ? staleness(sheet, found) : [];
+  const items = isUnwritten(sheet) ? [] : staleness(sheet, await survey(sheet, broken));
   const sections = [...new Set(items.map(({ sectionId }) => sectionId))];
-  const reasonsFor = (id: string): string[] => [
-    ...new Set(items.filter(({ sectionId }) => sectionId === id).map(({ reason }) => reason.text)),
-  ];
+  const reasonsFor = (id: string): string[] =>
+    distinctReasons(items.filter(({ sectionId }) => sectionId === id).map(({ reason }) => reason)).map(
+      ({ text }) => text,
+    );
   return {
     stale: sections.map((id) => ({ page: page.path, section: sheet.nameOf(id), reasons: reasonsFor(id) })),
-    broken: (found?.broken ?? (await brokenReferences(sheet))).map(({ block, ...reference }) => reference),
+    broken: broken.map(({ block, ...reference }) => reference),
     fingerprints: [...new Set(items.map(({ fingerprint }) => fingerprint))],
   };
 }
@@ -38,7 +40,7 @@ export async function planRefresh(page: Page, run: Run): Promise<RefreshPlan> {
   if (askedRewrites(sheet)) return { action: "write", promptBytes: 0 };
   if (run.task.kind === "revise") return editing((await reviseQuestion(sheet, run.task)).request);
 
-  const found = await survey(sheet);
+  const found = await survey(sheet, await brokenReferences(sheet));
   if (isAllDeclined(sheet, staleness(sheet, found))) return { action: "none", promptBytes: 0 };
   const { rewrites, findings } = planUpdate(sheet, found);
   if (rewrites.size > 0) return { action: "write", promptBytes: 0 };

@@ -10,6 +10,7 @@ import type { Finding } from "../../wiki/stale/finding.ts";
 import { currentDraft } from "../../wiki/stale/mend.ts";
 import { showCode } from "./code-shown.ts";
 import type { Sheet } from "./sheet.ts";
+import { failedAttempts } from "./verdicts.ts";
 
 /** A request for edits, with what is needed to read its answer. */
 export interface Question {
@@ -52,6 +53,7 @@ export async function updateQuestion(
     sections: await showBlocks(sheet, { numbered, traces }, isOpen, doubts),
     news: news.map(({ text }) => text),
     code: code.text,
+    failures: await failedAttempts(findings, sheet),
     corrections: correctionsOf(sheet.document),
   });
   return { request, numbered, traces, shown: code.shown };

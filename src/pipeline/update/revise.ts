@@ -69,10 +69,16 @@ export async function reviseQuestion(sheet: Sheet, { instruction, target }: Revi
 
 /** A comment on a heading or a marker is about its section; one on a blank line, about the block above. */
 function blocksAt({ document, original }: Sheet, { start, end }: LineRange): Block[] {
-  const firstLine = ({ origin }: Block): number =>
-    original.slice(0, document.prefix.length + (origin?.offset ?? 0)).split("\n").length;
-  const first = document.blocks.findLastIndex((block) => firstLine(block) <= start);
-  const blocks = document.blocks.slice(Math.max(first, 0)).filter((block) => firstLine(block) <= end);
+  const lines = original.split("\n");
+  const offsetOf = (line: number): number => lines.slice(0, line).join("\n").length - document.prefix.length;
+  const [from, to] = [offsetOf(start), offsetOf(end)];
+  const begun = document.blocks.filter(({ origin }) => origin !== undefined && origin.offset <= to);
+  const blocks = begun.slice(
+    Math.max(
+      0,
+      begun.findLastIndex(({ origin }) => origin !== undefined && origin.offset <= from),
+    ),
+  );
   const isFrame = blocks.every((block) => block.node.type === "heading" || block.marker);
   if (!isFrame) return blocks;
   return sectionsOf(document).flatMap((section) =>

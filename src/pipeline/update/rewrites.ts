@@ -1,8 +1,9 @@
 import { slug } from "github-slugger";
 import { CONFIG_PATHS } from "../../config/parse.ts";
 import { WikiError } from "../../errors.ts";
+import { isTakenOver } from "../../wiki/edit/rewrite.ts";
 import { type BotSection, botSections, findSection } from "../../wiki/page/document.ts";
-import { isProse, TOP } from "../../wiki/page/state.ts";
+import { TOP } from "../../wiki/page/state.ts";
 import type { Reason } from "../../wiki/stale/finding.ts";
 import { type Sheet, steeringDigest } from "./sheet.ts";
 import type { Rewrites } from "./write.ts";
@@ -94,10 +95,6 @@ function unwrittenSections({ document, page }: Sheet): string[] {
 
 function isConfigured({ state }: BotSection, { page }: Sheet): boolean {
   return state.id === TOP || page.sections.some(({ id }) => id === state.id);
-}
-
-function isTakenOver({ blocks, state }: BotSection): boolean {
-  return state.id !== TOP && state.removed.some(isProse) && !blocks.some(({ entry }) => isProse(entry));
 }
 
 function withReason(ids: readonly string[], reason: Reason): Rewrites {

@@ -53,11 +53,10 @@ function causesOf({ kind, target, fresh }: Edit, findings: readonly Finding[], s
 
 /** Applies edits and mends. A section that changes is, unless it or some news is left unsettled, true as of the head. */
 export function carryOut(sheet: Sheet, { edits, unsettled }: Settlement, mends: readonly Mend[]): void {
-  const replaced = new Set(edits.flatMap(({ edit }) => (edit.kind === "replace" ? [edit.target] : [])));
   const changes = [
     ...edits.map(({ edit, findings }) => ({ edit, reasons: findings })),
     ...mends
-      .filter(({ block }) => !replaced.has(block))
+      .filter(({ block }) => !edits.some(({ edit }) => edit.kind === "replace" && edit.target === block))
       .map((mend) => ({ edit: mendEdit(mend, sheet), reasons: mend.reasons })),
   ];
   const advanced = new Set(edits.flatMap(({ findings }) => findings.map(({ sectionId }) => sectionId)));

@@ -7,7 +7,7 @@ import { botSections, type Document, findSection, nameOf, readDocument } from ".
 import { renderDocument } from "../../wiki/page/render.ts";
 import type { SectionState } from "../../wiki/page/state.ts";
 import type { Subject } from "../../wiki/stale/assess.ts";
-import type { Reason } from "../../wiki/stale/finding.ts";
+import { distinctReasons, type Reason } from "../../wiki/stale/finding.ts";
 import { type History, historyOf } from "../../wiki/stale/history.ts";
 import type { SectionChange } from "../report.ts";
 import type { Page, Run } from "../run.ts";
@@ -23,6 +23,8 @@ export class Sheet implements Subject {
   readonly original: string;
   readonly document: Document;
   readonly evidence: Evidence = { checked: 0, corrected: 0, removed: [] };
+  /** The ids of the sections written anew in this run. */
+  readonly rewritten = new Set<string>();
   readonly #personsTexts: string[];
   readonly #notes: { section: string; reason: Reason }[] = [];
 
@@ -40,6 +42,10 @@ export class Sheet implements Subject {
 
   get hasNotes(): boolean {
     return this.#notes.length > 0;
+  }
+
+  isNoted(sectionId: string): boolean {
+    return this.#notes.some(({ section }) => section === this.nameOf(sectionId));
   }
 
   /** The state of a section written in this run. */
@@ -78,17 +84,17 @@ export class Sheet implements Subject {
 
   /** A row per section, each reason once and with the commit behind it. */
   async explain(notes: readonly { section: string; reason: Reason }[]): Promise<SectionChange[]> {
-    const rows = new Map<string, SectionChange>();
-    for (const { section, reason } of notes) {
-      const row = rows.get(section) ?? { page: this.page.path, section, reasons: [] };
-      rows.set(section, row);
-      if (row.reasons.some(({ text }) => text === reason.text)) continue;
-      const { cause } = reason;
-      const isTraceable = cause !== undefined && (await this.history(cause.since)) !== undefined;
-      const commit = isTraceable ? await this.codebase.lastChange(cause.since, cause.path) : undefined;
-      row.reasons.push({ text: reason.text, commit: commit?.sha });
-    }
-    return [...rows.values()];
+    const rows = [...new Set(notes.map(({ section }) => section))].map(async (section) => {
+      const reasons = distinctReasons(notes.filter((note) => note.section === section).map(({ reason }) => reason));
+      const traced = reasons.map(async ({ text, cause }) => ({ text, commit: await this.#commitBehind(cause) }));
+      return { page: this.page.path, section, reasons: await Promise.all(traced) };
+    });
+    return Promise.all(rows);
+  }
+
+  async #commitBehind(cause: Reason["cause"]): Promise<string | undefined> {
+    if (!cause || !(await this.history(cause.since))) return undefined;
+    return (await this.codebase.lastChange(cause.since, cause.path))?.sha;
   }
 
   /** The page's text. It is read back first, since an open fence or HTML block would swallow all that follows it. */

@@ -1,23 +1,21 @@
-import { type BotSection, botSections } from "../../wiki/page/document.ts";
+import { type BotSection, botSections, sectionOf } from "../../wiki/page/document.ts";
 import { ROLES, TOP } from "../../wiki/page/state.ts";
 import { type Assessment, assess } from "../../wiki/stale/assess.ts";
 import { type Finding, fingerprint, type Reason } from "../../wiki/stale/finding.ts";
-import { type Broken, brokenFindings, brokenReferences } from "./broken.ts";
+import { readyMends } from "../../wiki/stale/mend.ts";
+import { type Broken, brokenFindings } from "./broken.ts";
 import { contentsChange, type Derived, derivedChanges } from "./derived.ts";
-import { configCause, resteered, unconfiguredSections } from "./rewrites.ts";
+import { resteered, unconfiguredSections } from "./rewrites.ts";
 import type { Sheet } from "./sheet.ts";
 import { unjudged } from "./verdicts.ts";
+import { withdrawalReason } from "./withdraw.ts";
 import type { Rewrites } from "./write.ts";
 
-/** All that is out of date on a page, found without a model. */
+/** All that is out of date on a page, found without a model. It leaves out findings already judged still true. */
 export interface Survey extends Assessment {
-  /** Those that the model has not yet judged still true. */
-  findings: Finding[];
   rewrites: Rewrites;
   withdrawn: BotSection[];
   derived: Derived[];
-  newModules: string[];
-  broken: Broken[];
 }
 
 export interface Staleness {
@@ -26,61 +24,39 @@ export interface Staleness {
   fingerprint: string;
 }
 
-export async function survey(sheet: Sheet): Promise<Survey> {
-  const broken = await brokenReferences(sheet);
+export async function survey(sheet: Sheet, broken: readonly Broken[]): Promise<Survey> {
   const withdrawn = unconfiguredSections(sheet);
   const sections = botSections(sheet.document).filter(({ state }) => !withdrawn.some((gone) => gone.state === state));
   const assessment = await assess(sheet, sections, new Set(broken.map(({ block }) => block)));
-  const all = [...assessment.findings, ...(await brokenFindings(sheet, sections, broken, assessment))];
-  const findings = await unjudged(all, sheet);
-  const mends = assessment.mends.filter((mend) => !findings.some(({ block }) => block === mend.block));
+  const findings = [...assessment.findings, ...(await brokenFindings(sheet, sections, broken, assessment))];
 
-  const newModules = all.flatMap(({ sectionId, block, subject }) =>
-    sectionId === TOP && !block && subject ? [subject] : [],
-  );
-  const derived = await derivedChanges(sheet, await sheet.page.computed(), { rewritten: new Set(), newModules });
+  const layoutNews = findings.filter(({ sectionId, block }) => sectionId === TOP && !block);
+  const newModules = layoutNews.flatMap(({ subject }) => subject ?? []);
+  const derived = await derivedChanges(sheet, newModules);
   // A heading that a person adds is no reason for a pull request; one they rename breaks a link of ours.
-  const contents = broken.some(({ block }) => block.entry?.role === ROLES.contents) && contentsChange(sheet, false);
+  const contents = broken.some(({ block }) => block.entry?.role === ROLES.contents) && contentsChange(sheet);
   if (contents) derived.push(contents);
-  return {
-    traces: assessment.traces,
-    findings,
-    mends,
-    rewrites: resteered(sheet),
-    withdrawn,
-    derived,
-    newModules,
-    broken,
-  };
-}
-
-export function withdrawalReason(sheet: Sheet, { state }: BotSection): Reason {
-  return { text: "The section was removed from the configuration", cause: configCause(sheet, state.commit) };
+  return { ...assessment, findings: await unjudged(findings, sheet), rewrites: resteered(sheet), withdrawn, derived };
 }
 
 /** The survey as one flat list. */
 export function staleness(sheet: Sheet, { findings, mends, rewrites, withdrawn, derived }: Survey): Staleness[] {
   const { language, notes } = sheet.run.config;
-  const sections = botSections(sheet.document);
-  const items: Staleness[] = [
-    ...[...rewrites].flatMap(([sectionId, reasons]) =>
-      reasons.map((reason) => ({
-        sectionId,
-        reason,
-        fingerprint: fingerprint("settings", sectionId, language, notes),
-      })),
-    ),
-    ...withdrawn.map((section) => ({
-      sectionId: section.state.id,
-      reason: withdrawalReason(sheet, section),
-      fingerprint: fingerprint("withdrawn", section.state.id),
-    })),
-    ...findings.map((finding) => ({ sectionId: finding.sectionId, reason: finding, fingerprint: finding.fingerprint })),
-    ...mends.flatMap((mend) => {
-      const sectionId = sections.find(({ blocks }) => blocks.includes(mend.block))?.state.id ?? TOP;
-      return mend.reasons.map((reason) => ({ sectionId, reason, fingerprint: mend.fingerprint }));
-    }),
-    ...derived,
-  ];
-  return items;
+  const settings = [...rewrites].flatMap(([sectionId, reasons]) =>
+    reasons.map((reason) => ({ sectionId, reason, fingerprint: fingerprint("settings", sectionId, language, notes) })),
+  );
+  const withdrawals = withdrawn.map((section) => ({
+    sectionId: section.state.id,
+    reason: withdrawalReason(sheet, section),
+    fingerprint: fingerprint("withdrawn", section.state.id),
+  }));
+  const links = readyMends(mends, findings).flatMap((mend) => {
+    const sectionId = sectionOf(sheet.document, mend.block)?.state.id ?? TOP;
+    return mend.reasons.map((reason) => ({ sectionId, reason, fingerprint: mend.fingerprint }));
+  });
+  return [...settings, ...withdrawals, ...findings.map(stalenessOf), ...links, ...derived];
+}
+
+export function stalenessOf(finding: Finding): Staleness {
+  return { sectionId: finding.sectionId, reason: finding, fingerprint: finding.fingerprint };
 }

@@ -27,6 +27,7 @@ export async function writeSections(sheet: Sheet, rewrites: Rewrites): Promise<v
   for (const id of ids) {
     const drafted = draft.sections.find((section) => section.id === id);
     const changed = drafted !== undefined && writeSection(sheet, drafted);
+    sheet.rewritten.add(id);
     if (changed) sheet.note(id, rewrites.get(id) ?? []);
   }
   // A section that came back empty is recorded too, or it would be paid for again on every push.

@@ -1,7 +1,7 @@
 import type { Codebase } from "../../snapshot/codebase.ts";
 import type { PageLocation } from "../draft.ts";
-import { publishBlock, readLinks } from "../links.ts";
-import { type Block, readBlocks } from "../page/blocks.ts";
+import { publishBlock } from "../links.ts";
+import { type Block, linksOf, readBlocks } from "../page/blocks.ts";
 import { digest } from "../page/digest.ts";
 import { sketchOf } from "../page/likeness.ts";
 import { writeCorrectionMarker, writeSectionMarker } from "../page/marker.ts";
@@ -34,7 +34,7 @@ export function claim(block: Block, site: Site, role: string | undefined): Block
 }
 
 export function digestCitedFiles(block: Block, { location, codebase }: Site): string {
-  const citations = readLinks(block.text, location).filter((link) => link.lines);
+  const citations = linksOf(block, location).filter((link) => link.lines);
   const blobIds = citations.map((link) => codebase.files.get(link.path)?.blobId);
   return citations.length === 0 ? "" : digest(blobIds.join(), FILES_DIGEST_LENGTH);
 }

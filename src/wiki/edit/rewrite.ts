@@ -2,7 +2,7 @@ import { type Block, groupsOf } from "../page/blocks.ts";
 import { withoutCommits } from "../page/canonical.ts";
 import { type BotSection, type Document, stateOf } from "../page/document.ts";
 import { joinTerms, likeness } from "../page/likeness.ts";
-import { isProse } from "../page/state.ts";
+import { isProse, TOP } from "../page/state.ts";
 import { align } from "./align.ts";
 import type { Edit } from "./apply.ts";
 import { withoutEchoes } from "./echoes.ts";
@@ -12,10 +12,14 @@ const SAME_SHAPE = 0.01;
 
 /** The edits that put `fresh` in place of a section's prose, around what people wrote, deleted or had revised. */
 export function rewriteSection(section: BotSection, fresh: Block[], document: Document): Edit[] {
-  const isTakenOver = section.state.removed.some(isProse) && !section.blocks.some((block) => isProse(block.entry));
-  if (isTakenOver) return [];
+  if (isTakenOver(section)) return [];
   const olds = section.blocks.filter((block) => block.entry && block.entry.role === undefined);
   return exchange(olds, withoutEchoes(fresh, section, document), section.blocks);
+}
+
+/** Whether people have rewritten or deleted all of the bot's prose in it. */
+export function isTakenOver({ blocks, state }: BotSection): boolean {
+  return state.id !== TOP && state.removed.some(isProse) && !blocks.some(({ entry }) => isProse(entry));
 }
 
 /** The fewest edits that turn `olds`, which stand among `surroundings`, into `fresh`. */

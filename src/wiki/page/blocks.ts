@@ -1,4 +1,9 @@
 import type { List, Nodes, Table } from "mdast";
+import { toString as plainText } from "mdast-util-to-string";
+import { visit } from "unist-util-visit";
+import type { PageLocation } from "../draft.ts";
+import { readPublishedTarget } from "../link-target.ts";
+import type { RepositoryLink } from "../links.ts";
 import { spanOf, splitBlocks } from "../markdown.ts";
 import { canonical } from "./canonical.ts";
 import { digest } from "./digest.ts";
@@ -90,6 +95,16 @@ function rowsOf(table: Table): Piece[] {
 
 function endOf(node: Nodes): number {
   return spanOf(node).end;
+}
+
+/** As `readLinks`, without parsing the block again. */
+export function linksOf({ node: root }: Block, location: PageLocation): RepositoryLink[] {
+  const links: RepositoryLink[] = [];
+  visit(root, "link", (node) => {
+    const target = readPublishedTarget(node.url, location);
+    if (target) links.push({ text: plainText(node), ...target });
+  });
+  return links;
 }
 
 /** Whether a person wrote or changed it. */

@@ -72,9 +72,12 @@ export function likenessToSketch(sketch: Sketch, terms: Terms): number {
   return 0.7 * shareFound(sketch.references, terms.references) + 0.3 * words;
 }
 
+const hashedTerms = new WeakMap<ReadonlySet<string>, Set<string>>();
+
 function shareFound(sketched: string, terms: ReadonlySet<string>): number {
   const wanted = sketched.match(/../g) ?? [];
-  const present = new Set([...terms].map(hashTerm));
+  const present = hashedTerms.get(terms) ?? new Set([...terms].map(hashTerm));
+  hashedTerms.set(terms, present);
   return wanted.length === 0 ? 0 : wanted.filter((hash) => present.has(hash)).length / wanted.length;
 }
 

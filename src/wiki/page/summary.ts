@@ -1,10 +1,15 @@
+import { LRUCache } from "lru-cache";
 import { toString as plainText } from "mdast-util-to-string";
-import { botSections, findSection, readDocument } from "./document.ts";
+import { botSections, type Document, findSection, readDocument } from "./document.ts";
 import { ROLES, TOP } from "./state.ts";
+
+/** A run asks several of these questions of the same text, and none of them changes the document. */
+const recent = new LRUCache<string, Document>({ max: 4, ttl: 10_000, memoMethod: readDocument });
+const read = (pageText: string): Document => recent.memo(pageText);
 
 /** The summary line as plain text: the bot's, or else the first paragraph that a person put in its place. */
 export function summaryOf(pageText: string): string {
-  const { blocks } = readDocument(pageText);
+  const { blocks } = read(pageText);
   const paragraphs = blocks.filter(
     ({ node, marker, entry }) => node.type === "paragraph" && !marker && entry?.role !== ROLES.notice,
   );
@@ -13,10 +18,10 @@ export function summaryOf(pageText: string): string {
 }
 
 export function isBotPage(pageText: string): boolean {
-  return botSections(readDocument(pageText)).length > 0;
+  return botSections(read(pageText)).length > 0;
 }
 
 /** The deep pages that a front page has had. One that is listed but absent was deleted by a person. */
 export function recordedChildren(pageText: string): string[] {
-  return findSection(readDocument(pageText), TOP)?.state.page?.children ?? [];
+  return findSection(read(pageText), TOP)?.state.page?.children ?? [];
 }

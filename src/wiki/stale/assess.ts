@@ -1,6 +1,5 @@
 import { digestCitedFiles, type Site } from "../edit/fresh.ts";
-import { readLinks } from "../links.ts";
-import type { Block } from "../page/blocks.ts";
+import { type Block, linksOf } from "../page/blocks.ts";
 import { type BotSection, botSections, type Document, findSection } from "../page/document.ts";
 import { isProse, TOP } from "../page/state.ts";
 import { doubtCitation } from "./citations.ts";
@@ -46,14 +45,14 @@ export async function assess(
       if (mend) assessment.mends.push(mend);
     }
   }
-  assessment.findings.push(...(await scopeFindings(subject, sections, assessment.traces)));
+  assessment.findings.unshift(...(await scopeFindings(subject, sections, assessment.traces)));
   assessment.findings.push(...(await layoutFindings(subject, assessment.traces)));
   return assessment;
 }
 
 async function traceBlock(block: Block, subject: Subject): Promise<Trace[]> {
   const traces: Trace[] = [];
-  for (const link of readLinks(block.text, subject.location)) {
+  for (const link of linksOf(block, subject.location)) {
     const since = link.commit ?? block.entry?.commit ?? subject.codebase.commit;
     const past = await subject.history(since);
     if (past) traces.push(await traceLink(link, past));
@@ -84,9 +83,7 @@ async function layoutFindings(subject: Subject, traces: Assessment["traces"]): P
   const state = (findSection(document, TOP) ?? botSections(document)[0])?.state;
   if (!state || state.commit === codebase.commit) return [];
   const written = document.blocks.filter(({ entry }) => entry === undefined || isProse(entry));
-  const links = written.flatMap(
-    (block) => traces.get(block)?.map(({ link }) => link) ?? readLinks(block.text, location),
-  );
+  const links = written.flatMap((block) => traces.get(block)?.map(({ link }) => link) ?? linksOf(block, location));
   const linked = [...links, ...[...traces.values()].flat()].map(({ path }) => path);
   const past = await subject.history(state.commit);
   if (past) return moduleFindings(past, covers, linked);

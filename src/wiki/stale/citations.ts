@@ -5,7 +5,7 @@ import { type Finding, fingerprint, shortCommit } from "./finding.ts";
 import { sourceText } from "./history.ts";
 import { hunksIn } from "./line-diff.ts";
 import { outdatedVersion, spelling } from "./source-text.ts";
-import { symbolOf, type Trace } from "./trace.ts";
+import { subjectOf, symbolOf, type Trace } from "./trace.ts";
 
 type Doubt = Omit<Finding, "sectionId">;
 
@@ -16,6 +16,7 @@ export async function doubtCitation(trace: Trace, block: Block, head: Codebase):
   const doubt = (text: string, state: string): Doubt => ({
     text,
     block,
+    subject: subjectOf(trace),
     cause: trace.fate === "lost" ? undefined : { since, path },
     excerpts: [
       {
@@ -27,17 +28,17 @@ export async function doubtCitation(trace: Trace, block: Block, head: Codebase):
     ],
     fingerprint: fingerprint("citation", block, link.text, state),
   });
-  const subject = symbolOf(link.text) ? `\`${link.text}\`` : `"${link.text}"`;
+  const cited = symbolOf(link.text) ? `\`${link.text}\`` : `"${link.text}"`;
   switch (trace.fate) {
     case "deleted":
       return doubt(
-        head.files.has(path) ? `The code cited for ${subject} is gone from ${path}` : `${path} is gone`,
+        head.files.has(path) ? `The code cited for ${cited} is gone from ${path}` : `${path} is gone`,
         "gone",
       );
     case "changed":
-      return doubt(`The code cited for ${subject} changed in ${path}`, await codeNow(trace, head));
+      return doubt(`The code cited for ${cited} changed in ${path}`, await codeNow(trace, head));
     case "lost": {
-      const text = `The code cited for ${subject} in ${path} may have changed, and commit ${shortCommit(since)} is not in this history to compare with`;
+      const text = `The code cited for ${cited} in ${path} may have changed, and commit ${shortCommit(since)} is not in this history to compare with`;
       return doubt(text, await codeNow(trace, head));
     }
     case "same": {

@@ -10,6 +10,8 @@ export interface Reason {
   text: string;
   /** Where to look for the commit behind it. */
   cause?: { since: string; path: string };
+  /** The symbol or path that it is about. */
+  subject?: string;
 }
 
 /** Code at the head that bears on a finding, and what changed there. */
@@ -24,8 +26,6 @@ export interface Finding extends Reason {
   sectionId: string;
   /** Undefined when no block speaks of the matter yet. */
   block?: Block;
-  /** The symbol or path that text about it would name. */
-  subject?: string;
   /** The block names something that does not exist, so it cannot be still true. */
   isBroken?: boolean;
   excerpts: Excerpt[];
@@ -36,6 +36,14 @@ export interface Finding extends Reason {
 export function fingerprint(...facts: (string | Block | undefined)[]): string {
   const texts = facts.map((fact) => (typeof fact === "object" ? withoutPositions(fact.canonical) : fact));
   return digest(JSON.stringify(texts), 12);
+}
+
+/** One deleted function is a changed outline, a lost citation and a broken link. A reader needs only the first. */
+export function distinctReasons(reasons: readonly Reason[]): Reason[] {
+  const isSame = (left: Reason, right: Reason): boolean =>
+    left.text === right.text ||
+    (left.subject !== undefined && left.subject === right.subject && left.cause?.path === right.cause?.path);
+  return reasons.filter((reason, index) => !reasons.slice(0, index).some((earlier) => isSame(earlier, reason)));
 }
 
 export function shortCommit(commit: string): string {

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Codebase } from "../../snapshot/codebase.ts";
+import type { Codebase, CodeFile } from "../../snapshot/codebase.ts";
 import type { FileChange } from "../../source/repository.ts";
 import { diffLines, type Hunk } from "./line-diff.ts";
 import { SourceText } from "./source-text.ts";
@@ -67,10 +67,16 @@ export function historyOf(head: Codebase): History {
   };
 }
 
+const sourceTexts = new WeakMap<CodeFile, SourceText>();
+
+/** The head's files are compared with several earlier commits, and read only once. */
 export async function sourceText(codebase: Codebase, path: string): Promise<SourceText | undefined> {
   const file = codebase.files.get(path);
   const text = file && (await codebase.read(path));
-  return file && text !== undefined ? new SourceText(file, text) : undefined;
+  if (!file || text === undefined) return undefined;
+  const source = sourceTexts.get(file) ?? new SourceText(file, text);
+  sourceTexts.set(file, source);
+  return source;
 }
 
 export function exists(codebase: Codebase, path: string): boolean {

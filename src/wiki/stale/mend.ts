@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import type { PageLocation } from "../draft.ts";
 import { type RepositoryLink, retarget, toDraft } from "../links.ts";
 import type { Block } from "../page/blocks.ts";
-import { fingerprint, type Reason } from "./finding.ts";
+import { type Finding, fingerprint, type Reason } from "./finding.ts";
 import type { Trace } from "./trace.ts";
 
 /** A block with the same words, and links that follow the code. It needs no model. */
@@ -21,6 +21,11 @@ export function mendLinks(block: Block, traces: readonly Trace[], location: Page
   const text = moveLinks(block, moved, location);
   const reasons = moved.map((trace) => ({ text: explain(trace), cause: { since: trace.since, path: trace.path } }));
   return { block, text, reasons, fingerprint: fingerprint("mend", block, ...moved.map((trace) => trace.path)) };
+}
+
+/** Moving a doubted block's links to the head would hide the doubt. */
+export function readyMends(mends: readonly Mend[], findings: readonly Finding[]): Mend[] {
+  return mends.filter((mend) => !findings.some(({ block }) => block === mend.block));
 }
 
 /** The block as the model should see it: a draft whose line numbers count at the head. */

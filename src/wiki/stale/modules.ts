@@ -47,7 +47,7 @@ export function significantModules(codebase: Codebase, covers: Covers): Module[]
 
 /** Of folders only: a file that grows past a threshold is no news. */
 export function digestModules(codebase: Codebase, covers: Covers): string {
-  const folders = significantModules(codebase, covers).filter(({ path }) => !codebase.files.has(path));
+  const folders = significantModules(codebase, covers).filter(isFolder);
   return digest(
     folders
       .map(({ path }) => path)
@@ -104,9 +104,7 @@ export function moduleFindings(past: Past, covers: Covers, linked: readonly stri
 
 /** With no earlier commit to compare with, any large folder that the page is silent on may be the new one. */
 export function unplacedModules(head: Codebase, covers: Covers, linked: readonly string[], since: string): Finding[] {
-  const folders = significantModules(head, covers).filter(
-    (module) => !head.files.has(module.path) && !isLinked(module, linked),
-  );
+  const folders = significantModules(head, covers).filter((module) => isFolder(module) && !isLinked(module, linked));
   const doubt = `may be a new module, and commit ${shortCommit(since)} is not in this history to compare with`;
   return outermost(folders).map((module) => introduce(module, `${module.path} ${doubt}`));
 }
@@ -126,16 +124,17 @@ function introduce(module: Module, text: string): Finding {
 /** A folder that only wraps one other, as `packages` may, is known by the inner one's name. */
 function outermost(modules: readonly Module[]): Module[] {
   const isWithin = (inner: Module, outer: Module): boolean => inner.path.startsWith(`${outer.path}/`);
+  const sourceCount = ({ files }: Module): number => files.filter(isSource).length;
   const isWrapper = (outer: Module): boolean =>
-    modules.some(
-      (inner) =>
-        isWithin(inner, outer) &&
-        inner.files[0]?.path !== inner.path &&
-        outer.files.every((file) => inner.files.includes(file)),
-    );
+    outer.files.every(isSource) &&
+    modules.some((inner) => isWithin(inner, outer) && isFolder(inner) && sourceCount(inner) === outer.files.length);
   const candidates = modules.filter((module) => !isWrapper(module));
   const tops = candidates.filter((module) => !candidates.some((outer) => isWithin(module, outer)));
   return tops.sort((a, b) => bytesOf(b.files) - bytesOf(a.files)).slice(0, MAX_REPORTED);
+}
+
+function isFolder({ path, files }: Module): boolean {
+  return files[0]?.path !== path;
 }
 
 function isLinked({ path }: Module, linked: readonly string[]): boolean {

@@ -45,7 +45,12 @@ export function symbolOf(text: string): string | undefined {
   return /^(?:[\w$]+(?:\.|::|#|->))*([\w$]+[?!]?)(?:\(\))?$/.exec(text)?.[1];
 }
 
-export async function definitionsOf(name: string | undefined, path: string, codebase: Codebase): Promise<Definition[]> {
+/** What a finding about the link is about: its file, once that is gone. */
+export function subjectOf({ link, fate, revision }: Trace): string {
+  return fate === "deleted" && !revision ? link.path : (symbolOf(link.text) ?? link.text);
+}
+
+async function definitionsOf(name: string | undefined, path: string, codebase: Codebase): Promise<Definition[]> {
   const outline = name === undefined ? undefined : await codebase.outline(path);
   return outline?.definitions.filter((definition) => definition.name === name) ?? [];
 }

@@ -18,14 +18,38 @@ export const WEB_URL = "https://github.com/example/fetcher";
 const firstPages = new Map();
 const cacheDir = temporaryFolder();
 const opened = new Map();
+const shared = createRepository(FILES);
+const FIRST_COMMIT = shared.head();
 
-/** Each commit is opened once, and parses are shared between tests. */
+/** Starting git is most of these tests' time, so they take their own lines of history in one repository. */
+function branchOfShared() {
+  let head = FIRST_COMMIT;
+  function commit(files) {
+    shared.git("reset", "--quiet", "--hard", head);
+    head = shared.commit(files);
+    return head;
+  }
+  return { dir: shared.dir, head: () => head, commit };
+}
+
+/** For the same reason, it answers each question about an object once. */
+async function openRemembering(dir) {
+  const repository = await openLocalRepository(dir);
+  const answers = new Map();
+  const remembering =
+    (name) =>
+    (...args) => {
+      const key = JSON.stringify([name, args]);
+      if (!answers.has(key)) answers.set(key, repository[name](...args));
+      return answers.get(key);
+    };
+  const methods = ["resolve", "tree", "readBlobs", "changes", "log", "treeId"].map((name) => [name, remembering(name)]);
+  return Object.fromEntries(methods);
+}
+
 async function codebaseOf({ dir, head }, config) {
-  const commit = head();
-  if (!opened.has(dir)) opened.set(dir, await openLocalRepository(dir));
-  const key = JSON.stringify([dir, commit, config]);
-  if (!opened.has(key)) opened.set(key, await openCodebase({ repository: opened.get(dir), commit, config, cacheDir }));
-  return opened.get(key);
+  if (!opened.has(dir)) opened.set(dir, await openRemembering(dir));
+  return openCodebase({ repository: opened.get(dir), commit: head(), config, cacheDir });
 }
 
 /** A repository with one wiki page, and a model that says what each test tells it to. */
@@ -45,13 +69,13 @@ export class Wiki {
   events = [];
 
   constructor(files = FILES) {
-    this.repository = createRepository(files);
+    this.repository = files === FILES ? branchOfShared() : createRepository(files);
   }
 
   static async written(settings = {}, files = FILES) {
     const wiki = Object.assign(new Wiki(files), settings);
     // The same files make the same commit, so the same settings make the same page.
-    const key = settings.page ? undefined : JSON.stringify([settings, files]);
+    const key = settings.page ? undefined : JSON.stringify([Object.entries(settings), files]);
     if (key && firstPages.has(key)) wiki.text = firstPages.get(key);
     else await wiki.update();
     firstPages.set(key, wiki.text);

@@ -148,6 +148,21 @@ describe("an unusable answer", () => {
     expect(await wiki.reasons()).toEqual(reasons);
   });
 
+  test("is asked for again in other words, so that no cached answer is replayed, but only twice", async () => {
+    const wiki = await Wiki.written();
+    wiki.repository.commit(FIVE);
+    const prompts = new Set();
+    for (let run = 0; run < 5; run++)
+      await expect(wiki.update((prompt) => prompts.add(prompt) && "Nonsense.")).rejects.toThrow();
+    expect(prompts.size).toBe(3);
+  });
+
+  test("does not hold up the other pages of a deep wiki", async () => {
+    const wiki = await Wiki.written({ page: { wikiPaths: ["docs/WIKI.md", "docs/wiki/http.md"] } });
+    wiki.repository.commit(FIVE);
+    expect(await wiki.update("Nonsense.")).toMatchObject({ content: undefined, leftStale: [{ section: "Overview" }] });
+  });
+
   test("one good edit is published, and the block left out stays stale", async () => {
     const wiki = await Wiki.written();
     wiki.repository.commit({ "src/http.ts": FIVE["src/http.ts"].replace("= 0", "= 1") });
@@ -193,8 +208,7 @@ describe("mends without a model", () => {
     const wiki = await Wiki.written({
       draft: DRAFT.replace("Nothing survives", "All is in [`src/`](src). Nothing survives"),
     });
-    wiki.repository.git("mv", "src", "lib");
-    wiki.repository.commit({});
+    wiki.repository.commit({ src: null, "lib/url.ts": URL_TS, "lib/http.ts": HTTP_TS, "lib/store.ts": STORE_TS });
     await wiki.update();
     expect(wiki.text).not.toContain("src");
     expect(await wiki.inspect()).toEqual({ stale: [], broken: [], fingerprints: [] });
@@ -250,7 +264,7 @@ describe("without a model", () => {
     const wiki = await Wiki.written({ modelName: undefined });
     Object.assign(wiki, { modelName: "test-model", draft: REWORDED });
     await wiki.update();
-    expect(wiki.text).toContain("with `test-model`");
+    expect(wiki.text).toContain("with test-model");
     expect(wiki.text).toContain("The entry point is");
     expect(await wiki.plan()).toMatchObject({ action: "none" });
   });

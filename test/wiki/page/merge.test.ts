@@ -1,22 +1,16 @@
 import { format } from "prettier";
-import { beforeAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { isPersons } from "../../../src/wiki/page/blocks.ts";
 import { readDocument } from "../../../src/wiki/page/document.ts";
 import { mergePage } from "../../../src/wiki/page/merge.ts";
 import { replacing, Wiki } from "../../pipeline/update/harness.ts";
 import { HTTP_TS, REWORDED } from "../../pipeline/update/project.ts";
 
-let wiki;
-let base;
-let updated;
-
-beforeAll(async () => {
-  wiki = await Wiki.written();
-  base = wiki.text;
-  wiki.repository.commit({ "src/http.ts": HTTP_TS.replace("= 3", "= 5") });
-  await wiki.update(replacing("gives up", "Five tries: see [`RETRIES`](src/http.ts#L3)."));
-  updated = wiki.text;
-});
+const wiki = await Wiki.written();
+const base = wiki.text;
+wiki.repository.commit({ "src/http.ts": HTTP_TS.replace("= 3", "= 5") });
+await wiki.update(replacing("gives up", "Five tries: see [`RETRIES`](src/http.ts#L3)."));
+const updated = wiki.text;
 
 const withSortedEntries = (text) => text.replace(/(?<=blocks=)[^"]*/g, (entries) => entries.split(",").sort().join());
 const merge = (defaultBranch, pullRequest) => mergePage({ base, defaultBranch, pullRequest });

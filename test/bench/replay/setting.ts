@@ -1,0 +1,70 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { DEFAULT_CONFIG } from "../../../src/config/repository.ts";
+import { NO_USAGE } from "../../../src/model/model.ts";
+import { runPipeline } from "../../../src/pipeline/pipeline.ts";
+import { openLocalRepository } from "../../../src/source/local.ts";
+import { openCodebase } from "../../../src/source/open-codebase.ts";
+import { temporaryFolder } from "../../support/repository.ts";
+
+export const COMMITS = 200;
+export const WIKI = DEFAULT_CONFIG.path;
+
+/** The `<clone> <draft.md>` pairs of the command line. */
+export function operands(script) {
+  const words = process.argv.slice(2);
+  if (words.length === 0 || words.length % 2 === 1) {
+    console.error(`Usage: ${script} <clone> <draft.md> [<clone> <draft.md> ...]`);
+    process.exit(2);
+  }
+  return words.flatMap((clone, index) => (index % 2 === 0 ? [{ clone, draft: words[index + 1] }] : []));
+}
+
+export function bytesOf({ system, shared = "", prompt }) {
+  return Buffer.byteLength(system + shared + prompt);
+}
+
+export function modelOf(answer) {
+  return { name: "stand-in", complete: async (request) => answer(request), usage: () => NO_USAGE };
+}
+
+/** A scratch copy of a clone, its last commits oldest first, and a wiki made from the draft at the oldest. */
+export async function openSetting({ clone, draft }) {
+  const dir = temporaryFolder();
+  execFileSync("git", ["clone", "--quiet", "--bare", "--shared", clone, dir]);
+  const git = (args, options = {}) =>
+    execFileSync("git", args, { cwd: dir, encoding: "utf8", maxBuffer: 2 ** 28, ...options });
+  const commits = git(["rev-list", "--first-parent", `--max-count=${COMMITS + 1}`, "HEAD"])
+    .trim()
+    .split("\n")
+    .reverse();
+  const repository = await openLocalRepository(dir);
+  const name = basename(clone.replace(/\/repo\/?$/, ""));
+  const verdicts = new Map();
+
+  async function runAt(commit, wiki, model = undefined) {
+    return {
+      codebase: await openCodebase({ repository, commit, config: DEFAULT_CONFIG }),
+      config: DEFAULT_CONFIG,
+      facts: { name },
+      webUrl: `https://github.com/example/${name}`,
+      existing: new Map(wiki === undefined ? [] : [[WIKI, wiki]]),
+      task: { kind: "update" },
+      model,
+      cache: { get: async (key) => verdicts.get(key), set: async (key, value) => void verdicts.set(key, value) },
+      signal: new AbortController().signal,
+      progress() {},
+    };
+  }
+
+  const answers = [readFileSync(draft, "utf8")];
+  const { files } = await runPipeline(
+    await runAt(
+      commits[0],
+      undefined,
+      modelOf(() => answers.shift() ?? ""),
+    ),
+  );
+  return { name, git, commits, runAt, wiki: files[0].content };
+}
