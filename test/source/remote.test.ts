@@ -97,6 +97,17 @@ describe("a remote repository", () => {
     expect(await Promise.all(repositories.map(readHead))).toEqual(["one", "one", "one"]);
   });
 
+  it("lets two readers outlive the loss of their folder, without undoing each other's repair", async () => {
+    const remote = createRemote();
+    const commits = [remote.head(), remote.commit({ "a.txt": "three" })];
+    const readers = await Promise.all(commits.map(() => remote.open()));
+    const readAll = () =>
+      Promise.all(readers.map(async (reader, index) => (await reader.tree(commits[index]))[0].size));
+    await readAll();
+    rmSync(remote.cacheDir, { recursive: true });
+    expect(await readAll()).toEqual([3, 5]);
+  });
+
   const DAMAGE = {
     "locks left by a killed process"(gitDir: string) {
       writeFileSync(join(gitDir, "shallow.lock"), "");

@@ -42,7 +42,7 @@ function seek(
 }
 
 /** The comment or docstring that starts on `line`. */
-export function commentFrom(lines: readonly string[], line: number): Comment | undefined {
+function commentFrom(lines: readonly string[], line: number): Comment | undefined {
   const first = lines[line - 1] ?? "";
   const quotes = DOCSTRING.exec(first)?.[1];
   let end: number | undefined;

@@ -5,7 +5,7 @@ import { type Found, field, type Grammar, type Site } from "./grammar.ts";
 
 export type Declaration = Omit<Definition, "doc" | "docLines">;
 
-export const MAX_SIGNATURE_CHARACTERS = 500;
+const MAX_SIGNATURE_CHARACTERS = 500;
 /** Enough to reach into `if` blocks, `#ifdef`s and a module wrapped in a function, but not through data. */
 const MAX_DEPTH = 8;
 const MAX_NESTING = 12;

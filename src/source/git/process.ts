@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { setMaxListeners } from "node:events";
 import { devNull } from "node:os";
 import { WikiError } from "../../errors.ts";
 
@@ -82,10 +83,11 @@ function stop(child: ChildProcess, isGroup: boolean): void {
   }
 }
 
-function cannotStart(cause: unknown): WikiError {
+function cannotStart(cause: NodeJS.ErrnoException): WikiError {
   return new WikiError("source", {
     problem: "Git could not be started.",
-    mend: "Install git 2.31 or later, and put it on the PATH.",
+    mend: "Install git 2.31 or later, and put it on the PATH. If it is there, the machine is short of memory.",
+    retryAfterSeconds: cause.code === "ENOENT" ? undefined : 30,
     cause,
   });
 }
@@ -99,6 +101,8 @@ export async function* streamGit(context: GitContext, args: string[], input = ""
   const child = spawn("git", args, { cwd, env: environmentFor(context), detached, windowsHide: true });
   const end = (): void => stop(child, detached);
   const timer = setTimeout(end, MAX_MILLISECONDS);
+  // One signal serves all of a run's commands, which Node would take for a leak.
+  if (signal) setMaxListeners(0, signal);
   signal?.addEventListener("abort", end);
 
   let stderr = "";

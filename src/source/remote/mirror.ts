@@ -58,18 +58,19 @@ export class Mirror {
     return undefined;
   }
 
-  /** Runs a read, and once more on a rebuilt cache if git fails. */
+  /** Runs a read. If git fails, it mends the cache and runs it again: gently first, since others may be reading too. */
   async read<Result>(work: () => Promise<Result>): Promise<Result> {
-    try {
-      return await work();
-    } catch (error) {
-      if (!(error instanceof GitFailure)) throw error;
-    }
-    try {
-      await whileLocked(this.#cache, () => this.#rebuild());
-      return await work();
-    } catch (error) {
-      throw error instanceof GitFailure ? explainFetchFailure(error) : error;
+    const mends = [(): Promise<void> => this.#restore(), (): Promise<void> => this.#rebuild()];
+    let mend: (() => Promise<void>) | undefined;
+    for (;;) {
+      try {
+        if (mend) await whileLocked(this.#cache, mend);
+        return await work();
+      } catch (error) {
+        if (!(error instanceof GitFailure)) throw error;
+        mend = mends.shift();
+        if (!mend) throw explainFetchFailure(error);
+      }
     }
   }
 
@@ -78,10 +79,17 @@ export class Mirror {
     return found === commit && isSound(this.#cache);
   }
 
+  /** Fetches again what another process's rebuild has dropped. */
+  async #restore(): Promise<void> {
+    this.#connected.clear();
+    for (const commit of this.#inUse) {
+      if (!(await this.#holds(commit))) await fetchCommits(this.#remote, this.#cache.gitDir, [commit], 1);
+    }
+  }
+
   async #rebuild(sampleId = [...this.#inUse][0] ?? ""): Promise<void> {
     await startAfresh(this.#cache, sampleId);
-    this.#connected.clear();
-    for (const commit of this.#inUse) await fetchCommits(this.#remote, this.#cache.gitDir, [commit], 1);
+    await this.#restore();
   }
 
   #fetch(commits: [string, ...string[]], depth: number): Promise<boolean> {
