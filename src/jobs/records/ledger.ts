@@ -1,5 +1,6 @@
 import type { Environment } from "../../config/environment.ts";
 import { WikiError } from "../../errors.ts";
+import { dollars } from "../../github/wording.ts";
 import type { Budget } from "../../model/model.ts";
 import type { JobContext } from "../context.ts";
 import { LOCKS, type Sql, selectOne } from "../database/database.ts";
@@ -115,10 +116,6 @@ function refusal(limit: Limit, allowed: number, total: Total, usd: number): Wiki
   }
   const mend = `${raise}, and the work then resumes. Or lower snapshot.maxTotalBytes in .github/wiki.yml.`;
   return new WikiError("spend-limit", { problem, mend });
-}
-
-function dollars(usd: number): string {
-  return `$${usd.toFixed(usd > 0 && usd < 0.01 ? 4 : 2)}`;
 }
 
 /** One NaN in the ledger would make every later comparison false, and so lift the limits. */
