@@ -1,7 +1,6 @@
 import type { Codebase, CodeFile, FileRole } from "../snapshot/codebase.ts";
 import { joinPath } from "../snapshot/paths.ts";
 import type { Analyser } from "./analysis/analyser.ts";
-import { coalesce } from "./analysis/batches.ts";
 import { once } from "./once.ts";
 
 type Readers = Pick<Codebase, "read" | "outline" | "survey" | "occurring" | "search">;
@@ -10,8 +9,6 @@ const SEARCH_ORDER: FileRole[] = ["source", "manifest", "build", "readme", "doc"
 
 /** The ways into a commit's text. None of them reaches an excluded file. */
 export function createReaders(files: ReadonlyMap<string, CodeFile>, analyser: Analyser): Readers {
-  const contentOf = coalesce((batch) => analyser.contents(batch));
-  const outlineOf = coalesce((batch) => analyser.outlines(batch));
   const occurrences = new Map<string, boolean>();
   const searchable = once(() => {
     const all = [...files.values()].filter((file) => file.excluded === undefined);
@@ -26,17 +23,13 @@ export function createReaders(files: ReadonlyMap<string, CodeFile>, analyser: An
   return {
     async read(path) {
       const file = readable(path);
-      return file && (await contentOf(file)).text;
+      return file && (await analyser.content(file)).text;
     },
     async outline(path) {
       const file = readable(path);
-      return file && (await contentOf(file)).text !== undefined ? outlineOf(file) : undefined;
+      return file && (await analyser.content(file)).text !== undefined ? analyser.outline(file) : undefined;
     },
-    async survey(paths) {
-      const wanted = paths.flatMap((path) => readable(path) ?? []);
-      const surveys = await analyser.surveys(wanted);
-      return new Map(surveys.map((survey, index) => [wanted[index]?.path ?? "", survey]));
-    },
+    survey: (paths) => analyser.surveys(paths.flatMap((path) => readable(path) ?? [])),
     async occurring(literals) {
       const unknown = [...new Set(literals)].filter((literal) => !occurrences.has(literal));
       const found = await analyser.occurring(searchable(), unknown);

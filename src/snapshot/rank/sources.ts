@@ -105,8 +105,8 @@ async function yardstick(values: number[]): Promise<number> {
 
 async function rank(codebase: Codebase): Promise<Ranking> {
   const paths = [...codebase.files.values()].filter((file) => file.role === "source").map((file) => file.path);
-  const surveys = await codebase.survey(paths);
-  const usage = await Usage.measure(codebase, surveys);
+  const surveying = codebase.survey(paths);
+  const [surveys, usage] = await Promise.all([surveying, Usage.measure(codebase, surveying)]);
   const measured = await measure(codebase, surveys, usage);
   const usualWork = await yardstick(measured.map(({ work }) => work));
   const usualRenown = await yardstick(measured.map(({ renown }) => renown));

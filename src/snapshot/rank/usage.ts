@@ -47,9 +47,11 @@ export class Usage {
   readonly #inEntryPoints: Counts = new Map();
   readonly #inDocs: Counts = new Map();
 
-  static async measure(codebase: Codebase, sources: ReadonlyMap<string, Survey>): Promise<Usage> {
+  static async measure(codebase: Codebase, surveying: Promise<ReadonlyMap<string, Survey>>): Promise<Usage> {
     const usage = new Usage();
-    const [tests, docs] = await Promise.all([
+    const [sources, manifests, tests, docs] = await Promise.all([
+      surveying,
+      codebase.manifests(),
       codebase.survey(sampleOf(codebase.files.values(), ["test"])),
       codebase.survey(sampleOf(codebase.files.values(), ["readme", "doc", "example"])),
     ]);
@@ -60,7 +62,7 @@ export class Usage {
       idsOf(sources.values(), ({ defines }) => defines.map(nameId)),
     );
     await countInto(usage.#inSource, used(sources));
-    const entryPoints = (await codebase.manifests()).flatMap((manifest) => manifest.entryPoints);
+    const entryPoints = manifests.flatMap((manifest) => manifest.entryPoints);
     await countInto(
       usage.#inEntryPoints,
       entryPoints.map((path) => sources.get(path)?.uses ?? []),

@@ -3,15 +3,35 @@ import type { CodeFile, Outline, SearchHit, Survey } from "../../snapshot/codeba
 import { forEachPaced } from "../../snapshot/pace.ts";
 import { nameOf } from "../../snapshot/paths.ts";
 import type { GitRepository } from "../repository.ts";
-import { inBatches, loadBlobs, mapBatches } from "./batches.ts";
+import { coalesce, inBatches, loadBlobs, mapBatches } from "./batches.ts";
 import { inWorker } from "./pool.ts";
 import { keyOf, type Store } from "./store.ts";
 
-/** Hands files to the workers, and remembers the answers by blob id. Results keep the order of the files. */
+type Kind = "content" | "outline" | "survey";
+
+/** Besides the bytes, these decide how a file is read. */
+function keyFor(kind: Kind, file: CodeFile): string {
+  return keyOf(kind, file.blobId, nameOf(file.path), file.language, file.role, file.mayLookGenerated);
+}
+
+/** Hands files to the workers, and remembers the answers by blob id. */
 export class Analyser {
   readonly #repository: GitRepository;
   readonly #openStore: () => Promise<Store>;
   readonly #signal: AbortSignal | undefined;
+
+  /** The graph and the ranking each ask for every source file; they share one copy. */
+  readonly #surveys = new Map<CodeFile, Survey>();
+
+  readonly content = this.#remembering<Content>("content", async (batch) =>
+    inWorker("contents", await loadBlobs(this.#repository, batch), this.#signal),
+  );
+
+  /** Made from the redacted text, since signatures and doc comments can hold secrets too. */
+  readonly outline = this.#remembering<Outline>("outline", async (batch) => {
+    const texts = batch.map(async (file) => ({ file, text: (await this.content(file)).text ?? "" }));
+    return inWorker("outlines", await Promise.all(texts), this.#signal);
+  });
 
   constructor(repository: GitRepository, openStore: () => Promise<Store>, signal: AbortSignal | undefined) {
     this.#repository = repository;
@@ -19,25 +39,24 @@ export class Analyser {
     this.#signal = signal;
   }
 
-  contents(files: readonly CodeFile[]): Promise<Content[]> {
-    return this.#remembered("content", files, async (batch) =>
-      inWorker("contents", await loadBlobs(this.#repository, batch), this.#signal),
-    );
-  }
-
-  surveys(files: readonly CodeFile[]): Promise<Survey[]> {
-    return this.#remembered("survey", files, async (batch) =>
-      inWorker("surveys", await loadBlobs(this.#repository, batch), this.#signal),
-    );
-  }
-
-  /** Made from the redacted text, since signatures and doc comments can hold secrets too. */
-  outlines(files: readonly CodeFile[]): Promise<Outline[]> {
-    return this.#remembered("outline", files, async (batch) => {
-      const contents = await this.contents(batch);
-      const texts = batch.map((file, index) => ({ file, text: contents[index]?.text ?? "" }));
-      return inWorker("outlines", texts, this.#signal);
+  /** By path, in the order of `files`. */
+  async surveys(files: readonly CodeFile[]): Promise<Map<string, Survey>> {
+    this.#signal?.throwIfAborted();
+    const store = await this.#openStore();
+    const unknown: CodeFile[] = [];
+    await forEachPaced(files, (file) => {
+      const known = this.#surveys.get(file) ?? store.get<Survey>(keyFor("survey", file));
+      if (known) this.#surveys.set(file, known);
+      else unknown.push(file);
     });
+    await mapBatches(unknown, async (batch) => {
+      const results = await inWorker("surveys", await loadBlobs(this.#repository, batch), this.#signal);
+      for (const [index, file] of batch.entries()) this.#surveys.set(file, results[index] as Survey);
+      await this.#keep("survey", batch, results);
+    });
+    const byPath = new Map<string, Survey>();
+    await forEachPaced(files, (file) => byPath.set(file.path, this.#surveys.get(file) as Survey));
+    return byPath;
   }
 
   async occurring(files: readonly CodeFile[], literals: readonly string[]): Promise<Set<string>> {
@@ -61,25 +80,22 @@ export class Analyser {
     return hits;
   }
 
-  async #remembered<Result>(
-    kind: string,
-    files: readonly CodeFile[],
-    compute: (batch: CodeFile[]) => Promise<Result[]>,
-  ): Promise<Result[]> {
-    this.#signal?.throwIfAborted();
-    const store = await this.#openStore();
-    // Besides the bytes, these decide how a file is read.
-    const key = (file: CodeFile): string =>
-      keyOf(kind, file.blobId, nameOf(file.path), file.language, file.role, file.mayLookGenerated);
-    const results = new Map<CodeFile, Result | undefined>();
-    await forEachPaced(files, (file) => results.set(file, store.get<Result>(key(file))));
+  async #keep(kind: Kind, files: readonly CodeFile[], results: readonly unknown[]): Promise<void> {
+    await (await this.#openStore()).add(files.map((file, index) => [keyFor(kind, file), results[index]]));
+  }
 
-    const unknown = [...results.keys()].filter((file) => results.get(file) === undefined);
-    await mapBatches(unknown, async (batch) => {
-      const computed = await compute(batch);
-      for (const [index, file] of batch.entries()) results.set(file, computed[index]);
-      await store.add(batch.map((file) => [key(file), results.get(file)]));
+  #remembering<Result>(
+    kind: Kind,
+    compute: (batch: CodeFile[]) => Promise<Result[]>,
+  ): (file: CodeFile) => Promise<Result> {
+    const computeAndKeep = coalesce(async (batch) => {
+      const results = await compute(batch);
+      await this.#keep(kind, batch, results);
+      return results;
     });
-    return files.map((file) => results.get(file) as Result);
+    return async (file) => {
+      this.#signal?.throwIfAborted();
+      return (await this.#openStore()).get<Result>(keyFor(kind, file)) ?? computeAndKeep(file);
+    };
   }
 }

@@ -44,19 +44,27 @@ export async function loadBlobs(repository: GitRepository, files: readonly CodeF
   });
 }
 
-/** Gathers the requests of one turn of the event loop, so that many reads start git once. */
+/** Gathers the requests of one turn of the event loop, so that many reads start git a few times. */
 export function coalesce<Result>(work: (files: CodeFile[]) => Promise<Result[]>): (file: CodeFile) => Promise<Result> {
-  let gathering: { files: CodeFile[]; results: Promise<Result[]> } | undefined;
-  return async (file) => {
-    if (!gathering) {
-      const files: CodeFile[] = [];
-      const results = new Promise(setImmediate).then(() => {
-        gathering = undefined;
-        return work(files);
-      });
-      gathering = { files, results };
+  const limit = pLimit(WORKERS + 1);
+  const waiting = new Map<CodeFile, Promise<Result>>();
+  let gathered = new Map<CodeFile, (result: Promise<Result>) => void>();
+
+  function dispatch(): void {
+    const settlers = gathered;
+    gathered = new Map();
+    for (const batch of inBatches([...settlers.keys()])) {
+      const results = limit(work, batch);
+      for (const [index, file] of batch.entries()) settlers.get(file)?.(results.then((all) => all[index] as Result));
     }
-    const index = gathering.files.push(file) - 1;
-    return (await gathering.results)[index] as Result;
-  };
+  }
+
+  function request(file: CodeFile): Promise<Result> {
+    if (gathered.size === 0) setImmediate(dispatch);
+    const result = new Promise<Result>((resolve) => gathered.set(file, resolve)).finally(() => waiting.delete(file));
+    waiting.set(file, result);
+    return result;
+  }
+
+  return (file) => waiting.get(file) ?? request(file);
 }
