@@ -85,7 +85,7 @@ describe.concurrent("commands that write", () => {
 
 describe.concurrent("/wiki ask", () => {
   it("reads the code with tools, cites it, and sees the end of a long thread", async () => {
-    const project = await world.proposed();
+    const project = world.installed();
     const { repository } = project;
     const issue = repository.openIssue();
     world.github.webhooks.lose(() => {
@@ -100,7 +100,7 @@ describe.concurrent("/wiki ask", () => {
   });
 
   it("posts no live mention or closing keyword, and lets no tool read credentials", async () => {
-    const project = await world.proposed({ files: { ".env": "PASSPHRASE=open-sesame\n" } });
+    const project = world.installed({ files: { ".env": "PASSPHRASE=open-sesame\n" } });
     const tools = [
       { name: "read_file", input: { path: ".env" } },
       { name: "search", input: { query: "PASSPHRASE" } },
@@ -146,12 +146,12 @@ describe.concurrent("commands that steer", () => {
   });
 
   it("help, and suggest a command for a typo", async () => {
-    const project = await world.proposed();
+    const project = world.installed();
     const help = await project.command("/wiki help");
     for (const name of ["regenerate", "update", "revise", "ask", "cancel", "pause", "resume", "status"]) {
       expect(help).toContain(`/wiki ${name}`);
     }
     expect(await project.command("/wiki regenrate")).toMatch(/did you mean.*regenerate/i);
-    expect(project.modelCalls).toEqual(["draft"]);
+    expect(project.modelCalls).toEqual([]);
   });
 });

@@ -7,7 +7,7 @@ import { sharedWorld } from "./support/suite.ts";
 const world = await sharedWorld();
 const { github, claude } = world;
 // Most of these tests wait out a backoff, so many can run at once.
-vi.setConfig({ maxConcurrency: 12 });
+vi.setConfig({ maxConcurrency: 8 });
 
 function expectOneWholeWiki(project) {
   expect(project.repository.pulls).toHaveLength(1);

@@ -77,13 +77,13 @@ describe.concurrent("the main job", () => {
     expect(statedValue(added.proposal, "CODE_LENGTH")).toBe(8);
   });
 
-  it.each(["press", "rerun", "rerunSuite"])("regenerates from the check run: %s", async (action) => {
+  it("regenerates from the check run's button, its re-run and its suite's re-run", async () => {
     const project = await world.proposed();
-    const before = project.proposal;
-    const button = action === "press" ? ["regenerate"] : [];
-    await project.expectRun("published", () => project.repository[action](project.check, ...button));
-    expect(project.modelCalls).toEqual(["draft", "draft"]);
-    expect(project.proposal).not.toBe(before);
+    const { repository } = project;
+    await project.expectRun("published", () => repository.press(project.check, "regenerate"));
+    await project.expectRun("published", () => repository.rerun(project.check));
+    await project.expectRun("published", () => repository.rerunSuite(project.check));
+    expect(project.modelCalls).toEqual(["draft", "draft", "draft", "draft"]);
   });
 
   it("gives a fork a wiki only on command", async () => {

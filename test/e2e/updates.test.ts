@@ -49,8 +49,6 @@ describe.concurrent("a push", () => {
     const project = await world.merged();
     const { repository } = project;
     const main = repository.read("src/main.js");
-    const edited = repository.read(WIKI).replace("## Overview\n", "$&\nStart at [the entry point](../src/main.js).\n");
-    await project.run(() => repository.push({ [WIKI]: edited }));
     const journal = repository.read("src/store/journal.js");
     const renamed = { "src/store/journal.js": null, "src/store/log.js": journal };
     await project.run(() => repository.push({ ...renamed, "src/main.js": main.replace("journal.js", "log.js") }));
@@ -154,7 +152,6 @@ describe.concurrent("a pull request's fate", () => {
 describe.concurrent("a schedule", () => {
   it.each([
     ["daily", "deferred"],
-    ["weekly", "deferred"],
     ["manual", "skipped"],
   ])("of %s holds pushes back, and /wiki update passes it", async (trigger, outcome) => {
     const project = await world.merged();

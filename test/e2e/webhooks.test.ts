@@ -82,8 +82,7 @@ describe("deliveries", () => {
   });
 
   it.each(readdirSync(SPARSE_PAYLOADS))("are enough of a hint with only the fields of %s", async (file) => {
-    const project = world.project();
-    webhooks.lose(() => github.install(project.repository));
+    const project = world.installed();
     const { event, payload } = JSON.parse(readFileSync(new URL(file, SPARSE_PAYLOADS), "utf8"));
     payload.installation.id = project.repository.installation.id;
     if (payload.repository) payload.repository.id = project.repository.id;

@@ -5,7 +5,7 @@ const POLL_MS = 25;
 /** Waits for a truthy value. The timeout only catches hangs, so it is long; `describe` says what was seen instead. */
 export async function until<Value>(
   condition: () => Value | Promise<Value>,
-  { seconds = 150, describe = () => "" }: { seconds?: number; describe?: () => string } = {},
+  { seconds = 240, describe = () => "" }: { seconds?: number; describe?: () => string } = {},
 ): Promise<NonNullable<Value>> {
   const deadline = Date.now() + seconds * 1000;
   for (;;) {

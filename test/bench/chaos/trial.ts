@@ -23,6 +23,7 @@ export class Trial {
   #fault: Rule | undefined;
   #humanCommit = "";
   #length = 8;
+  #pullsWanted = 1;
 
   constructor(world: World, supervisor: Supervisor, plan: Plan) {
     this.plan = plan;
@@ -55,10 +56,13 @@ export class Trial {
     await this.#untilCurrent();
     this.#humanCommit = project.edit(WIKI, (wiki) => wiki.replace("## Key Modules", `${WORDS}\n\n$&`), BRANCH);
     await this.#changeCode();
+    // The rest only gives a late fault something to strike.
+    if (this.#fault?.hits) return;
     if (plan.sequel === "regenerate") {
       await this.#command("/wiki regenerate", project.pull);
     } else {
       repository.merge(project.pull, plan.sequel);
+      this.#pullsWanted += 1;
       await this.#changeCode();
     }
     // Progress updates come and go with the load, so this trial may have made fewer requests than expected.
@@ -67,14 +71,14 @@ export class Trial {
 
   /** To be asked once the server has nothing left to do. */
   async failures(): Promise<Failure[]> {
-    const { project, plan } = this;
+    const { project } = this;
     const { repository } = project;
     const status = await this.#command("/wiki status", repository.openIssue());
     const ledgerUsd = Number(/Spent today: (?:under )?\$([\d.]+)/.exec(status)?.[1]);
     const [pull] = repository.openPulls;
     const found: Record<Failure, boolean> = {
       "not converged": !pull || !this.#isCurrent() || !repository.isMergeable(pull),
-      "duplicate pull request": repository.pulls.length > (plan.sequel === "regenerate" ? 1 : 2),
+      "duplicate pull request": repository.pulls.length > this.#pullsWanted,
       "lost human commit":
         !repository.git.isAncestor(this.#humanCommit, repository.pulls[0]?.headSha ?? "") ||
         !repository.read(WIKI, BRANCH)?.includes(WORDS),

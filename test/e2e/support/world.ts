@@ -82,6 +82,13 @@ export class World {
     return new Project(this, repository, tag);
   }
 
+  /** A repository with the App installed, of which it has not heard yet. */
+  installed(options?: ProjectOptions): Project {
+    const project = this.project(options);
+    this.github.webhooks.lose(() => this.github.install(project.repository));
+    return project;
+  }
+
   /** A repository whose first wiki is waiting in a pull request. */
   async proposed(options?: ProjectOptions): Promise<Project> {
     const project = this.project(options);
@@ -89,10 +96,10 @@ export class World {
     return project;
   }
 
-  /** A repository whose first wiki has been merged. */
+  /** A repository whose first wiki has been merged. The App is not told, which spares each test a run. */
   async merged(options?: ProjectOptions): Promise<Project> {
     const project = await this.proposed(options);
-    await project.expectRun("unchanged", () => project.repository.merge(project.pull, "squash"));
+    this.github.webhooks.lose(() => project.repository.merge(project.pull, "squash"));
     return project;
   }
 

@@ -14,7 +14,7 @@ export function heading(text: string): void {
 export function forTerminal(markdown: string, webUrl: string): string {
   return stripVTControlCharacters(markdown)
     .replaceAll("\r\n", "\n")
-    .replace(/<!--[\s\S]*?-->|^\[[^\]\n]*\]: (#|<>) .*$/gm, "")
+    .replace(/<!--[\s\S]*?-->|^\[\/\/\]: .*$/gm, "")
     .replace(/<details>\s*<summary>(.*?)<\/summary>[\s\S]*?<\/details>/g, "▸ $1")
     .replace(/\[((?:[^[\]\n]|\[[^\]\n]*\])*)\]\(([^\s)]+)\)/g, (_, text, url) => shortLink(text, url, webUrl))
     .replace(/^#{1,6} .*$/gm, (line) => styled("bold", line))
