@@ -61,12 +61,12 @@ export async function brokenFindings(
         const clues = await cluesFor(reference, state.commit, sheet);
         const path = linked?.path ?? clues[0]?.path;
         findings.push({
-          text: `\`${reference}\` is broken: ${reason}`,
+          text: reason.startsWith(reference) ? reason : `\`${reference}\`: ${reason}`,
           cause: path === undefined ? undefined : { since: linked?.since ?? state.commit, path },
           subject: linked ? subjectOf(linked) : symbolOf(reference),
           sectionId: state.id,
           block,
-          isBroken: true,
+          broken: reference,
           excerpts: clues,
           fingerprint: fingerprint("broken", block, reference.replace(/#L\d.*/, "")),
         });

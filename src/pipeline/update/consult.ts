@@ -42,7 +42,7 @@ function challenged(
   sheet: Sheet,
 ): Instruction {
   const block = numbered[instruction.block - 1];
-  const isBroken = findings.some((finding) => finding.isBroken && finding.block === block);
+  const isBroken = findings.some((finding) => finding.broken && finding.block === block);
   if (instruction.action !== "keep" || !block || !isBroken) return instruction;
   return { ...instruction, action: "replace", markdown: currentDraft(block, traces.get(block) ?? [], sheet.location) };
 }

@@ -1,41 +1,62 @@
 import type { Draft } from "../../wiki/draft.ts";
 import type { Edit } from "../../wiki/edit/apply.ts";
-import { rewriteSection } from "../../wiki/edit/rewrite.ts";
+import { withoutEchoes } from "../../wiki/edit/echoes.ts";
+import { matchBest } from "../../wiki/edit/match.ts";
+import { deletions } from "../../wiki/edit/rewrite.ts";
 import { type Block, linksOf } from "../../wiki/page/blocks.ts";
-import { findSection } from "../../wiki/page/document.ts";
+import { type BotSection, findSection, stateOf } from "../../wiki/page/document.ts";
+import { likeness } from "../../wiki/page/likeness.ts";
 import type { Finding } from "../../wiki/stale/finding.ts";
-import { isRestatement, type Judgement } from "./instructions.ts";
+import type { Judgement } from "./instructions.ts";
 import type { Sheet } from "./sheet.ts";
 import { draftedBlocks } from "./write.ts";
 
+/** Two blocks less alike than this are about different things. */
+const SAME_SUBJECT = 0.3;
+
 /** Takes from a whole new draft only what the findings call for, so that the rest of the page stays as it is. */
 export function judgeByDraft(sheet: Sheet, draft: Draft, findings: readonly Finding[]): Judgement {
-  const doubted = new Set(findings.flatMap(({ block }) => block ?? []));
-  const subjects = findings.flatMap(({ block, subject }) => (block ? [] : (subject ?? [])));
   const judgement: Judgement = { edits: [], kept: new Set(), hasFailures: false };
   for (const drafted of draft.sections) {
     const section = findSection(sheet.document, drafted.id);
     if (!section) continue;
-    const offered = rewriteSection(section, draftedBlocks(sheet, drafted), sheet.document);
-    const ownDoubted = section.blocks.filter((block) => doubted.has(block));
-    const losesBlock = offered.some(
-      ({ kind, target, fresh }) => kind === "replace" && fresh.length === 0 && doubted.has(target),
-    );
-    const isCalledFor = (edit: Edit): boolean =>
-      (edit.kind === "replace" ? doubted.has(edit.target) : losesBlock) ||
-      subjects.some((subject) => introduces(edit, subject, sheet));
-    const edits = offered.filter((edit) => isCalledFor(edit) && (doubted.has(edit.target) || !isRestatement(edit)));
+    const fresh = withoutEchoes(draftedBlocks(sheet, drafted), section, sheet.document);
+    const edits = neededEdits(sheet, section, fresh, findings);
     judgement.edits.push(...edits);
-    for (const block of ownDoubted) {
+    for (const block of section.blocks) {
       if (!edits.some(({ kind, target }) => kind === "replace" && target === block)) judgement.kept.add(block);
     }
   }
   return judgement;
 }
 
-function introduces({ kind, target, fresh }: Edit, subject: string, sheet: Sheet): boolean {
-  const wasThere = kind === "replace" && mentions(target, subject, sheet);
-  return !wasThere && fresh.some((block) => mentions(block, subject, sheet));
+function neededEdits(sheet: Sheet, section: BotSection, fresh: Block[], findings: readonly Finding[]): Edit[] {
+  const isDoubted = (block: Block): boolean => findings.some((finding) => finding.block === block);
+  const subjects = findings.flatMap(({ block, subject }) => (block ? [] : (subject ?? [])));
+  const bringsNews = (block: Block, old?: Block): boolean =>
+    subjects.some(
+      (subject) => mentions(block, subject, sheet) !== (old !== undefined && mentions(old, subject, sheet)),
+    );
+
+  const olds = section.blocks.filter(({ entry }) => entry && entry.role === undefined);
+  const pairs = matchBest(fresh, olds, sameSubject, SAME_SUBJECT);
+  const lost = olds.filter((old) => isDoubted(old) && ![...pairs.values()].includes(old));
+  const edits = deletions(lost, section.blocks);
+  let anchor = section.blocks.find(stateOf);
+  for (const block of fresh) {
+    const old = pairs.get(block);
+    anchor = old ?? anchor;
+    if (old && (isDoubted(old) || bringsNews(block, old))) edits.push({ kind: "replace", target: old, fresh: [block] });
+    const fits = block.kind === "row" ? anchor?.group.shape === block.group.shape : block.kind !== "head";
+    const isWanted = !old && fits && (bringsNews(block) || lost.some(({ group }) => group.shape === block.group.shape));
+    if (anchor && isWanted) edits.push({ kind: "insert-after", target: anchor, fresh: [block] });
+  }
+  return edits;
+}
+
+function sameSubject(fresh: Block, old: Block): number {
+  if (fresh.kind !== old.kind || fresh.group.shape !== old.group.shape) return 0;
+  return fresh.kind === "head" ? 1 : likeness(fresh.terms, old.terms);
 }
 
 export function mentions(block: Block, subject: string, { location }: Sheet): boolean {

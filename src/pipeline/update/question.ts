@@ -78,7 +78,7 @@ export async function showBlocks(
       number: index === -1 ? undefined : index + 1,
       isPersons: isPersons(block),
       markdown: index === -1 ? draft.slice(0, MAX_CONTEXT_CHARACTERS) : draft,
-      doubts: [...new Set(doubts.filter((doubt) => doubt.block === block).map(({ text }) => text))],
+      doubts: [...new Set(doubts.filter((doubt) => doubt.block === block).map(explain))],
     };
   }
 
@@ -89,4 +89,8 @@ export async function showBlocks(
       blocks: await Promise.all(section.blocks.filter(isShown).map(show)),
     })),
   );
+}
+
+function explain({ text, broken }: Finding): string {
+  return broken ? `\`${broken}\` is broken and cannot stay (${text})` : text;
 }

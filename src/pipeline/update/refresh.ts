@@ -3,6 +3,7 @@ import { TOP } from "../../wiki/page/state.ts";
 import type { PageResult } from "../report.ts";
 import type { Page, Run } from "../run.ts";
 import { type Broken, brokenReferences, pointOut } from "./broken.ts";
+import { rememberOpenings } from "./corrections.ts";
 import { applyDerived, contentsChange, derivedChanges } from "./derived.ts";
 import { revise } from "./revise.ts";
 import { askedRewrites, unconfiguredSections } from "./rewrites.ts";
@@ -21,6 +22,7 @@ export async function refreshPage(page: Page, run: Run): Promise<PageResult> {
   recordChildren(sheet);
 
   const text = sheet.render();
+  if (text !== sheet.original && run.model) await rememberOpenings(sheet);
   return {
     content: text === sheet.original ? undefined : text,
     changes: await sheet.changes(),

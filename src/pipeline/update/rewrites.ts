@@ -1,5 +1,5 @@
 import { slug } from "github-slugger";
-import { CONFIG_PATHS } from "../../config/parse.ts";
+import { CONFIG_PATHS } from "../../config/repository.ts";
 import { WikiError } from "../../errors.ts";
 import { isTakenOver } from "../../wiki/edit/rewrite.ts";
 import { type BotSection, botSections, findSection } from "../../wiki/page/document.ts";

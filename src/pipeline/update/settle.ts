@@ -19,7 +19,7 @@ export interface Settlement {
 
 export function settle(sheet: Sheet, findings: readonly Finding[], judgement: Judgement | undefined): Settlement {
   if (!judgement) return { edits: [], stillTrue: [], unsettled: [...findings] };
-  const isBroken = (block: Block): boolean => findings.some((finding) => finding.isBroken && finding.block === block);
+  const isBroken = (block: Block): boolean => findings.some((finding) => finding.broken && finding.block === block);
   // New line numbers alone are worth a diff only where the old ones are broken.
   const isIdle = (edit: Edit): boolean =>
     isRestatement(edit) && (!isBroken(edit.target) || edit.fresh[0]?.hash === edit.target.hash);

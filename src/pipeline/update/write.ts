@@ -1,19 +1,16 @@
-import { toString as plainText } from "mdast-util-to-string";
 import type { Draft, DraftSection } from "../../wiki/draft.ts";
-import { isKept, withoutRepeats } from "../../wiki/edit/echoes.ts";
+import { withoutRepeats } from "../../wiki/edit/echoes.ts";
 import { appendTop, freshHeading, replaceByRole, rewriteTop } from "../../wiki/edit/frame.ts";
 import { freshBlocks, freshSectionMarker } from "../../wiki/edit/fresh.ts";
 import { rewriteSection } from "../../wiki/edit/rewrite.ts";
 import { insertSection } from "../../wiki/edit/sections.ts";
 import type { Block } from "../../wiki/page/blocks.ts";
-import { type BotSection, botSections, correctionsOf, findSection } from "../../wiki/page/document.ts";
+import { type BotSection, findSection } from "../../wiki/page/document.ts";
 import { TOP } from "../../wiki/page/state.ts";
 import type { Reason } from "../../wiki/stale/finding.ts";
 import { digestModules } from "../../wiki/stale/modules.ts";
+import { correctionsFor } from "./corrections.ts";
 import type { Sheet } from "./sheet.ts";
-
-const MAX_QUOTED_BLOCKS = 30;
-const MAX_QUOTED_CHARACTERS = 300;
 
 /** The sections to write anew, `TOP` among them for the title and summary, and why. */
 export type Rewrites = ReadonlyMap<string, Reason[]>;
@@ -38,21 +35,10 @@ export async function writeSections(sheet: Sheet, rewrites: Rewrites): Promise<v
 /** With no ids, the whole page is drafted, for its title and summary. */
 export async function draftSections(sheet: Sheet, ids: readonly string[]): Promise<Draft> {
   const isWhole = ids.length === 0 || ids.length === sheet.page.sections.length;
-  const corrections = [...correctionsOf(sheet.document), ...keptText(sheet, ids)];
+  const corrections = await correctionsFor(sheet, ids);
   const { draft, evidence } = await sheet.page.draft({ corrections, sectionIds: isWhole ? undefined : ids });
   sheet.addEvidence(evidence);
   return draft;
-}
-
-function keptText({ document }: Sheet, ids: readonly string[]): string[] {
-  const sections = botSections(document).filter(({ state }) => ids.includes(state.id));
-  const quotes = sections.flatMap(({ title, blocks }) =>
-    blocks.filter(isKept).map(({ node }) => {
-      const text = plainText(node).replace(/\s+/g, " ").slice(0, MAX_QUOTED_CHARACTERS);
-      return `This text stays in the section ${JSON.stringify(title)}; do not repeat or contradict it: ${JSON.stringify(text)}`;
-    }),
-  );
-  return quotes.slice(0, MAX_QUOTED_BLOCKS);
 }
 
 function writeTop(sheet: Sheet, draft: Draft, reasons: readonly Reason[]): void {

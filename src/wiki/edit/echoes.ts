@@ -2,19 +2,12 @@ import { type Block, groupsOf, isPersons } from "../page/blocks.ts";
 import { type BotSection, botSections, type Document } from "../page/document.ts";
 import { likeness, likenessToSketch } from "../page/likeness.ts";
 import { type Entry, isProse, ROLES } from "../page/state.ts";
+import { matchBest } from "./match.ts";
 
 const ECHO_OF_TEXT = 0.4;
 const ECHO_OF_SKETCH = 0.55;
 /** So alike that it is a repeat wherever on the page it stands. */
 const REPEAT = 0.8;
-
-interface Claim {
-  /** The block or entry that may account for `fresh`. */
-  claimant: Block | Entry;
-  fresh: Block;
-  score: number;
-  silences: boolean;
-}
 
 /** Drops from a rewritten section whatever says again what a person has deleted, reworded or had revised. */
 export function withoutEchoes(fresh: Block[], section: BotSection, document: Document): Block[] {
@@ -46,41 +39,18 @@ export function isKept(block: Block): boolean {
   return isPersons(block) || block.entry?.role === ROLES.revised;
 }
 
-function echoesOfText(candidates: Block[], section: BotSection): Block[] {
-  const claimants = section.blocks.filter((block) => isKept(block) || isProse(block.entry));
-  const claims = claimants.flatMap((claimant) =>
-    candidates.map((fresh) => ({
-      claimant,
-      fresh,
-      score: likeness(claimant.terms, fresh.terms),
-      silences: isKept(claimant),
-    })),
-  );
-  return silenced(claims, ECHO_OF_TEXT);
+// In both, the bot's standing blocks compete too, so that a block which renews one of those is not taken for an echo.
+
+function echoesOfText(candidates: Block[], { blocks }: BotSection): Block[] {
+  const rivals = [...blocks.filter((block) => isProse(block.entry) && !isKept(block)), ...blocks.filter(isKept)];
+  const pairs = matchBest(rivals, candidates, (rival, fresh) => likeness(rival.terms, fresh.terms), ECHO_OF_TEXT);
+  return [...pairs].flatMap(([rival, fresh]) => (isKept(rival) ? [fresh] : []));
 }
 
 function echoesOfRemoved(candidates: Block[], { blocks, state }: BotSection): Block[] {
   const standing = blocks.flatMap((block) => (isKept(block) ? [] : (block.entry ?? [])));
-  const claims = [...standing, ...state.removed].filter(isProse).flatMap((claimant) =>
-    candidates.map((fresh) => ({
-      claimant,
-      fresh,
-      score: likenessToSketch(claimant.sketch, fresh.terms),
-      silences: !standing.includes(claimant),
-    })),
-  );
-  return silenced(claims, ECHO_OF_SKETCH);
-}
-
-/** Matches one to one, best first, so that a block which renews the bot's own text is not taken for an echo. */
-function silenced(claims: Claim[], threshold: number): Block[] {
-  const taken = new Set<Block | Entry>();
-  const echoes: Block[] = [];
-  const strong = claims.filter((claim) => claim.score >= threshold).sort((a, b) => b.score - a.score);
-  for (const { claimant, fresh, silences } of strong) {
-    if (taken.has(claimant) || taken.has(fresh)) continue;
-    taken.add(claimant).add(fresh);
-    if (silences) echoes.push(fresh);
-  }
-  return echoes;
+  const rivals = [...standing, ...state.removed].filter(isProse);
+  const score = ({ sketch }: Entry, fresh: Block): number => likenessToSketch(sketch, fresh.terms);
+  const pairs = matchBest(rivals, candidates, score, ECHO_OF_SKETCH);
+  return [...pairs].flatMap(([rival, fresh]) => (standing.includes(rival) ? [] : [fresh]));
 }

@@ -38,7 +38,7 @@ export interface SectionState {
   page?: PageState;
 }
 
-export interface PageState {
+interface PageState {
   /** Every section written so far. One that is listed but absent was deleted by a person. */
   sections: string[];
   /** Likewise, the pages of a deep wiki. */

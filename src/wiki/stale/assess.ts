@@ -5,7 +5,7 @@ import { isProse, TOP } from "../page/state.ts";
 import { doubtCitation } from "./citations.ts";
 import { type Finding, fingerprint } from "./finding.ts";
 import type { History } from "./history.ts";
-import { type Mend, mendLinks } from "./mend.ts";
+import { hasMoved, type Mend, mendLinks } from "./mend.ts";
 import { digestModules, moduleFindings, unplacedModules } from "./modules.ts";
 import { scopeFindings } from "./scope.ts";
 import { type Trace, traceLink, traceLostLink } from "./trace.ts";
@@ -41,8 +41,7 @@ export async function assess(
         ...doubts.flatMap((doubt) => (doubt ? [{ ...doubt, sectionId: section.state.id }] : [])),
       );
       assessment.findings.push(...movedAway(own, block, section));
-      const mend = mendLinks(block, own, subject.location) && mendLinks(block, traces, subject.location);
-      if (mend) assessment.mends.push(mend);
+      if (own.some(hasMoved)) assessment.mends.push(mendLinks(block, traces, subject.location));
     }
   }
   assessment.findings.unshift(...(await scopeFindings(subject, sections, assessment.traces)));
@@ -67,7 +66,7 @@ async function traceBlock(block: Block, subject: Subject): Promise<Trace[]> {
 function movedAway(traces: readonly Trace[], block: Block, section: BotSection): Finding[] {
   const isMentioned = (path: string): boolean => traces.some((trace) => !trace.link.lines && trace.path === path);
   return traces
-    .filter(({ link, path }) => link.lines && path !== link.path && isMentioned(link.path))
+    .filter(({ link, isSplitOff }) => isSplitOff && isMentioned(link.path))
     .map(({ link, path, lines, since }) => ({
       text: `The code cited for "${link.text}" moved from ${link.path} to ${path}`,
       cause: { since, path },

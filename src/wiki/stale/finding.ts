@@ -26,8 +26,8 @@ export interface Finding extends Reason {
   sectionId: string;
   /** Undefined when no block speaks of the matter yet. */
   block?: Block;
-  /** The block names something that does not exist, so it cannot be still true. */
-  isBroken?: boolean;
+  /** What the block names that does not exist, so that it cannot be still true. */
+  broken?: string;
   excerpts: Excerpt[];
   /** Made of the wiki's words and the code's present state, never of commits or line numbers. */
   fingerprint: string;

@@ -14,10 +14,13 @@ export interface Mend {
 }
 
 /** A permalink never rots, so it moves only when its code has left the file. A relative citation moves with its lines. */
-export function mendLinks(block: Block, traces: readonly Trace[], location: PageLocation): Mend | undefined {
-  const moved = traces.filter((trace) => trace.path !== trace.link.path || isRenumbered(trace));
-  if (moved.length === 0) return undefined;
-  // A block's relative citations share one commit, which a mend moves to the head.
+export function hasMoved(trace: Trace): boolean {
+  return trace.path !== trace.link.path || isRenumbered(trace);
+}
+
+/** Give it all of the block's traces: its relative citations share one commit, which a mend moves to the head. */
+export function mendLinks(block: Block, traces: readonly Trace[], location: PageLocation): Mend {
+  const moved = traces.filter(hasMoved);
   const text = moveLinks(block, moved, location);
   const reasons = moved.map((trace) => ({ text: explain(trace), cause: { since: trace.since, path: trace.path } }));
   return { block, text, reasons, fingerprint: fingerprint("mend", block, ...moved.map((trace) => trace.path)) };
@@ -56,7 +59,7 @@ function renamedLabel({ text, path: oldPath }: RepositoryLink, path: string): st
   return isTail ? path.split("/").slice(-label.split("/").length).join("/") + slash : text;
 }
 
-function explain({ link, path }: Trace): string {
+function explain({ link, path, isSplitOff }: Trace): string {
   if (path === link.path) return `Cited lines moved in ${path}`;
-  return link.lines ? `Cited code moved from ${link.path} to ${path}` : `${link.path} was renamed to ${path}`;
+  return isSplitOff ? `Cited code moved from ${link.path} to ${path}` : `${link.path} was renamed to ${path}`;
 }

@@ -7,7 +7,7 @@ import { type Finding, fingerprint, shortCommit } from "./finding.ts";
 import type { Past } from "./history.ts";
 
 /** A package, a source folder, or a file large enough to count as one. */
-export interface Module {
+interface Module {
   path: string;
   /** The files that best introduce it come first. */
   files: CodeFile[];
@@ -25,7 +25,7 @@ const EXCERPT_LINES = 70;
 /** Files whose mere presence makes a folder a package. */
 const PACKAGE_FILE = /(^|\/)(__init__\.py|mod\.rs)$|\.go$/;
 
-export function significantModules(codebase: Codebase, covers: Covers): Module[] {
+function significantModules(codebase: Codebase, covers: Covers): Module[] {
   const covered = [...codebase.files.values()].filter((file) => !file.excluded && covers(file.path));
   const sources = covered.filter(isSource).sort((a, b) => b.size - a.size);
   const manifests = new Map(

@@ -13,6 +13,8 @@ export interface Trace {
   path: string;
   lines: LineRange | undefined;
   revision?: Revision;
+  /** Set when the lines went to another file by themselves, not with their file. */
+  isSplitOff?: boolean;
 }
 
 /** Less code than this can turn up in another file by chance. */
@@ -29,7 +31,7 @@ export async function traceLink(link: RepositoryLink, past: Past): Promise<Trace
   const followed = revision && follow(link.lines, revision.before, revision.after, revision.hunks);
   if (followed && !followed.isChanged) return { ...start, fate: "same", lines: followed.lines, revision };
   const moved = await findInOtherFiles(link.path, link.lines, past);
-  if (moved) return { ...start, fate: "same", ...moved };
+  if (moved) return { ...start, fate: "same", ...moved, isSplitOff: true };
   const lines = path === undefined ? undefined : await linesOfSubject(link, path, followed?.lines, past.head);
   return { ...start, fate: lines ? "changed" : "deleted", lines, revision };
 }

@@ -8,7 +8,7 @@ import { openLocalRepository } from "../../../src/source/local.ts";
 import { openCodebase } from "../../../src/source/open-codebase.ts";
 import { temporaryFolder } from "../../support/repository.ts";
 
-export const COMMITS = 200;
+const COMMITS = 200;
 export const WIKI = DEFAULT_CONFIG.path;
 
 /** The `<clone> <draft.md>` pairs of the command line. */

@@ -58,6 +58,14 @@ describe("a regeneration", () => {
     expect(wiki.text).toContain("is about locations");
   });
 
+  test("tells the model what was deleted", async () => {
+    const wiki = new Wiki();
+    await wiki.update();
+    wiki.edit(/It gives up.*\n\n/, "");
+    await wiki.regenerate(REWORDED);
+    expect(wiki.drafts[0].corrections).toEqual([expect.stringMatching(/taken out .*It gives up after three attempts/)]);
+  });
+
   test("keeps a renamed heading and a moved section", async () => {
     const wiki = await Wiki.written();
     wiki.edit(/(## Overview[\s\S]*?)(## Architecture[\s\S]*?)(?=## Key)/, "$2$1");

@@ -251,6 +251,15 @@ describe("without a model", () => {
     expect(wiki.drafts).toEqual([]);
   });
 
+  test("a new package joins a structural list, and pushes no other item out", async () => {
+    const wiki = await Wiki.written({ modelName: undefined });
+    const before = wiki.text;
+    wiki.repository.commit({ "packages/cli/package.json": "{}", "packages/cli/main.ts": "run();\n" });
+    wiki.draft = DRAFT.replace(/- .* talks to servers./, "- [`packages/cli`](packages/cli) is the command.");
+    await wiki.update();
+    expect(visibleDiff(before, wiki.text)).toEqual({ removed: [], added: [expect.stringContaining("is the command")] });
+  });
+
   test("a model's wiki is left as it is, and said to be stale", async () => {
     const wiki = await Wiki.written();
     wiki.repository.commit(FIVE);
