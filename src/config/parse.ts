@@ -2,9 +2,7 @@ import { closest, distance } from "fastest-levenshtein";
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
 import { z } from "zod";
 import { WikiError } from "../errors.ts";
-import { CONFIG_PATHS, MAX_CONFIG_BYTES, type RepositoryConfig, repositoryConfigSchema } from "./repository.ts";
-
-export { CONFIG_PATHS, MAX_CONFIG_BYTES };
+import { MAX_CONFIG_BYTES, type RepositoryConfig, repositoryConfigSchema } from "./repository.ts";
 
 const MAX_ALIASES = 50;
 const MAX_PROBLEMS = 8;
