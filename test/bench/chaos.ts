@@ -12,17 +12,29 @@ const FAILURES: Failure[] = [
   "overspend",
 ];
 
+/** Separate servers, so that the processors are busy while one restarts or waits out a backoff. */
+const SERVERS = 4;
+
 const [count = 200, first = 0] = process.argv.slice(2).map(Number);
 const startedAt = performance.now();
 const seconds = (): number => Math.round((performance.now() - startedAt) / 1000);
 const failed = (verdicts: Verdict[]): Verdict[] => verdicts.filter(({ failures }) => failures.length > 0);
 
-const { verdicts, kills, problems } = await runCampaign(plansFor(first, count), (soFar) => {
-  console.error(`${soFar.length} of ${count} trials, ${failed(soFar).length} failed, ${seconds()} s`);
-});
+const verdicts: Verdict[] = [];
+function record(wave: Verdict[]): void {
+  verdicts.push(...wave);
+  for (const { plan, failures, story } of failed(wave)) console.log(`${JSON.stringify(plan)}: ${failures}\n${story}\n`);
+  console.error(`${verdicts.length} of ${count} trials, ${failed(verdicts).length} failed, ${seconds()} s`);
+}
 
-for (const { plan, failures, story } of failed(verdicts))
-  console.log(`\n${JSON.stringify(plan)}: ${failures}\n${story}`);
+const plans = plansFor(first, count);
+const shares = Array.from({ length: SERVERS }, (_, server) => plans.filter(({ seed }) => seed % SERVERS === server));
+const campaigns = await Promise.all(
+  shares.filter((share) => share.length > 0).map((share) => runCampaign(share, record)),
+);
+const kills = campaigns.reduce((sum, campaign) => sum + campaign.kills, 0);
+const problems = campaigns.flatMap((campaign) => campaign.problems);
+
 for (const problem of problems) console.log(problem);
 
 const faults = [...new Set(verdicts.map(({ plan }) => plan.fault))].sort();

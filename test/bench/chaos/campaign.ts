@@ -13,7 +13,7 @@ export interface Verdict {
 }
 
 /** Trials share a server, so each kill also strikes the rest of its wave, wherever they happen to be. */
-const WAVE = 10;
+const WAVE = 5;
 /** Makes each call cost a few cents, so that one which the ledger misses is not lost in rounding. */
 const THINKING = "Hm. ".repeat(2000);
 
@@ -27,25 +27,18 @@ export async function runCampaign(
   const author = createAuthor();
   world.claude.answer(async (request) => ({ thinking: THINKING, text: String(await author(request)) }));
   try {
-    const requests = await countRequests(world, supervisor);
     const verdicts: Verdict[] = [];
     for (let start = 0; start < plans.length; start += WAVE) {
       const trials = plans.slice(start, start + WAVE).map((plan) => new Trial(world, supervisor, plan));
-      for (const trial of trials) trial.arm(requests[trial.plan.target]);
-      verdicts.push(...(await runWave(world, supervisor, trials)));
-      onWave(verdicts);
+      for (const trial of trials) trial.arm();
+      const wave = await runWave(world, supervisor, trials);
+      verdicts.push(...wave);
+      onWave(wave);
     }
     return { verdicts, kills: supervisor.kills, problems: world.problems() };
   } finally {
     await supervisor.isUp().finally(() => world.close());
   }
-}
-
-async function countRequests(world: World, supervisor: Supervisor): Promise<Record<Plan["target"], number>> {
-  const trial = new Trial(world, supervisor, { seed: -1, sequel: "merge", target: "github", fault: "", position: 0 });
-  await trial.play();
-  await world.idle();
-  return { github: trial.project.requests.length, model: trial.project.prompts.length };
 }
 
 async function runWave(world: World, supervisor: Supervisor, trials: Trial[]): Promise<Verdict[]> {

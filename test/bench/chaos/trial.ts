@@ -8,6 +8,8 @@ import { GITHUB_FAULTS, KILLS, MODEL_FAULTS, type Plan } from "./plan.ts";
 import type { Supervisor } from "./supervisor.ts";
 
 export const REPOSITORY_LIMIT_USD = 2;
+/** About how many requests an undisturbed trial makes, those of git included. */
+const REQUESTS = { github: 80, model: 3 };
 const WORDS = "A person wrote this paragraph.";
 /** `/wiki status` shows whole cents. */
 const ROUNDING_USD = 0.005;
@@ -32,12 +34,11 @@ export class Trial {
     this.#supervisor = supervisor;
   }
 
-  /** `requests` is how many an undisturbed trial makes of the plan's target. */
-  arm(requests: number): void {
+  arm(): void {
     const { project, plan } = this;
     const kill = (): Promise<void> => this.#supervisor.kill();
     let skipped = 0;
-    const isDue = (): boolean => skipped++ >= Math.floor(plan.position * requests);
+    const isDue = (): boolean => skipped++ >= Math.floor(plan.position * REQUESTS[plan.target]);
     if (plan.target === "model") {
       const fault = MODEL_FAULTS[plan.fault] ?? kill;
       this.#fault = this.#world.claude.fault(fault, { when: (request) => project.isMyPrompt(request) && isDue() });
@@ -65,7 +66,7 @@ export class Trial {
       this.#pullsWanted += 1;
       await this.#changeCode();
     }
-    // Progress updates come and go with the load, so this trial may have made fewer requests than expected.
+    // No trial ends unstruck, even one that needed fewer requests than usual.
     while (this.#fault?.hits === 0) await this.#changeCode();
   }
 
