@@ -65,11 +65,12 @@ describe.concurrent("the main job", () => {
     expect(project.check.output.summary).toMatch(/Writing[^|]*\| [\d.]+ s/);
   });
 
-  it("serves a repository that is added to an installation later, with SHA-256 ids and another default branch", async () => {
+  it("serves a repository that is added to an installation later, with SHA-256 ids, a huge file and a branch like release/2.x", async () => {
     const { repository } = await world.proposed();
     const added = await world.proposed({
       owner: repository.owner,
       objectFormat: "sha256",
+      files: { "src/data.js": "// A line.\n".repeat(200_000) },
       defaultBranch: "release/2.x",
     });
     expect(added.repository.installation).toBe(repository.installation);

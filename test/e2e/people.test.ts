@@ -97,6 +97,33 @@ describe.concurrent("people's commits", () => {
     expect(repository.read("src/links/code.js")).toContain("CODE_LENGTH = 9");
   });
 
+  it('are built on after "Update branch", and after a rebase by hand', async () => {
+    const project = await world.proposed();
+    const { repository } = project;
+    world.github.webhooks.lose(() => repository.push({ "test/more.test.js": "// More.\n" }));
+    const parents = [project.pull.headSha, repository.head()];
+    const merge = repository.writeCommit(repository.git.mergedTree(...parents), parents, "Merge main", "maintainer");
+    repository.moveRef(`refs/heads/${BRANCH}`, merge, "maintainer");
+    await project.expectRun("published", () => project.setConstant("CODE_LENGTH", 9));
+    expect(isKept(project, merge)).toBe(true);
+
+    const rebased = repository.push(
+      { [WIKI]: addWords(project.proposal) },
+      { branch: BRANCH, onto: repository.head() },
+    );
+    await project.expectRun("published", () => project.setConstant("CODE_LENGTH", 10));
+    expect(isKept(project, rebased)).toBe(true);
+    expect(project.proposal).toContain(WORDS);
+    expect(statedValue(project.proposal, "CODE_LENGTH")).toBe(10);
+  });
+
+  it("are kept on a branch of the bot's name that was there first", async () => {
+    const project = world.project();
+    const theirs = project.repository.push({ "src/experiment.js": "// Mine.\n" }, { branch: BRANCH });
+    await project.run(() => world.github.install(project.repository));
+    expect(project.repository.git.isAncestor(theirs, project.repository.head(BRANCH))).toBe(true);
+  });
+
   it("keep the pull request open when the code is reverted", async () => {
     const project = await world.merged();
     await project.expectRun("published", () => project.setConstant("CODE_LENGTH", 9));

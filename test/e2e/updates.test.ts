@@ -57,6 +57,36 @@ describe.concurrent("a push", () => {
     expect(project.proposal).not.toContain("journal.js");
   });
 
+  it("that lands while the model writes is caught up with, and leaves no check run hanging", async () => {
+    const project = world.project();
+    const stream = project.holdModel();
+    world.github.install(project.repository);
+    await stream.reached;
+    project.setConstant("CODE_LENGTH", 9);
+    stream.release();
+    await project.until(() => project.check?.conclusion === "success");
+    expect(statedValue(project.proposal, "CODE_LENGTH")).toBe(9);
+    expect(project.hangingChecks).toEqual([]);
+    expect(project.modelCalls).toEqual(["draft", "update"]);
+  });
+
+  it("cannot make the bot mention anyone or close an issue, by file name or commit message", async () => {
+    const project = await world.merged();
+    const { repository } = project;
+    const path = "src/links/fixes #1 @maintainer (x).js";
+    const moved = {
+      [CONSTANTS.CODE_LENGTH]: null,
+      [path]: repository.read(CONSTANTS.CODE_LENGTH).replace("= 8", "= 9"),
+    };
+    await project.expectRun("published", () => repository.push(moved, { message: "Closes #1, thanks @maintainer" }));
+    const shown = [project.pull.body, project.check.output.summary].join("\n").replace(/`[^`\n]*`/g, "");
+    for (const text of [shown, repository.git.commit(project.pull.headSha).message]) {
+      expect(text).not.toMatch(/@maintainer|(fixes|closes) #1/i);
+    }
+    expect(project.proposal).toContain("src/links/fixes%20%231%20");
+    expect(statedValue(project.proposal, "CODE_LENGTH")).toBe(9);
+  });
+
   it("that rewrites history still brings the wiki up to date", async () => {
     const project = await world.merged();
     const { repository } = project;
@@ -83,6 +113,22 @@ describe.concurrent("a push", () => {
 
     await project.expectRun("published", () => project.setConstant("CODE_LENGTH", 9));
     expect(statedValue(project.proposal, "CODE_LENGTH")).toBe(9);
+  });
+});
+
+describe.concurrent("a change of configuration", () => {
+  it("moves a proposed wiki to its new path", async () => {
+    const project = await world.proposed();
+    await project.expectRun("published", () => project.edit(".github/wiki.yml", (text) => `${text}path: GUIDE.md\n`));
+    expect(project.repository.changedPaths(project.pull)).toEqual(["GUIDE.md"]);
+  });
+
+  it("adds the pages of a deep wiki to a merged one, without writing the front page again", async () => {
+    const project = await world.merged();
+    const front = proseLines(project.repository.read(WIKI)).filter((line) => line.includes("says draft"));
+    await project.expectRun("published", () => project.edit(".github/wiki.yml", (text) => `${text}depth: deep\n`));
+    expect(project.repository.changedPaths(project.pull).length).toBeGreaterThan(2);
+    expect(proseLines(project.proposal)).toEqual(expect.arrayContaining(front));
   });
 });
 
