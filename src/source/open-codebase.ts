@@ -7,7 +7,7 @@ import { Store } from "./analysis/store.ts";
 import { isObjectId } from "./git/objects.ts";
 import { once } from "./once.ts";
 import { createReaders } from "./readers.ts";
-import type { GitRepository, TreeEntry } from "./repository.ts";
+import type { FileChange, GitRepository, TreeEntry } from "./repository.ts";
 import { treeAt } from "./trees.ts";
 
 export interface CodebaseOptions {
@@ -50,6 +50,7 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
   }
 
   const others = new Map<string, Promise<Codebase | undefined>>();
+  const changesById = new Map<string, Promise<FileChange[]>>();
   const codebase: Codebase = {
     commit,
     files,
@@ -62,7 +63,11 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
       others.set(id, other);
       return other;
     },
-    changesSince: (id) => repository.changes(id, commit),
+    changesSince(id) {
+      const changes = changesById.get(id) ?? repository.changes(id, commit);
+      changesById.set(id, changes);
+      return changes;
+    },
     lastChange: async (id, path) => (await repository.log(id, commit, [path]))[0],
   };
   return codebase;

@@ -8,6 +8,10 @@ import type { Blob } from "./tasks.ts";
 const MIN_BATCH_BYTES = 128 * 1024;
 const MAX_BATCH_BYTES = 2 * 1024 * 1024;
 const MAX_BATCH_FILES = 1000;
+const MAX_KEPT_BYTES = 2 * 1024 * 1024;
+
+/** Starting git blocks this thread for a moment, so a small repository's blobs are read once and kept. */
+const keptBlobs = new WeakMap<GitRepository, Map<string, Uint8Array>>();
 
 /** Small enough to bound memory and to share among the workers; large enough to be worth starting git. */
 export function inBatches(files: readonly CodeFile[]): CodeFile[][] {
@@ -36,9 +40,13 @@ export async function mapBatches<Result>(
 }
 
 export async function loadBlobs(repository: GitRepository, files: readonly CodeFile[]): Promise<Blob[]> {
-  const blobs = await repository.readBlobs(files.map((file) => file.blobId));
+  const kept = keptBlobs.get(repository) ?? new Map<string, Uint8Array>();
+  keptBlobs.set(repository, kept);
+  const blobs = await repository.readBlobs(files.map((file) => file.blobId).filter((blobId) => !kept.has(blobId)));
+  const size = [...kept.values(), ...blobs.values()].reduce((sum, bytes) => sum + bytes.length, 0);
+  if (size <= MAX_KEPT_BYTES) for (const [blobId, bytes] of blobs) kept.set(blobId, bytes);
   return files.map((file) => {
-    const bytes = blobs.get(file.blobId);
+    const bytes = blobs.get(file.blobId) ?? kept.get(file.blobId);
     if (!bytes) throw missingBlob(file.path);
     return { file, bytes };
   });

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { mkdir, readdir, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -49,15 +50,20 @@ export async function startAfresh({ gitDir, signal }: CacheFolder, sampleId: str
   await runGit({ signal }, ["init", "--quiet", "--bare", "--template=", `--object-format=${format}`, "--", gitDir]);
 }
 
-/** Whether git can walk the history of all that was fetched. */
-export async function isSound(cache: CacheFolder): Promise<boolean> {
+/** Whether git can walk the history of all that was fetched, and of `commit` if one is given. */
+export async function isSound(cache: CacheFolder, commit?: string): Promise<boolean> {
+  if (!existsSync(cache.gitDir)) return false;
   try {
-    await runGit(cache, ["rev-list", "--quiet", "--all"]);
+    await runGit(cache, ["rev-list", "--quiet", "--all", ...(commit ? [`${commit}^{commit}`] : []), "--"]);
     return true;
   } catch (error) {
     if (error instanceof GitFailure) return false;
     throw error;
   }
+}
+
+export function wasFetched({ gitDir }: CacheFolder, commit: string): boolean {
+  return existsSync(join(gitDir, "refs/fetched", commit));
 }
 
 /** Clears what a killed fetch left behind, and says whether the cache is worth keeping. Call it under the lock. */

@@ -1,7 +1,7 @@
 import { readFirstParents, readShallowCommits } from "../git/history.ts";
 import { findCommit } from "../git/objects.ts";
 import { GitFailure, runGit } from "../git/process.ts";
-import { type CacheFolder, isSound, startAfresh, tidy, whileLocked } from "./cache-folder.ts";
+import { type CacheFolder, isSound, startAfresh, tidy, wasFetched, whileLocked } from "./cache-folder.ts";
 import { explainFetchFailure, fetchCommits, type Remote } from "./connection.ts";
 
 const DEPTHS = [16, 128, 1000];
@@ -74,9 +74,8 @@ export class Mirror {
     }
   }
 
-  async #holds(commit: string): Promise<boolean> {
-    const found = await findCommit(this.#cache, commit).catch(() => undefined);
-    return found === commit && isSound(this.#cache);
+  #holds(commit: string): Promise<boolean> {
+    return isSound(this.#cache, commit);
   }
 
   /** Fetches again what another process's rebuild has dropped. */
@@ -97,7 +96,7 @@ export class Mirror {
     return whileLocked(this.#cache, async () => {
       try {
         // Another process may have fetched it while we waited, and fetching again would cut its history off.
-        if (depth === 1 && (await this.#holds(commits[0]))) return true;
+        if (depth === 1 && wasFetched(this.#cache, commits[0]) && (await this.#holds(commits[0]))) return true;
         if (await tidy(this.#cache)) return await fetch();
       } catch (error) {
         if (!(error instanceof GitFailure)) throw error;
