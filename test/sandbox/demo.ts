@@ -42,7 +42,10 @@ async function demo(path: string): Promise<boolean> {
   introduce(local, settings);
 
   const stack = await createStack(settings, { validate: false });
-  const leave = (status: number) => () => stack.close().finally(() => process.exit(status));
+  let leaving: Promise<void> | undefined;
+  const leave = (status: number) => (): void => {
+    leaving ??= stack.close().finally(() => process.exit(status));
+  };
   process.on("SIGINT", leave(130)).on("SIGTERM", leave(143)).on("SIGHUP", leave(129));
   // A reader such as `head` may close the pipe early.
   process.stdout.on("error", leave(0));
@@ -58,7 +61,8 @@ async function demo(path: string): Promise<boolean> {
     if (repository.openPulls.length > 0) suggestNextSteps(local, settings);
     return isWell;
   } finally {
-    await stack.close();
+    // An interruption ends the process here, before the App's death can be reported as a failure.
+    await (leaving ?? stack.close());
   }
 }
 
