@@ -30,7 +30,7 @@ async function measure(stack, backend) {
 
   github.install(large);
   const run = await until(() => logged(app, "Run ended").find(({ repositoryId }) => repositoryId === large.id), {
-    seconds: 500,
+    seconds: 180,
   });
   sender.send("stop");
   const [answers] = await once(sender, "message");

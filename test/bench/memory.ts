@@ -14,6 +14,7 @@ import {
 } from "./operations/observe.ts";
 
 const [runCount = 1000] = process.argv.slice(2).map(Number);
+if (!(runCount >= 60)) throw new Error("A trend needs at least 60 runs.");
 const IDLE_TARGETS = { embedded: 300, postgres: 150 };
 const REPOSITORIES = 10;
 const REST_MS = 45_000;

@@ -1,8 +1,9 @@
 import type { Command } from "../../run/commands/command.ts";
 import type { JobContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
+import type { JobData } from "../queue/job.ts";
 import type { Lane } from "../queue/lane.ts";
-import type { JobData, Queue } from "../queue/queue.ts";
+import type { Queue } from "../queue/queue.ts";
 import { servicesFor } from "../records/records.ts";
 import { savedCommand } from "./commands.ts";
 

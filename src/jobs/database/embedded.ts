@@ -44,8 +44,9 @@ async function createFolder(folder: string): Promise<void> {
 
 async function startEngine(folder: string): Promise<PGlite> {
   const { exitCode } = process;
-  // Optimising PostgreSQL's WebAssembly costs more memory than our few statements repay.
-  setFlagsFromString("--liftoff-only");
+  // Optimising PostgreSQL's WebAssembly costs more memory than our few statements repay: 570 MB on Node 24.
+  setFlagsFromString("--no-wasm-tier-up");
+  setFlagsFromString("--no-wasm-dynamic-tiering");
   try {
     return await PGlite.create({
       dataDir: folder,

@@ -1,5 +1,5 @@
 import { type Database, LOCKS, type Sql, select, selectOne } from "../database/database.ts";
-import type { Job, QueueName } from "./queue.ts";
+import type { Job, QueueName } from "./job.ts";
 
 /**
  * A claim ties a running job to its worker, and a worker is present while it holds its advisory lock.

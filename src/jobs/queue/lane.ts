@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import type { Sql } from "../database/database.ts";
-import type { Job, JobData, QueueName } from "./queue.ts";
+import type { Job, JobData, QueueName } from "./job.ts";
 
 /** How one queue's jobs are carried out. */
 export interface Lane<Data extends JobData = JobData> {

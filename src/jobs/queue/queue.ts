@@ -1,49 +1,16 @@
 import { PgBoss } from "pg-boss";
 import type { Logger } from "pino";
-import { type Database, type Sql, select } from "../database/database.ts";
+import type { Database, Sql } from "../database/database.ts";
+import { groupOf, type Job, type JobData, type NewJob, priorityOf, type QueueName, URGENT } from "./job.ts";
+import { countJobs, dropWaiting, type QueueCount, replaceWaiting, SCHEMA, waitingData } from "./job-table.ts";
 
 /** Both policies run one job at a time per key. `stately` also keeps at most one waiting. */
-const POLICIES = { runs: "stately", commands: "singleton", listings: "stately" } as const;
-const SCHEMA = "wikiwright_queue";
-const URGENT = 1;
-
-export type QueueName = keyof typeof POLICIES;
-
-/** Jobs say only where to look. What is there is read when they run. */
-export interface JobData {
-  /** Counts from 1. */
-  attempt: number;
-  installationId?: number;
-  repositoryId?: number;
-  deliveryId?: string;
-}
-
-export interface Job<Data extends JobData = JobData> {
-  id: string;
-  queue: QueueName;
-  data: Data;
-}
-
-interface NewJob<Data extends JobData = JobData> {
-  queue: QueueName;
-  key: string;
-  data: Data;
-  /** A time, or seconds from now. The database's clock decides both, since machines' clocks differ. */
-  due: Date | number;
-  isUrgent: boolean;
-}
-
-interface QueueCount {
-  queue: QueueName;
-  state: "running" | "due" | "scheduled";
-  jobs: number;
-  longestWaitSeconds: number;
-}
+const POLICIES = { runs: "stately", commands: "singleton", listings: "stately" } satisfies Record<QueueName, string>;
 
 export interface Queue {
   /** On a `stately` queue, takes the place of the job waiting under the same key. */
   put(sql: Sql, job: NewJob): Promise<void>;
-  waiting<Data extends JobData>(sql: Sql, queue: QueueName, key: string): Promise<Job<Data> | undefined>;
+  waiting<Data extends JobData>(sql: Sql, queue: QueueName, key: string): Promise<Data | undefined>;
   /** Urgent jobs first; then installations take turns, however many jobs each has. */
   take(sql: Sql, queue: QueueName): Promise<Job | undefined>;
   remove(sql: Sql, job: Job): Promise<void>;
@@ -73,17 +40,18 @@ export async function openQueue(database: Database, log: Logger): Promise<Queue>
 
   return {
     take,
-    async put(db, { queue, key, data, due, isUrgent }) {
-      const group = { id: String(data.installationId ?? "all") };
-      const startAfter = due instanceof Date ? due : `${due.toFixed(3)} seconds`;
-      const options = { db, group, singletonKey: key, startAfter, priority: isUrgent ? URGENT : 0 };
-      if (POLICIES[queue] === "stately") await boss.upsert(queue, data, options);
-      else await boss.send(queue, data, options);
+    async put(db, job) {
+      const { queue, key, data, due } = job;
+      if (POLICIES[queue] === "stately" && (await replaceWaiting(db, job))) return;
+      const options = {
+        db,
+        singletonKey: key,
+        startAfter: due instanceof Date ? due : `${due.toFixed(3)} seconds`,
+        priority: priorityOf(job),
+      };
+      await boss.send(queue, data, { ...options, group: { id: groupOf(job) } });
     },
-    async waiting<Data extends JobData>(db: Sql, queue: QueueName, key: string) {
-      const [job] = await boss.findJobs<Data>(queue, { key, queued: true, db });
-      return job && { id: job.id, queue, data: job.data };
-    },
+    waiting: waitingData,
     async remove(db, job) {
       await boss.deleteJob(job.queue, job.id, { db });
     },
@@ -115,27 +83,4 @@ async function startBoss(database: Database, log: Logger): Promise<PgBoss> {
     await boss.stop({ graceful: false });
     throw error;
   }
-}
-
-/** One statement however many keys: pg-boss would need a search for each. */
-async function dropWaiting(sql: Sql, queue: QueueName, keys: string[]): Promise<string[]> {
-  const dropped = await select<{ key: string }>(
-    sql,
-    `DELETE FROM ${SCHEMA}.job WHERE name = $1 AND singleton_key = ANY($2) AND state < 'active'
-     RETURNING singleton_key AS key`,
-    [queue, keys],
-  );
-  return dropped.map((row) => row.key);
-}
-
-/** pg-boss's own counts are refreshed by its supervision, which is off. */
-function countJobs(sql: Sql): Promise<QueueCount[]> {
-  return select<QueueCount>(
-    sql,
-    `SELECT name AS queue,
-            CASE WHEN state = 'active' THEN 'running' WHEN start_after <= now() THEN 'due' ELSE 'scheduled' END AS state,
-            count(*) AS jobs,
-            extract(epoch FROM now() - min(start_after))::float8 AS "longestWaitSeconds"
-     FROM ${SCHEMA}.job GROUP BY 1, 2`,
-  );
 }

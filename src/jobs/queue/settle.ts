@@ -2,8 +2,8 @@ import type { Logger } from "pino";
 import { WikiError } from "../../errors.ts";
 import type { Store } from "../store.ts";
 import { releaseClaim } from "./claims.ts";
+import type { Job } from "./job.ts";
 import { backoffSeconds, type Lane, MAX_ATTEMPTS } from "./lane.ts";
-import type { Job } from "./queue.ts";
 
 export type Ending =
   | { kind: "done" }

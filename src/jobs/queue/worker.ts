@@ -4,8 +4,8 @@ import { WikiError } from "../../errors.ts";
 import { repeat } from "../repeat.ts";
 import type { Store } from "../store.ts";
 import { addClaim, announceWorker, cancelledJobs, orphanedJobs, type Presence } from "./claims.ts";
+import type { Job } from "./job.ts";
 import type { Lane } from "./lane.ts";
-import type { Job } from "./queue.ts";
 import { type Ending, settle } from "./settle.ts";
 
 export interface Worker {

@@ -26,7 +26,7 @@ export async function scheduleRun(sql: Sql, queue: Queue, wish: RunWish): Promis
   if (!repository) return;
 
   const key = String(repositoryId);
-  const waiting = (await queue.waiting<RunData>(sql, "runs", key))?.data;
+  const waiting = await queue.waiting<RunData>(sql, "runs", key);
   const plan = addReason(waiting ?? { attempt: 1 }, wish.reason, repository.now.getTime());
   const deliveryId = wish.deliveryId ?? waiting?.deliveryId;
   const data: RunData = { ...plan, repositoryId, installationId: repository.installationId, deliveryId };

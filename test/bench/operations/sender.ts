@@ -23,9 +23,11 @@ async function deliver(index, dueAt) {
     "x-github-delivery": randomUUID(),
     "x-hub-signature-256": await sign(secret, body),
   };
-  const response = await fetch(url, { method: "POST", headers, body });
-  await response.arrayBuffer();
-  return { ms: performance.now() - dueAt, status: response.status };
+  const response = await fetch(url, { method: "POST", headers, body, signal: AbortSignal.timeout(10_000) }).catch(
+    () => undefined,
+  );
+  await response?.arrayBuffer();
+  return { ms: performance.now() - dueAt, status: response?.status };
 }
 
 for (let index = 0; index < WARM_UP; index++) await deliver(index, 0);
