@@ -8,7 +8,7 @@ import { layOut } from "../../src/pipeline/pages/layout.ts";
 import { Writer } from "../../src/pipeline/pages/writer.ts";
 import { inspectWiki, runPipeline } from "../../src/pipeline/pipeline.ts";
 import { edit } from "./replay/editor.ts";
-import { missingReferences } from "./replay/oracle.ts";
+import { createOracle } from "./replay/oracle.ts";
 import { bytesOf, modelOf, openSetting, operands, WIKI } from "./replay/setting.ts";
 
 /** A whole draft's prompt barely changes from one commit to the next, so it is measured at every twentieth. */
@@ -48,8 +48,9 @@ async function replay(setting) {
   const { name, commits, git, runAt } = setting;
   const counts = { commits: commits.length - 1, quiet: 0, changed: 0, bytes: 0, broken: 0, unreported: 0 };
   let { wiki } = setting;
+  const missingReferences = createOracle(git);
   // Such as `Promise`: legitimate words that were never the repository's own.
-  const neverThere = missingReferences(wiki, commits[0], git);
+  const neverThere = missingReferences(wiki, commits[0]);
   for (const [index, commit] of [...commits.entries()].slice(1)) {
     const requests = [];
     const run = await runAt(
@@ -57,7 +58,7 @@ async function replay(setting) {
       wiki,
       modelOf((request) => requests.push(request) && edit(request)),
     );
-    const missing = missingReferences(wiki, commit, git).filter((reference) => !neverThere.includes(reference));
+    const missing = missingReferences(wiki, commit).filter((reference) => !neverThere.includes(reference));
     const reported = missing.length > 0 ? JSON.stringify((await inspectWiki(run)).broken) : "";
     const unreported = missing.filter((reference) => !reported.includes(reference));
     if (unreported.length > 0) console.log(`${name} ${commit}: not reported: ${unreported}`);

@@ -15,14 +15,31 @@ function referencesOf(wiki) {
   };
 }
 
-/** Those that git cannot find at a commit. Change logs remember every name, so they are not searched. */
-export function missingReferences(wiki, commit, git) {
-  const { paths, names } = referencesOf(wiki);
-  const tree = new Set(git(["ls-tree", "-r", "-t", "-z", "--name-only", commit]).split("\0"));
-  const pattern = `\\b(${[...names].join("|")})\\b`;
-  const found = new Set(git(["grep", "-hoIP", pattern, commit, "--", ".", ":(exclude,icase)*change*"]).split("\n"));
-  return [
-    ...[...paths].filter((path) => path !== "." && !tree.has(path)),
-    ...[...names].filter((name) => !found.has(name)),
-  ];
+/**
+ * Follows a line of history, and says at each commit which of the wiki's references git cannot find. Only a name on a
+ * removed line can have gone, so only those are searched for. Change logs remember every name, and are left out.
+ */
+export function createOracle(git) {
+  let previous = "";
+  let missingNames = [];
+  return (wiki, commit) => {
+    const { paths, names } = referencesOf(wiki);
+    const diff = previous && git(["diff", "--unified=0", "--no-renames", previous, commit]);
+    const removedWords = new Set(diff.match(/^-.*/gm)?.join("\n").match(/\w+/g));
+    const doubtful = [...names].filter((name) => !previous || removedWords.has(name) || missingNames.includes(name));
+    missingNames = doubtful.filter((name) => !occurs(name, commit, git));
+    previous = commit;
+    const tree = new Set(git(["ls-tree", "-r", "-t", "-z", "--name-only", commit]).split("\0"));
+    return [...[...paths].filter((path) => path !== "." && !tree.has(path)), ...missingNames];
+  };
+}
+
+function occurs(name, commit, git) {
+  try {
+    git(["grep", "--quiet", "-wIF", name, commit, "--", ".", ":(exclude,icase)*change*"]);
+    return true;
+  } catch (error) {
+    if (error.status === 1) return false;
+    throw error;
+  }
 }

@@ -4,8 +4,8 @@ import { basename } from "node:path";
 import { DEFAULT_CONFIG } from "../../../src/config/repository.ts";
 import { NO_USAGE } from "../../../src/model/model.ts";
 import { runPipeline } from "../../../src/pipeline/pipeline.ts";
-import { openLocalRepository } from "../../../src/source/local.ts";
 import { openCodebase } from "../../../src/source/open-codebase.ts";
+import { openRemembering } from "../../pipeline/update/remembering.ts";
 import { temporaryFolder } from "../../support/repository.ts";
 
 const COMMITS = 200;
@@ -39,7 +39,7 @@ export async function openSetting({ clone, draft }) {
     .trim()
     .split("\n")
     .reverse();
-  const repository = await openLocalRepository(dir);
+  const repository = await openRemembering(dir);
   const name = basename(clone.replace(/\/repo\/?$/, ""));
   const verdicts = new Map();
 

@@ -5,12 +5,12 @@ import { sectionsOf } from "../../../src/pipeline/pages/page-spec.ts";
 import { inspectPage, planRefresh } from "../../../src/pipeline/update/inspect.ts";
 import { refreshPage } from "../../../src/pipeline/update/refresh.ts";
 import { verifyDraft } from "../../../src/pipeline/verify.ts";
-import { openLocalRepository } from "../../../src/source/local.ts";
 import { openCodebase } from "../../../src/source/open-codebase.ts";
 import { moduleDiagram } from "../../../src/wiki/diagram/modules.ts";
 import { memoryCache } from "../../model/harness.ts";
 import { createRepository, temporaryFolder } from "../../support/repository.ts";
 import { DRAFT, FILES } from "./project.ts";
+import { openRemembering } from "./remembering.ts";
 
 export const PATH = "docs/WIKI.md";
 export const WEB_URL = "https://github.com/example/fetcher";
@@ -30,21 +30,6 @@ function branchOfShared() {
     return head;
   }
   return { dir: shared.dir, head: () => head, commit };
-}
-
-/** For the same reason, it answers each question about an object once. */
-async function openRemembering(dir) {
-  const repository = await openLocalRepository(dir);
-  const answers = new Map();
-  const remembering =
-    (name) =>
-    (...args) => {
-      const key = JSON.stringify([name, args]);
-      if (!answers.has(key)) answers.set(key, repository[name](...args));
-      return answers.get(key);
-    };
-  const methods = ["resolve", "tree", "readBlobs", "changes", "log", "treeId"].map((name) => [name, remembering(name)]);
-  return Object.fromEntries(methods);
 }
 
 async function codebaseOf({ dir, head }, config) {
