@@ -2,9 +2,11 @@ import { setImmediate } from "node:timers/promises";
 
 const SLICE_MILLISECONDS = 10;
 
+/** Shared, so that many short loops in a row pause as one long one would. */
+let pauseAt = 0;
+
 /** `forEach` for work that grows with the repository: it lets webhooks be answered in between. */
 export async function forEachPaced<Item>(items: Iterable<Item>, visit: (item: Item) => void): Promise<void> {
-  let pauseAt = performance.now() + SLICE_MILLISECONDS;
   for (const item of items) {
     visit(item);
     if (performance.now() < pauseAt) continue;

@@ -3,7 +3,7 @@ import { forEachPaced } from "../pace.ts";
 import { resolveIncludes, resolveLua, resolveRelative, resolveRuby } from "./by-path.ts";
 import { resolveCSharp, resolveElixir, resolveGo, resolveNamespaces, resolveSwift } from "./packages.ts";
 import { resolvePython } from "./python.ts";
-import type { Project, Resolver } from "./resolver.ts";
+import { addTo, type Project, type Resolver } from "./resolver.ts";
 import { resolveRust } from "./rust.ts";
 import { resolveScripts } from "./scripts.ts";
 
@@ -28,12 +28,16 @@ export async function buildImportGraph(codebase: Codebase): Promise<ImportGraph>
   const { files, read } = codebase;
   const sources = [...files.values()].filter((file) => file.role === "source").map((file) => file.path);
   const [surveys, manifests] = await Promise.all([codebase.survey(sources), codebase.manifests()]);
-  const readable = sources.filter((path) => surveys.has(path) && !surveys.get(path)?.unreadable);
   const graph = new Map<string, string[]>();
-  await forEachPaced(readable, (path) => graph.set(path, []));
+  const pathsByLanguage = new Map<string | undefined, string[]>();
+  await forEachPaced(surveys, ([path, { unreadable }]) => {
+    if (unreadable) return;
+    graph.set(path, []);
+    addTo(pathsByLanguage, files.get(path)?.language, path);
+  });
 
   for (const [languages, createResolver] of RESOLVERS) {
-    const paths = readable.filter((path) => languages.includes(files.get(path)?.language ?? ""));
+    const paths = languages.flatMap((language) => pathsByLanguage.get(language) ?? []);
     if (paths.length === 0) continue;
     const resolve = await createResolver({ files, read, manifests, surveys, paths });
     await forEachPaced(paths, (path) => {
