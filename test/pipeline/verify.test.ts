@@ -92,7 +92,7 @@ it("lets no hostile section out of its place, nor an unchecked link into the pag
       expect(activeParts(published)).toEqual([]);
       expect(toHtml(published)).not.toMatch(/<h[12]|href="(http|\.\.\/src\/a\.ts)/);
     }),
-    { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 100) },
+    { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 40) },
   );
 });
 

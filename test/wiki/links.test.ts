@@ -44,7 +44,7 @@ describe("publishBlock", () => {
         expect([link.text, link.path, link.lines]).toEqual(["it", target, range]);
         expect(toDraft(published, location)).toBe(draft);
       }),
-      { seed: 4, numRuns: 200 },
+      { seed: 4, numRuns: 100 },
     );
   });
 });

@@ -1,7 +1,7 @@
 const NAME = String.raw`[\p{L}_$][\p{L}\p{N}_$]*(?:-[\p{L}\p{N}_]+)*`;
-/** `parse`, `Url.parse()`, `new Map<K, V>()`, `@app.route("/")`, `Post#save!`, `--dry-run`, `*gin.Context`. */
+/** `parse`, `Url.parse()`, `new Map<K, V>()`, `@app.route("/")`, `Post#save!`, `db:seed`, `--dry-run`, `*gin.Context`. */
 const IDENTIFIER = new RegExp(
-  String.raw`^(?:new |await |class |def |fn |func )?(?:--|[@&*:.#]{1,2})?(${NAME}(?:(?:\.|::|#|->|\\)${NAME})*)[?!]?(?:[(<[].*[)>\]])?$`,
+  String.raw`^(?:new |await |class |def |fn |func )?(?:--|[@&*:.#]{1,2})?(${NAME}(?:(?:\.|::?|#|->|\\)${NAME})*)[?!]?(?:[(<[].*[)>\]])?$`,
   "u",
 );
 const FILE_EXTENSIONS = `
@@ -31,7 +31,7 @@ export function asPath(code: string): string | undefined {
 export function asNames(code: string): string[] | undefined {
   if (/^\.[a-z.]+$/.test(code) && hasFileExtension(code)) return undefined;
   const assigned = /^(\$?[A-Z][A-Z\d_]+|--[\w-]+)=\S*$/.exec(code)?.[1];
-  return IDENTIFIER.exec(assigned ?? code)?.[1]?.split(/\.|::|#|->|\\/);
+  return IDENTIFIER.exec(assigned ?? code)?.[1]?.split(/\.|::?|#|->|\\/);
 }
 
 /** Whether a word is spelled as only code is: `parseUrl`, `URLParser`, `parse_url`, `parse()`, `Url.parse`. */

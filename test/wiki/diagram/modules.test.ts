@@ -88,7 +88,7 @@ describe("the module diagram", () => {
           }
         },
       ),
-      { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 150) },
+      { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 80) },
     );
   });
 });

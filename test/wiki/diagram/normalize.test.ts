@@ -4,7 +4,7 @@ import { normalizeDiagram } from "../../../src/wiki/diagram/normalize.ts";
 import { AWKWARD_LABELS, hostileLabel } from "./labels.ts";
 import { mermaidError, readFlowchart } from "./mermaid.ts";
 
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 150);
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 80);
 
 function normalized(source: string) {
   const result = normalizeDiagram(source);

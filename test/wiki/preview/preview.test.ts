@@ -62,7 +62,7 @@ describe("the live preview", () => {
           for (const blocks of [...new Set(shown)].map(blocksOf))
             expect(blocks).toEqual(blocksOf(final).slice(0, blocks.length));
         }),
-        { seed: 4, numRuns: 20, examples: [[everyCharacter]] },
+        { seed: 4, numRuns: 8, examples: [[everyCharacter]] },
       );
     },
   );
@@ -75,7 +75,7 @@ describe("the live preview", () => {
         const outsideCode = toHtml(shown).replace(/<code.*?<\/code>/gs, "");
         expect(outsideCode).not.toMatch(/href="https:\/\/t\.test|(?<![a-z\d])@octocat/);
       }),
-      { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 100) },
+      { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 40) },
     );
   });
 

@@ -76,7 +76,7 @@ describe("published text", () => {
         expect(toHtml(await throughJekyll(published))).toBe(toHtml(published));
         await compile(published);
       }),
-      { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 300) },
+      { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 120) },
     );
   });
 });

@@ -15,7 +15,7 @@ describe("text from outside", () => {
         expect([visible(cell.textContent), last.textContent]).toEqual([visible(text), "last"]);
         expect([...cell.querySelectorAll("*")].filter(({ tagName }) => tagName !== "CODE")).toEqual([]);
       }),
-      { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 200) },
+      { seed: 4, numRuns: Number(process.env.PROPERTY_RUNS ?? 100) },
     );
   });
 

@@ -21,6 +21,7 @@ describe("a true reference is left alone", () => {
     "It reads `shop.config.json`, answers `application/json` at `/api/items/:id`, and passes `req/res` on.",
     "See `streams.ts`, `io/streams.ts`, `src/url`, `src/**/*.ts`, `src/{url,other}.ts` and any `.tsx` file.",
     "Test one file with `path/to/file.test.ts`.",
+    "First run `pnpm playwright install`.",
     "Pass `--dry-run`, then call `reader.close()` or `new Writer()`.",
     `Open [the guide](https://shop.test/guide/start#one), \`http://localhost:3000\` or [the issues](${WEB_URL}/issues).`,
     fence(
@@ -51,6 +52,7 @@ describe("a false reference is removed with its reason", () => {
     ["See `src/build/plan.ts`.", "src/build/plan.ts is not in the repository"],
     ["Run `tests/test_shop.py::test_cart`.", "tests/test_shop.py is not in the repository"],
     ["```mermaid\nflowchart TD\nA[src/cart.ts] --> B[src/url.ts]\n```", "src/cart.ts is not in the repository"],
+    ["It emits `shop:checkout`.", "checkout does not occur"],
     ["[teleport](src/url.ts#L3-L7)", "teleport is not in src/url.ts"],
     ["[the `Socket.close` method](src/io/streams.ts#L2)", "Socket does not occur"],
     ["[some lines](src/url.ts#L40-L50)", "src/url.ts has 11 lines"],
@@ -94,6 +96,8 @@ describe("a misplaced link is corrected without a model", () => {
     ["### A & B\n\n[above](#a-b)", "### A & B\n\n[above](#a--b)"],
     ["[the parser](src/url.ts#parse)", "[the parser](src/url.ts)"],
     ["[`Product`](src/pages/[id] view.tsx#L7)", "[`Product`](src/pages/%5Bid%5D%20view.tsx#L1)"],
+    ["[`sendMail`](src/send-mail.ts#L2)", "[`sendMail`](src/send-mail.ts#L1)"],
+    ["[`notify`](src/send-mail.ts#L3-L4)", "[`notify`](src/send-mail.ts#L3-L5)"],
     ["[above](#nowhere)", "above"],
   ])("%s", async (markdown, text) => {
     expect(await verify(markdown)).toMatchObject({ text, checked: 1, corrected: 1, removed: [] });

@@ -8,14 +8,20 @@ export const SHOP = {
   "README.md": "# Shop\n\n## Install & run\n\nSee https://shop.test/guide/start.\n",
   ".gitignore": "reports/\n*.sqlite.json\n",
   "package.json": JSON.stringify(
-    { name: "shop", scripts: { build: "tsc", test: "vitest run" }, devDependencies: { vitest: "4" } },
+    {
+      name: "shop",
+      scripts: { build: "tsc", test: "vitest run" },
+      devDependencies: { vitest: "4", "playwright-chromium": "1", "dev-tools": "1" },
+    },
     null,
     2,
   ),
   Makefile: "lint fmt:\n\techo ok\n\nrelease-%:\n\techo $*\n",
   "manual/Makefile": "%: Makefile\n\tsphinx-build -M $@\n",
   "examples/blog/package.json": JSON.stringify({ scripts: { dev: "node ." } }),
-  "scripts/seed.sh": "echo seeded\n",
+  "src/send-mail.ts":
+    "import { sendMail } from 'mailer';\nexport const ready = true;\n// Mails twice,\n// to be sure.\nexport function notify() {}\n",
+  "scripts/seed.sh": "pnpm playwright install\n",
   "src/url.ts": [
     "const MAX_LENGTH = 2048;",
     "",

@@ -63,12 +63,10 @@ async function citesNamesake(file: SourceFile, lines: LineRange, names: readonly
 async function locate(file: SourceFile, names: readonly string[], cited: LineRange): Promise<LineRange | undefined> {
   const name = names.at(-1) ?? "";
   const definitions = (await definitionsOf(file, names)).map(({ lines }) => lines);
-  const enclosing = definitions.find(
-    ({ start, end }) => start < cited.start && cited.start < cited.end && cited.end <= end,
-  );
-  // Lines inside the symbol's body were chosen on purpose: they stay, and the range grows back to its name.
-  const grown = enclosing && { start: enclosing.start, end: cited.end };
-  if (grown && holdsName(textAt(file, grown), name)) return grown;
+  const grown = definitions
+    .flatMap((definition) => growTo(definition, cited, file))
+    .find((range) => holdsName(textAt(file, range), name));
+  if (grown) return grown;
 
   const defining = definitions.filter((range) => holdsName(textAt(file, range), name));
   const holding = file.lines.flatMap((line, index) =>
@@ -76,6 +74,15 @@ async function locate(file: SourceFile, names: readonly string[], cited: LineRan
   );
   const gap = ({ start }: LineRange): number => Math.abs(start - cited.start);
   return (defining.length > 0 ? defining : holding).sort((left, right) => gap(left) - gap(right))[0];
+}
+
+/** Lines in a symbol's body or in the comment above it were chosen on purpose: they stay, and the range takes in its name. */
+function growTo(definition: LineRange, cited: LineRange, file: SourceFile): LineRange[] {
+  const isInBody = definition.start < cited.start && cited.start < cited.end && cited.end <= definition.end;
+  if (isInBody) return [{ start: definition.start, end: cited.end }];
+  const between = file.lines.slice(cited.start - 1, definition.start - 1);
+  const isInComment = cited.start >= 1 && between.length > 0 && between.every((line) => /^\s*(\/[/*]|[*#])/.test(line));
+  return isInComment ? [{ start: cited.start, end: definition.start }] : [];
 }
 
 function liesIn({ start, end }: LineRange, lineCount: number): boolean {

@@ -39,7 +39,7 @@ export async function commandsOf(runner: string, { codebase }: Context): Promise
 
 async function isProvidedOtherwise(need: Script, context: Context): Promise<boolean> {
   const texts = await readManifests(need.runner, context);
-  if (need.runner === "npm") return need.mayBeProgram && texts.some((text) => offers(text, need.name));
+  if (need.runner === "npm") return need.mayBeProgram && isProgram(need.name, texts.map(readJson), context);
   if (need.runner !== "make") return false;
   const rules = texts.flatMap(rulesOf);
   if (rules.some((rule) => makes(rule, need.name))) return true;
@@ -73,12 +73,13 @@ function makes(rule: string, target: string): boolean {
 }
 
 /** `pnpm vitest` needs no script: it runs a program that a dependency installs. */
-function offers(packageJson: string, program: string): boolean {
-  const data = readJson(packageJson);
+async function isProgram(name: string, manifests: unknown[], { occurs }: Context): Promise<boolean> {
+  const entries = (key: string): [string, unknown][] => manifests.flatMap((manifest) => entriesAt(manifest, key));
   const packages = ["dependencies", "devDependencies", "bin"]
-    .flatMap((key) => entriesAt(data, key))
-    .map(([name]) => name);
-  const provider = program === "tsc" ? "typescript" : program;
-  const isInstalled = packages.some((name) => name.replace(/^@/, "").split("/").includes(provider));
-  return isInstalled || entriesAt(data, "scripts").some(([, script]) => String(script).startsWith(`${program} `));
+    .flatMap(entries)
+    .flatMap(([each]) => each.replace(/^@/, "").split("/"));
+  if (packages.includes(name === "tsc" ? "typescript" : name)) return true;
+  if (entries("scripts").some(([, script]) => String(script).startsWith(`${name} `))) return true;
+  // `playwright-chromium` installs `playwright`, but `build-tools` is no reason to believe in `build`.
+  return packages.some((each) => each.startsWith(`${name}-`)) && occurs(`pnpm ${name}`, `yarn ${name}`, `npx ${name}`);
 }

@@ -24,7 +24,7 @@ export async function symbolOf(
   const { names, isCertain } = label;
   const name = names.at(-1) ?? "";
   if ((await definitionsOf(file, names)).length > 0) return names;
-  if (namesModule(name, file.path)) return undefined;
+  if (namesModule(name, file)) return undefined;
   if (!isCertain) return (await isMisusedSymbol(name, file, context)) ? names : undefined;
   // `Post.new` cites `initialize`, and `Color.values()` an enum.
   if (names.length > 1 && isStandardName(name) && !holdsName(file.text, name)) return names.slice(0, -1);
@@ -32,9 +32,11 @@ export async function symbolOf(
   return isStandard && !holdsName(file.text, name) ? undefined : names;
 }
 
-function namesModule(name: string, path: string): boolean {
+/** `prepareRelease` may stand for `prepare-release.ts`, unless that file uses the very name. */
+function namesModule(name: string, file: SourceFile): boolean {
   const plain = (text: string): string => text.toLowerCase().replace(/[-_]/g, "");
-  return path.split(/[/.]/).some((part) => plain(part) === plain(name));
+  const parts = file.path.split(/[/.]/);
+  return parts.includes(name) || (parts.some((part) => plain(part) === plain(name)) && !holdsName(file.text, name));
 }
 
 /** One plain word is prose, unless the file knows nothing of it and it is another file's symbol or a made-up one. */
