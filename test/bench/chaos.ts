@@ -13,7 +13,8 @@ const FAILURES: Failure[] = [
 ];
 
 /** Separate servers, so that the processors are busy while one restarts or waits out a backoff. */
-const SERVERS = 4;
+const MAX_SERVERS = 3;
+const MIN_TRIALS_PER_SERVER = 20;
 
 const [count = 200, first = 0] = process.argv.slice(2).map(Number);
 const startedAt = performance.now();
@@ -28,10 +29,9 @@ function record(wave: Verdict[]): void {
 }
 
 const plans = plansFor(first, count);
-const shares = Array.from({ length: SERVERS }, (_, server) => plans.filter(({ seed }) => seed % SERVERS === server));
-const campaigns = await Promise.all(
-  shares.filter((share) => share.length > 0).map((share) => runCampaign(share, record)),
-);
+const servers = Math.min(MAX_SERVERS, Math.ceil(count / MIN_TRIALS_PER_SERVER));
+const shares = Array.from({ length: servers }, (_, server) => plans.filter(({ seed }) => seed % servers === server));
+const campaigns = await Promise.all(shares.map((share) => runCampaign(share, record)));
 const kills = campaigns.reduce((sum, campaign) => sum + campaign.kills, 0);
 const problems = campaigns.flatMap((campaign) => campaign.problems);
 
