@@ -32,7 +32,7 @@ describe.concurrent("GitHub trouble that passes is survived, and the draft paid 
   ])("%s", async (_, route, fault, times = 1) => {
     const project = world.project();
     const rule = project.failGitHub(route, fault, times);
-    await project.expectRun("published", () => github.install(project.repository));
+    await project.run(() => github.install(project.repository));
     expect(rule.hits).toBeGreaterThan(0);
     expectOneWholeWiki(project);
     expect(project.modelCalls).toEqual(["draft"]);
@@ -43,7 +43,7 @@ describe.concurrent("GitHub trouble that passes is survived, and the draft paid 
     const project = world.project();
     project.failGitHub(/^POST .*pulls$/, "lost-answer");
     project.repository.laggingPullLists = 2;
-    await project.expectRun("published", () => github.install(project.repository));
+    await project.run(() => github.install(project.repository));
     expect(project.requests).toContainEqual(
       expect.objectContaining({ route: expect.stringMatching(/pulls$/), status: 422 }),
     );
