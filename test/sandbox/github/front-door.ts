@@ -65,6 +65,8 @@ export class FrontDoor {
     const password = basicPassword(request.headers.authorization ?? "");
     record.repositoryId = repository?.id;
     const fault = this.faults.take(record);
+    // The REST limits and their 403 do not apply to git, which is throttled with a plain 429.
+    if (typeof fault === "object" && "rateLimit" in fault) throw new Refusal(429, "Too Many Requests");
     await strikeBefore(fault, () => this.tokens.expire(password));
     const { git } = authoriseFetch(repository, this.tokens, password);
     await strikeAfter(fault);
