@@ -1,5 +1,5 @@
 // How fast webhooks are answered during a large repository's first run. Uses PostgreSQL too when TEST_DATABASE_URL is set.
-// npx tsx test/bench/latency.ts <path to a large repository>
+// npx tsx test/bench/latency.ts <path to a large repository> [deliveries a second]
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { BACKENDS } from "../jobs/backends.ts";
@@ -7,8 +7,7 @@ import { findLocalRepository, host } from "../sandbox/demo/import.ts";
 import { until } from "../sandbox/until.ts";
 import { logged, peakMegabytes, percentile, report, untilIdle, withStack } from "./operations/observe.ts";
 
-const PER_SECOND = 50;
-const [path] = process.argv.slice(2);
+const [path, perSecond = 50] = process.argv.slice(2);
 if (!path) throw new Error("Name a large local repository, such as a clone of rails/rails.");
 
 // The pushes are saved like any others, but never fall due.
@@ -24,7 +23,7 @@ async function measure(stack, backend) {
     url: app.webhookUrl,
     secret: github.webhooks.secret,
     payload: samplePush(github),
-    perSecond: PER_SECOND,
+    perSecond: Number(perSecond),
   });
   await once(sender, "message");
 
@@ -39,7 +38,7 @@ async function measure(stack, backend) {
   const [p50, p99, max] = [0.5, 0.99, 1].map((part) => Math.round(percentile(times, part)));
   const refused = answers.filter(({ status }) => status !== 200).length;
   report(`${backend}, the run`, `${run.outcome} in ${run.seconds} s, peak ${peakMegabytes(app.pid)} MB`);
-  const figure = `${times.length} deliveries, ${refused} refused, p50 ${p50} ms, p99 ${p99} ms, longest ${max} ms`;
+  const figure = `${times.length} deliveries at ${perSecond} a second, ${refused} refused, p50 ${p50} ms, p99 ${p99} ms, longest ${max} ms`;
   report(`${backend}, webhooks`, figure, "p99 under 100 ms", p99 < 100 && refused === 0 && run.outcome === "published");
 }
 

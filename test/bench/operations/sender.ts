@@ -39,4 +39,4 @@ while (!isStopped && process.connected && answers.length < MAX_DELIVERIES) {
   await sleep(Math.max(0, dueAt - performance.now()));
   answers.push(deliver(answers.length, dueAt));
 }
-process.send(await Promise.all(answers), () => process.disconnect());
+process.send(await Promise.all(answers), () => process.exit());
