@@ -1,10 +1,11 @@
 import type { Logger } from "pino";
 import type { Probot } from "probot";
 import { createGitHubAccess } from "../github/access.ts";
-import type { Work } from "../jobs/context.ts";
 import { startJobs } from "../jobs/jobs.ts";
 import { openStore } from "../jobs/store.ts";
 import { requireModelSettings } from "../model/provider.ts";
+import { receiveCommand } from "../run/commands/receive.ts";
+import { runRepository } from "../run/run-repository.ts";
 import { EVENT_NAMES, intentOf } from "./events/events.ts";
 import { createMetrics } from "./metrics.ts";
 import { type Route, statusRoutes } from "./routes.ts";
@@ -18,19 +19,20 @@ export interface Wikiwright {
 /** With the wind-down that follows, fits the 30 s that most supervisors allow after SIGTERM. */
 const DRAIN_MS = 20_000;
 
-/** Loaded by the first job, so that an idle server stays small. */
-const WORK: Work = {
-  runRepository: async (...args) => (await import("../run/run-repository.ts")).runRepository(...args),
-  receiveCommand: async (...args) => (await import("../run/commands/receive.ts")).receiveCommand(...args),
-};
-
 /** Opens the database, starts the workers, and has Probot's events saved as jobs. */
 export async function startWikiwright(app: Probot, environment: AppSettings, log: Logger): Promise<Wikiwright> {
   requireModelSettings(environment);
   const github = createGitHubAccess(environment);
   const store = await openStore(environment, log);
   const metrics = createMetrics(store.queue);
-  const jobs = await startJobs({ environment, store, github, work: WORK, observer: metrics, log });
+  const jobs = await startJobs({
+    environment,
+    store,
+    github,
+    work: { runRepository, receiveCommand },
+    observer: metrics,
+    log,
+  });
 
   for (const name of EVENT_NAMES) {
     app.on(name, async ({ id, payload }) => {
