@@ -13,6 +13,7 @@ export function describeResult({ files, report }: PipelineResult): string[] {
   const { evidence, usage, deepOffer } = report;
   const changes = report.outcome === "updated" ? report.changes : [];
   const input = usage.inputTokens + usage.cacheReadTokens + usage.cacheWriteTokens;
+  const estimate = deepOffer?.usd ? ` for about $${deepOffer.usd.toFixed(2)}` : "";
   const lines = [
     report.outcome === "unchanged" &&
       report.leftStale.length === 0 &&
@@ -29,8 +30,7 @@ export function describeResult({ files, report }: PipelineResult): string[] {
       ({ page, reference, reason }) => `Left in a person's text in ${page}: ${reference}: ${reason}`,
     ),
     usage.calls > 0 && `${report.model}: ${input} tokens in, ${usage.outputTokens} out, $${usage.usd.toFixed(3)}.`,
-    deepOffer &&
-      `Too large for one page: "depth: deep" in .github/wiki.yml adds ${deepOffer.pages} pages for about $${deepOffer.usd.toFixed(2)}.`,
+    deepOffer && `Too large for one page: "depth: deep" in .github/wiki.yml adds ${deepOffer.pages} pages${estimate}.`,
   ];
   return lines.filter((line) => typeof line === "string");
 }

@@ -65,9 +65,10 @@ function costSection({ usage }: PullRequestState): string {
 
 function deepOfferSection({ deepOffer }: PullRequestState): string {
   if (!deepOffer) return "";
+  const estimate = deepOffer.usd > 0 ? `, estimated at ${dollars(deepOffer.usd)}` : "";
   return paragraphs(
     "**This repository is too large for one page.** For a page on each subsystem " +
-      `(${counted(deepOffer.pages, "page")}, estimated at ${dollars(deepOffer.usd)}), add this line to \`.github/wiki.yml\`:`,
+      `(${counted(deepOffer.pages, "page")}${estimate}), add this line to \`.github/wiki.yml\`:`,
     "```yaml\ndepth: deep\n```",
   );
 }

@@ -7,7 +7,7 @@ function endingIn(...leads: string[]): RegExp {
 
 /** Only bare verbs count: "creates `x`" is a claim about the code. */
 const CREATE = endingIn(
-  String.raw`\b(?:create|make|generate|write|add|touch)${FILLER}{0,6}`,
+  String.raw`(?<!(?:not|never|n['’]t) )\b(?:create|make|generate|write|add)${FILLER}{0,6}`,
   String.raw`\b(?:copy|rename|save)\b[^;]{0,60} (?:to|as)${FILLER}{0,3}`,
   String.raw`\b(?:put|place|save|store|set|write|add|define)\b[^.;]{0,60} (?:in|to) (?:a|an|your)${FILLER}{0,4}`,
   String.raw`\b(?:your|(?:user|app|application)['’]s|a new)${FILLER}{0,3}`,

@@ -40,6 +40,8 @@ describe("a false reference is removed with its reason", () => {
     ["[the router](src/router.ts#L1-L2)", "src/router.ts is not in the repository"],
     ["[above](../../etc/passwd)", "is not in the repository"],
     ["Routing is in `src/router.ts`.", "src/router.ts is not in the repository"],
+    ["Do not touch `src/router.ts`.", "src/router.ts is not in the repository"],
+    ["Never write `src/router.ts` by hand.", "src/router.ts is not in the repository"],
     ["It creates `lib/cache/`.", "lib/cache/ is not in the repository"],
     ["To add a route, edit `routes.ts`.", "routes.ts is not in the repository"],
     ["[src/router.ts](src/url.ts)", "src/router.ts is not in the repository"],
