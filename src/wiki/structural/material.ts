@@ -1,4 +1,5 @@
 import type { Codebase, CodeFile } from "../../snapshot/codebase.ts";
+import { comparePaths, depthOf } from "../../snapshot/paths.ts";
 import type { RepositoryFacts, Snapshot } from "../../snapshot/snapshot.ts";
 
 /** What the structural wiki is made from, narrowed to one page. */
@@ -15,7 +16,7 @@ export interface Material {
 export type SectionWriter = (material: Material) => Promise<string[]>;
 
 export function shallowFirst<Item extends { path: string }>(items: readonly Item[]): Item[] {
-  return items.toSorted((a, b) => a.path.split("/").length - b.path.split("/").length || (a.path < b.path ? -1 : 1));
+  return items.toSorted((a, b) => depthOf(a.path) - depthOf(b.path) || comparePaths(a.path, b.path));
 }
 
 /** Keys by falling total. */

@@ -1,6 +1,6 @@
 import type { Manifest } from "../../snapshot/codebase.ts";
+import { foldersAbove } from "../../snapshot/paths.ts";
 import { inertCode } from "../safety/text.ts";
-import { foldersAbove } from "../subsystems/subsystem.ts";
 import { type Material, shallowFirst, tally } from "./material.ts";
 import { bullets, link, listOf, pathLink } from "./phrases.ts";
 

@@ -1,7 +1,8 @@
 import type { Codebase } from "../../snapshot/codebase.ts";
+import { foldersAbove } from "../../snapshot/paths.ts";
 import { labelFolders } from "./names.ts";
 import { bytesByFolder, groupByPage, mainFolder, nextPart, pageOf, sizeOf } from "./split.ts";
-import { foldersAbove, isSource, type Subsystem } from "./subsystem.ts";
+import { isSource, type Subsystem } from "./subsystem.ts";
 
 /** With the front and shipping pages, this many fit the default spend limit for a run. */
 const MAX_PAGES = 17;

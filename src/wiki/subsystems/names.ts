@@ -1,3 +1,4 @@
+import { comparePaths, depthOf } from "../../snapshot/paths.ts";
 import { claimSlug, SHIPPING_SLUG } from "./subsystem.ts";
 
 /** Folder names that say nothing of what is inside. */
@@ -5,7 +6,7 @@ const GENERIC = new Set(["packages", "crates", "src", "lib", "pkg", "source", "s
 const DOMAIN_ROOTS = new Set(["com", "org", "io", "net"]);
 
 /** `packages/vite/src/node` is `vite/node`, and `activerecord/lib/active_record/relation` is `activerecord/relation`. */
-export function folderName(folder: string): string {
+function folderName(folder: string): string {
   const seen = new Set<string>();
   const parts = folder.split("/");
   const telling = parts.filter((part, index) => {
@@ -25,7 +26,7 @@ export interface FolderLabel {
 
 /** Labels every folder, chosen or not, so that a label does not depend on which others have a page. */
 export function labelFolders(folders: Iterable<string>): Map<string, FolderLabel> {
-  const shallowFirst = [...folders].sort((a, b) => a.split("/").length - b.split("/").length || (a < b ? -1 : 1));
+  const shallowFirst = [...folders].sort((a, b) => depthOf(a) - depthOf(b) || comparePaths(a, b));
   const slugs = new Set([SHIPPING_SLUG]);
   const titles = new Set<string>();
   const labels = new Map<string, FolderLabel>();

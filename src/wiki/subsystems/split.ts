@@ -1,5 +1,5 @@
 import type { Codebase, CodeFile, ImportGraph } from "../../snapshot/codebase.ts";
-import { foldersAbove } from "./subsystem.ts";
+import { foldersAbove } from "../../snapshot/paths.ts";
 
 /** Neither side of a split may be smaller than this share of a full page. */
 const SMALLEST_PART = 0.2;

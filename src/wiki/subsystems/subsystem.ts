@@ -16,16 +16,6 @@ export function isSource(file: CodeFile): boolean {
   return file.role === "source" && !file.excluded;
 }
 
-export function folderOf(path: string): string {
-  return path.slice(0, Math.max(0, path.lastIndexOf("/")));
-}
-
-/** From the file's own folder up to the root, which is the empty string. */
-export function foldersAbove(path: string): string[] {
-  const folder = folderOf(path);
-  return folder ? [folder, ...foldersAbove(folder)] : [""];
-}
-
 /** A file name that is safe everywhere, and not in `taken`, to which it is added. */
 export function claimSlug(name: string, taken: Set<string>): string {
   const words = name.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? ["page"];
