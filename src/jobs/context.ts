@@ -6,7 +6,7 @@ import type { RunRequest, RunResult, RunServices } from "../run/services.ts";
 import type { Store } from "./store.ts";
 
 /** What the jobs are for. */
-export interface Work {
+interface Work {
   runRepository(request: RunRequest, services: RunServices): Promise<RunResult>;
   receiveCommand(command: Command, services: RunServices): Promise<void>;
 }
