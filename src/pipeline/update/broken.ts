@@ -63,7 +63,7 @@ export async function brokenFindings(
         findings.push({
           text: reason.startsWith(reference) ? reason : `\`${reference}\`: ${reason}`,
           cause: path === undefined ? undefined : { since: linked?.since ?? state.commit, path },
-          subject: linked ? subjectOf(linked) : symbolOf(reference),
+          subject: linked ? subjectOf(linked) : symbolOf(reference.split(" ").at(-1) ?? ""),
           sectionId: state.id,
           block,
           broken: reference,

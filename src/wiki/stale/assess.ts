@@ -8,6 +8,7 @@ import type { History } from "./history.ts";
 import { hasMoved, type Mend, mendLinks } from "./mend.ts";
 import { digestModules, moduleFindings, unplacedModules } from "./modules.ts";
 import { scopeFindings } from "./scope.ts";
+import { scriptFindings } from "./scripts.ts";
 import { type Trace, traceLink, traceLostLink } from "./trace.ts";
 
 export interface Subject extends Site {
@@ -31,6 +32,7 @@ export async function assess(
 ): Promise<Assessment> {
   const assessment: Assessment = { findings: [], mends: [], traces: new Map() };
   for (const section of sections) {
+    assessment.findings.push(...(await scriptFindings(section, await subject.history(section.state.commit))));
     for (const block of section.blocks.filter(({ entry }) => isProse(entry))) {
       const traces = await traceBlock(block, subject);
       assessment.traces.set(block, traces);

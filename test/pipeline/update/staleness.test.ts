@@ -86,6 +86,12 @@ describe("changes that are found", () => {
     expect(stale.find((row) => row.section === section)?.reasons).toContainEqual(reason);
   });
 
+  test("a root script is renamed while a workspace keeps one of its name", async () => {
+    const wiki = await Wiki.written({}, { ...FILES, "packages/cli/package.json": manifest({ name: "cli" }) });
+    wiki.repository.commit({ "package.json": manifest({ scripts: { compile: "tsc" } }) });
+    expect(await wiki.reasons()).toContain("`npm run build`: the script build is gone from package.json");
+  });
+
   test("a fingerprint lasts until its own code changes again", async () => {
     const wiki = await Wiki.written();
     const five = HTTP_TS.replace("= 3", "= 5");
