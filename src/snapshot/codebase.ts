@@ -94,7 +94,7 @@ export interface Codebase {
   manifests(): Promise<Manifest[]>;
   /** Covers every non-test source file. */
   imports(): Promise<ImportGraph>;
-  /** Those of `literals` that occur, not as part of a longer word, in some readable file. The wiki is not one. */
+  /** Those of `literals` that occur, not as part of a longer word, in some readable file. The wiki and change logs do not count. */
   occurring(literals: readonly string[]): Promise<Set<string>>;
   /** Lines holding `literal`, ignoring case, source files first. */
   search(literal: string, options: { limit: number; under?: string }): Promise<SearchHit[]>;

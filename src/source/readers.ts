@@ -1,3 +1,4 @@
+import { isChangeLog } from "../snapshot/classify/roles.ts";
 import type { Codebase, CodeFile, FileRole } from "../snapshot/codebase.ts";
 import { joinPath } from "../snapshot/paths.ts";
 import type { Analyser } from "./analysis/analyser.ts";
@@ -32,7 +33,8 @@ export function createReaders(files: ReadonlyMap<string, CodeFile>, analyser: An
     survey: (paths) => analyser.surveys(paths.flatMap((path) => readable(path) ?? [])),
     async occurring(literals) {
       const unknown = [...new Set(literals)].filter((literal) => !occurrences.has(literal));
-      const found = await analyser.occurring(searchable(), unknown);
+      const current = searchable().filter((file) => !isChangeLog(file));
+      const found = await analyser.occurring(current, unknown);
       for (const literal of unknown) occurrences.set(literal, found.has(literal));
       return new Set(literals.filter((literal) => occurrences.get(literal)));
     },

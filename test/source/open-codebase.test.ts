@@ -37,6 +37,12 @@ describe("a codebase", () => {
     expect(JSON.stringify(await codebase.outline("src/url.ts"))).toContain("[REDACTED]");
   });
 
+  it("takes no name from a change log", async () => {
+    const files = { "CHANGES.rst": "Removed oldName.\n", "src/history.ts": "export const newName = 1;\n" };
+    const codebase = await createRepository(files).codebase();
+    expect(await codebase.occurring(["oldName", "newName"])).toEqual(new Set(["newName"]));
+  });
+
   it("searches source first, within a folder and a limit", async () => {
     const codebase = await createRepository(FILES).codebase();
     const pathsFor = async (options) => (await codebase.search("PARSEURL", options)).map(({ path }) => path);

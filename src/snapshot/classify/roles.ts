@@ -1,4 +1,4 @@
-import type { FileRole } from "../codebase.ts";
+import type { CodeFile, FileRole } from "../codebase.ts";
 import { nameOf } from "../paths.ts";
 import type { Language } from "./languages.ts";
 
@@ -45,4 +45,9 @@ export function roleOf(path: string, language: Language | undefined): FileRole {
   if (!language?.isProgramming) return "other";
   if (TEST_NAME.test(name)) return "test";
   return TOOLING_FOLDER.test(path) ? "build" : "source";
+}
+
+/** A change log remembers every name that the code has ever had, so it is no evidence that one still exists. */
+export function isChangeLog({ path, role }: Pick<CodeFile, "path" | "role">): boolean {
+  return role === "doc" && /(^|\/)(change|history|news|release[-_]?notes)[^/]*$/i.test(path);
 }
