@@ -12,6 +12,7 @@ import {
   suspendRuns,
 } from "./records/repositories.ts";
 import type { Reason } from "./runs/plan.ts";
+import { notePush } from "./runs/pushes.ts";
 import { scheduleRun } from "./runs/schedule.ts";
 
 /** What a webhook asks of the queue. */
@@ -55,11 +56,11 @@ export async function saveIntent(context: JobContext, intent: Intent, deliveryId
     if (await saveCommand(sql, received)) await sendCommand(sql, queue, received, { isFromMember, deliveryId });
   }
 
+  if (intent.kind === "push") return notePush(database, intent, deliveryId);
   await database.transaction((sql) => {
     switch (intent.kind) {
-      case "push":
       case "changed":
-        return look(sql, intent, { kind: "push", debounceSeconds }, intent.kind === "push");
+        return look(sql, intent, { kind: "push", debounceSeconds }, false);
       case "command":
         return command(sql, intent.command, intent.isFromMember);
       case "installed":

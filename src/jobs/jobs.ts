@@ -8,6 +8,7 @@ import { listingLane, sendListing } from "./reconcile/lane.ts";
 import { describeLimits } from "./records/ledger.ts";
 import { repeat } from "./repeat.ts";
 import { runLane } from "./runs/lane.ts";
+import { scheduleNextPush } from "./runs/pushes.ts";
 import { scheduleRun } from "./runs/schedule.ts";
 import { folderSweep } from "./upkeep/folders.ts";
 import { sweepTables } from "./upkeep/tables.ts";
@@ -18,6 +19,8 @@ export interface Jobs {
   stop(drainMs: number): Promise<void>;
 }
 
+/** Finds the pushes that a worker noted just before it died. */
+const PUSH_SWEEP_MS = 1000;
 const FOLDER_SWEEP_MS = 10_000;
 const TABLE_SWEEP_MS = 5 * 60_000;
 /** The database's cache may grow to this part of the cap on the folders. */
@@ -30,6 +33,14 @@ export async function startJobs(context: JobContext): Promise<Jobs> {
   await resumeIfLimitsChanged(context);
 
   const worker = startWorker(store, [commandLane(context), runLane(context), listingLane(context)], log);
+  const pushes = repeat({
+    everyMs: PUSH_SWEEP_MS,
+    async work() {
+      if (await scheduleNextPush(context)) pushes.wake();
+    },
+    log,
+    trouble: "Pushes could not be scheduled",
+  });
   const maxBytes = environment.WIKI_MAX_CACHE_MB * 2 ** 20;
   const folders = repeat({
     everyMs: FOLDER_SWEEP_MS,
@@ -48,11 +59,11 @@ export async function startJobs(context: JobContext): Promise<Jobs> {
     async accept(intent, deliveryId) {
       await saveIntent(context, intent, deliveryId);
       if (intent.kind === "uninstalled") folders.wake();
-      // A push is debounced anyway, and a flood of them should not be a flood of polls.
-      if (intent.kind !== "push") worker.wake();
+      if (intent.kind === "push") pushes.wake();
+      else worker.wake();
     },
     async stop(drainMs) {
-      await Promise.all([worker.stop(drainMs), folders.stop(), tables.stop()]);
+      await Promise.all([worker.stop(drainMs), pushes.stop(), folders.stop(), tables.stop()]);
     },
   };
 }

@@ -1,4 +1,5 @@
 import { NO_USAGE } from "../model/model.ts";
+import { ownTurn } from "../snapshot/pace.ts";
 import type { Snapshot } from "../snapshot/snapshot.ts";
 import { isBotPage, summaryOf } from "../wiki/page/summary.ts";
 import { sizeOf } from "../wiki/subsystems/split.ts";
@@ -10,6 +11,7 @@ import type { Run } from "./run.ts";
 
 /** Gathers the pages' results into the files to write and one report. */
 export async function summarise(run: Run, outcomes: PageOutcome[], snapshots: Snapshot[]): Promise<PipelineResult> {
+  await ownTurn();
   const { existing, config, model } = run;
   const files = outcomes.flatMap(({ path, content }) =>
     content === undefined || content === (existing.get(path) ?? null) ? [] : [{ path, content }],

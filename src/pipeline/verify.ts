@@ -2,6 +2,7 @@ import type { Root } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { WikiError } from "../errors.ts";
 import type { LineRange } from "../snapshot/codebase.ts";
+import { ownTurn } from "../snapshot/pace.ts";
 import type { Evidence } from "../wiki/draft.ts";
 import { anchorsOf, headingsOf, type PageHeading, writeMarkdown } from "../wiki/markdown.ts";
 import { isTooDense } from "../wiki/safety/density.ts";
@@ -35,6 +36,7 @@ export async function verifyDraft(
   scope: Scope,
 ): Promise<VerifiedDraft> {
   const { config, model } = scope.run;
+  await ownTurn();
   const { tree, removed } = await readUntrusted(unwrap(bounded(answer)));
   const shape = readShape(tree, { ...page, allTitles: config.sections, isEnglish: isEnglish(scope) });
   const written = withContent(shape).length;

@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises";
+import pLimit from "p-limit";
 
 const SLICE_MILLISECONDS = 10;
 
@@ -23,4 +24,11 @@ export async function bestPaced<Item extends { score: number }>(items: Iterable<
     if (best.push(item) > count + 2000) best = trimmed();
   });
   return trimmed();
+}
+
+const turns = pLimit(1);
+
+/** Resolves in a turn of the event loop of its own, so that callers who arrive together do not stall it together. */
+export function ownTurn(): Promise<void> {
+  return turns(() => setImmediate());
 }

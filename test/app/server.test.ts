@@ -67,7 +67,7 @@ test("a delivery is saved with no request to GitHub, logged by id, and counted w
   expect(await github.webhooks.deliver(delivery)).toBe(200);
   expect(github.requests).toHaveLength(requestsBefore);
   expect(lines.map(JSON.parse)).toContainEqual(expect.objectContaining({ deliveryId: delivery.id, repositoryId: 1 }));
-  expect(await metrics()).toContain('wikiwright_queue_jobs{queue="runs",state="scheduled"} 1');
+  await expect.poll(metrics, { timeout: 60_000 }).toContain('wikiwright_queue_jobs{queue="runs",state="scheduled"} 1');
   expect(await metrics()).not.toContain("private-name");
 });
 

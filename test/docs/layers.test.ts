@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
 
 /** The folders as the manual lists them, outermost first. */
-const LAYERS = [...readFileSync("docs/how-it-works.md", "utf8").matchAll(/^\| `(\w+)\/` \|/gm)].map((row) => row[1]);
+const LAYERS = [...readFileSync("docs/how-it-works.md", "utf8").matchAll(/^\| `(\w+)\/` +\|/gm)].map((row) => row[1]);
 const PURE = ["wiki", "snapshot", "config"];
 const OUTSIDE_WORLD = /^(probot|pg|pg-boss|@octokit\/.*|@anthropic-ai\/.*|node:(fs.*|https?|net|child_process))$/;
 const VALUE_IMPORT = /^(?:import|export) (?!type )[^;]*? from "(.+)";|\bimport\("(.+?)"\)/gm;

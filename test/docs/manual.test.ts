@@ -8,7 +8,8 @@ import { anchorsOf, headingsOf, parseMarkdown } from "../../src/wiki/markdown.ts
 import { runCli } from "../cli/run-cli.ts";
 import { jsonSchema } from "../config/json-schema.ts";
 
-const read = (path) => readFileSync(path, "utf8");
+/** Without the padding that aligns tables. */
+const read = (path) => readFileSync(path, "utf8").replace(/ +\|/g, " |");
 const PAGES = readdirSync("docs")
   .filter((name) => name.endsWith(".md"))
   .map((name) => `docs/${name}`);

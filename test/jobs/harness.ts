@@ -9,6 +9,7 @@ import { saveIntent } from "../../src/jobs/intents.ts";
 import { startWorker } from "../../src/jobs/queue/worker.ts";
 import { servicesFor } from "../../src/jobs/records/records.ts";
 import { runLane } from "../../src/jobs/runs/lane.ts";
+import { scheduleNextPush } from "../../src/jobs/runs/pushes.ts";
 import { openStore } from "../../src/jobs/store.ts";
 import { NO_USAGE } from "../../src/model/model.ts";
 import { until } from "../sandbox/until.ts";
@@ -37,7 +38,10 @@ export function useStore(backend) {
       const environment = readEnvironment({ WIKI_DATA_DIR: harness.dataDir, WIKI_DEBOUNCE_SECONDS: "0", ...settings });
       return { environment, store: harness.store, observer: { runEnded() {}, spent() {} }, log, ...parts };
     },
-    save: (intent, settings) => saveIntent(harness.context(settings), intent, "delivery"),
+    async save(intent, settings) {
+      await saveIntent(harness.context(settings), intent, "delivery");
+      while (await scheduleNextPush(harness.context(settings)));
+    },
     push: (repositoryId, { installationId = 7, ...settings } = {}) =>
       harness.save({ kind: "push", repositoryId, installationId }, settings),
     records: (repositoryId, settings) => servicesFor(harness.context(settings), repositoryId, log).records,

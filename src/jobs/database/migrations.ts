@@ -16,6 +16,14 @@ const MIGRATIONS = [
    );
    CREATE INDEX ON repositories (installation_id);
 
+   CREATE TABLE pushes (
+     id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+     repository_id bigint NOT NULL,
+     installation_id bigint NOT NULL,
+     delivery_id text NOT NULL,
+     received_at timestamptz NOT NULL DEFAULT now()
+   );
+
    CREATE TABLE notes (
      repository_id bigint NOT NULL REFERENCES repositories ON DELETE CASCADE,
      key text NOT NULL,

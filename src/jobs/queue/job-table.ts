@@ -42,6 +42,7 @@ export async function dropWaiting(sql: Sql, queue: QueueName, keys: string[]): P
   return dropped.map((row) => row.key);
 }
 
+/** A push that is not yet folded into a job counts as a run that is due. */
 export function countJobs(sql: Sql): Promise<QueueCount[]> {
   return select<QueueCount>(
     sql,
@@ -49,6 +50,8 @@ export function countJobs(sql: Sql): Promise<QueueCount[]> {
             CASE WHEN state = 'active' THEN 'running' WHEN start_after <= now() THEN 'due' ELSE 'scheduled' END AS state,
             count(*) AS jobs,
             extract(epoch FROM now() - min(start_after))::float8 AS "longestWaitSeconds"
-     FROM ${SCHEMA}.job GROUP BY 1, 2`,
+     FROM (SELECT name, state::text, start_after FROM ${SCHEMA}.job
+           UNION ALL SELECT 'runs', 'created', received_at FROM pushes) AS jobs
+     GROUP BY 1, 2`,
   );
 }

@@ -28,6 +28,10 @@ export async function forgetRepositories(
   installationId: number,
   repositoryIds?: number[],
 ): Promise<void> {
+  await sql.executeSql(
+    "DELETE FROM pushes WHERE installation_id = $1 AND ($2::bigint[] IS NULL OR repository_id = ANY($2))",
+    [installationId, repositoryIds ?? null],
+  );
   const forgotten = await select<{ id: number }>(
     sql,
     "DELETE FROM repositories WHERE installation_id = $1 AND ($2::bigint[] IS NULL OR id = ANY($2)) RETURNING id",

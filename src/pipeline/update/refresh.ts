@@ -1,3 +1,4 @@
+import { ownTurn } from "../../snapshot/pace.ts";
 import { findSection } from "../../wiki/page/document.ts";
 import { TOP } from "../../wiki/page/state.ts";
 import type { PageResult } from "../report.ts";
@@ -21,6 +22,7 @@ export async function refreshPage(page: Page, run: Run): Promise<PageResult> {
   if (sheet.hasNotes) sheet.apply(contentsChange(sheet)?.edits ?? []);
   recordChildren(sheet);
 
+  await ownTurn();
   const text = sheet.render();
   if (text !== sheet.original && run.model) await rememberOpenings(sheet);
   return {

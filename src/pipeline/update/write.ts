@@ -1,3 +1,4 @@
+import { ownTurn } from "../../snapshot/pace.ts";
 import type { Draft, DraftSection } from "../../wiki/draft.ts";
 import { withoutRepeats } from "../../wiki/edit/echoes.ts";
 import { appendTop, freshHeading, replaceByRole, rewriteTop } from "../../wiki/edit/frame.ts";
@@ -22,6 +23,7 @@ export async function writeSections(sheet: Sheet, rewrites: Rewrites): Promise<v
   const draft = await draftSections(sheet, ids);
   if (rewrites.has(TOP)) writeTop(sheet, draft, rewrites.get(TOP) ?? []);
   for (const id of ids) {
+    await ownTurn();
     const drafted = draft.sections.find((section) => section.id === id);
     const changed = drafted !== undefined && writeSection(sheet, drafted);
     sheet.rewritten.add(id);

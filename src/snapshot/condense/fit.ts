@@ -1,6 +1,5 @@
-import { setImmediate } from "node:timers/promises";
-import pLimit from "p-limit";
 import type { Codebase, LineRange } from "../codebase.ts";
+import { ownTurn } from "../pace.ts";
 import { type Choice, type Limits, MIN_EXCERPT_BYTES } from "../rank/choose.ts";
 import type { Usage } from "../rank/usage.ts";
 import { numberLines } from "../render.ts";
@@ -20,8 +19,6 @@ interface Loaded extends Choice {
   /** The size of the whole file with line numbers. */
   fullBytes: number;
 }
-
-const turns = pLimit(1);
 
 function numberedSize(text: string, maxBytes: number): number {
   return text.length > maxBytes ? Infinity : Buffer.byteLength(numberLines(text));
@@ -63,7 +60,7 @@ function isSettings({ file }: Loaded): boolean {
 async function condense(loaded: Loaded, room: number, codebase: Codebase, usage: Usage): Promise<Condensed> {
   const outline = isProse(loaded) || isSettings(loaded) ? undefined : await codebase.outline(loaded.file.path);
   // Outlines arrive many at once; each file is condensed in a turn of the event loop of its own.
-  await turns(setImmediate);
+  await ownTurn();
   const lines = splitLines(loaded.text);
   if (outline) return condenseCode(lines, outline, usage, room);
   const excerpt = isProse(loaded) ? condenseProse(lines, room) : condenseSettings(lines, room);

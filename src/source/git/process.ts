@@ -2,6 +2,8 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { setMaxListeners } from "node:events";
 import { devNull } from "node:os";
 import { WikiError } from "../../errors.ts";
+import { ownTurn } from "../../snapshot/pace.ts";
+import { yieldProcessor } from "../priority.ts";
 
 export interface GitContext {
   /** Left out only while looking for a repository from `cwd`. */
@@ -95,10 +97,12 @@ function cannotStart(cause: NodeJS.ErrnoException): WikiError {
 /** Git's output as it arrives. Leaving the loop early stops git. */
 export async function* streamGit(context: GitContext, args: string[], input = ""): AsyncGenerator<Buffer> {
   const { signal, cwd } = context;
+  // Starting a process blocks this thread for some milliseconds.
+  await ownTurn();
   signal?.throwIfAborted();
   // In a session of its own, ssh has no terminal to prompt on, and git's transports can be stopped with it.
   const detached = context.usesNetwork === true && process.platform !== "win32";
-  const child = spawn("git", args, { cwd, env: environmentFor(context), detached, windowsHide: true });
+  const child = yieldProcessor(spawn("git", args, { cwd, env: environmentFor(context), detached, windowsHide: true }));
   const end = (): void => stop(child, detached);
   const timer = setTimeout(end, MAX_MILLISECONDS);
   // One signal serves all of a run's commands, which Node would take for a leak.

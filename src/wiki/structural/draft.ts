@@ -1,3 +1,4 @@
+import { ownTurn } from "../../snapshot/pace.ts";
 import { inertText } from "../safety/text.ts";
 import { overview, summary } from "./about.ts";
 import { entryPoints, layout } from "./layout.ts";
@@ -44,6 +45,7 @@ export async function structuralDraft(
   const knowsAny = page.sections.some(({ id }) => WRITERS.has(id));
   const blocks = [`# ${inertText(page.title)}`, await summary(material, page.isFront)];
   for (const [index, { id, title }] of page.sections.entries()) {
+    await ownTurn();
     const writers = !knowsAny && index === 0 ? ESSENTIALS : (WRITERS.get(id) ?? []);
     const body = (await Promise.all(writers.map((write) => write(material)))).flat();
     blocks.push(`## ${inertText(title)}`, ...(body.length > 0 ? body : [UNCLEAR]));
