@@ -1,0 +1,27 @@
+// How much of a repository a deep wiki covers, and what the first one is estimated to cost.
+// npx tsx test/bench/deep.ts <clone>...
+import { repositoryConfigSchema } from "../../src/config/repository.ts";
+import { estimateRun } from "../../src/pipeline/estimate.ts";
+import { layOut } from "../../src/pipeline/pages/layout.ts";
+import { openLocalRepository } from "../../src/source/local.ts";
+import { openCodebase } from "../../src/source/open-codebase.ts";
+import { sizeOf } from "../../src/wiki/subsystems/split.ts";
+import { isSource } from "../../src/wiki/subsystems/subsystem.ts";
+import { modelAt } from "../model/harness.ts";
+import { runOn } from "../pipeline/fixture.ts";
+
+for (const path of process.argv.slice(2)) {
+  const repository = await openLocalRepository(path);
+  const commit = await repository.resolve("HEAD");
+  const codebase = await openCodebase({ repository, commit, config: repositoryConfigSchema.parse({}) });
+  // The model only lends its price: an estimate makes no call.
+  const run = await runOn({ codebase: async () => codebase }, { config: { depth: "deep" }, model: await modelAt("") });
+
+  const { pages } = await layOut(run);
+  const sources = [...codebase.files.values()].filter(isSource);
+  const covered = sources.filter((file) => pages.some((page) => page.covers(file.path)));
+  const share = ((100 * sizeOf(covered)) / sizeOf(sources)).toFixed(2);
+  const { usd, pages: estimates } = await estimateRun(run);
+  const costs = `$${usd.toFixed(2)} in all, $${estimates[0].usd.toFixed(2)} for the front page`;
+  console.log(`${path}: ${estimates.length} pages, ${share}% of the source assigned, ${costs}`);
+}
