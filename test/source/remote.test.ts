@@ -104,8 +104,11 @@ describe("a remote repository", () => {
     const readAll = () =>
       Promise.all(readers.map(async (reader, index) => (await reader.tree(commits[index]))[0].size));
     await readAll();
-    rmSync(remote.cacheDir, { recursive: true });
-    expect(await readAll()).toEqual([3, 5]);
+    // Who repairs first is a race, so it is run several times.
+    for (let round = 0; round < 5; round++) {
+      rmSync(remote.cacheDir, { recursive: true });
+      expect(await readAll()).toEqual([3, 5]);
+    }
   });
 
   const DAMAGE = {

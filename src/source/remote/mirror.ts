@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { readFirstParents, readShallowCommits } from "../git/history.ts";
 import { findCommit } from "../git/objects.ts";
 import { GitFailure, runGit } from "../git/process.ts";
@@ -82,6 +83,8 @@ export class Mirror {
   async #restore(): Promise<void> {
     this.#connected.clear();
     for (const commit of this.#inUse) {
+      // Left to a rebuild, each reader of an evicted folder would wipe what the one before had just fetched.
+      if (!existsSync(this.#cache.gitDir)) await startAfresh(this.#cache, commit);
       if (!(await this.#holds(commit))) await fetchCommits(this.#remote, this.#cache.gitDir, [commit], 1);
     }
   }
