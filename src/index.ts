@@ -1,7 +1,7 @@
 import type { ApplicationFunctionOptions, Probot } from "probot";
-import { SAFE_SERIALIZERS } from "./app/log.ts";
-import { settingsOfProbot } from "./app/probot-settings.ts";
-import { startWikiwright } from "./app/wikiwright.ts";
+import { SAFE_SERIALIZERS } from "./server/log.ts";
+import { settingsOfProbot } from "./server/probot-settings.ts";
+import { startWikiwright } from "./server/wikiwright.ts";
 
 /** The Probot app function. `wikiwright serve` runs the same App, with a body cap and a drain on SIGTERM. */
 export default async function wikiwright(app: Probot, options?: Partial<ApplicationFunctionOptions>): Promise<void> {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { createNodeMiddleware, Probot } from "probot";
 import { expect, onTestFinished, test, vi } from "vitest";
 import * as exported from "../src/index.ts";
-import { log } from "./jobs/harness.ts";
+import { log } from "./queue/harness.ts";
 import { startGitHub } from "./sandbox/github/server.ts";
 import { listen } from "./sandbox/http.ts";
 import { until } from "./sandbox/until.ts";

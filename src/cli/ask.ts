@@ -1,7 +1,7 @@
 import { readEnvironment } from "../config/environment.ts";
 import { requireModelSettings } from "../model/provider.ts";
-import { answerQuestion } from "../pipeline/ask.ts";
-import { publishForComment } from "../wiki/links.ts";
+import { answerQuestion } from "../wiki/ask.ts";
+import { publishForComment } from "../wiki/document/links.ts";
 import { localRun } from "./local-run.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
 import { print, showProgress } from "./terminal.ts";

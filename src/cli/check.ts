@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { readEnvironment } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
-import { inspectWiki } from "../pipeline/pipeline.ts";
+import { inspectWiki } from "../wiki/index.ts";
 import { localRun } from "./local-run.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
 import { print, printJson } from "./terminal.ts";

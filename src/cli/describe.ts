@@ -1,5 +1,5 @@
-import type { Estimate } from "../pipeline/estimate.ts";
-import type { PipelineResult } from "../pipeline/report.ts";
+import type { Estimate } from "../wiki/estimate.ts";
+import type { PipelineResult } from "../wiki/report.ts";
 
 const ACTIONS: Record<Estimate["pages"][number]["action"], string> = {
   none: "leave as it is",

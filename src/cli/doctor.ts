@@ -1,6 +1,6 @@
-import { examineAll } from "../app/doctor/doctor.ts";
-import { examine, type Finding } from "../app/doctor/finding.ts";
-import { loadEnvironment } from "../app/settings.ts";
+import { examineAll } from "../server/doctor/doctor.ts";
+import { examine, type Finding } from "../server/doctor/finding.ts";
+import { loadEnvironment } from "../server/settings.ts";
 
 const LABELS = { ok: "ok", warning: "warn", failure: "FAIL" };
 

@@ -1,9 +1,9 @@
 import { readEnvironment } from "../config/environment.ts";
 import { requireModelSettings } from "../model/provider.ts";
-import { estimateRun } from "../pipeline/estimate.ts";
-import { runPipeline } from "../pipeline/pipeline.ts";
-import type { PipelineResult } from "../pipeline/report.ts";
-import type { Run } from "../pipeline/run.ts";
+import { estimateRun } from "../wiki/estimate.ts";
+import { runPipeline } from "../wiki/index.ts";
+import type { PipelineResult } from "../wiki/report.ts";
+import type { Run } from "../wiki/run.ts";
 import { describeEstimate, describeResult } from "./describe.ts";
 import { localRun } from "./local-run.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";

@@ -5,8 +5,8 @@ import type { Environment } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
 import { createModel } from "../model/create.ts";
 import type { Budget, Cache } from "../model/model.ts";
-import { deadlineSignal } from "../pipeline/deadline.ts";
-import type { Run, Task } from "../pipeline/run.ts";
+import { deadlineSignal } from "../wiki/deadline.ts";
+import type { Run, Task } from "../wiki/run.ts";
 import type { Source } from "./open-source.ts";
 import { replaceFile } from "./working-tree.ts";
 

@@ -1,16 +1,16 @@
 import { createHash } from "node:crypto";
 import { basename, join } from "node:path";
+import type { Codebase } from "../code/codebase.ts";
+import { openLocalRepository } from "../code/git/local.ts";
+import { parseSourceLocator, webUrlOf } from "../code/git/locator.ts";
+import { openRemoteRepository } from "../code/git/remote.ts";
+import type { GitRepository } from "../code/git/repository.ts";
+import { openCodebase } from "../code/open-codebase.ts";
+import type { RepositoryFacts } from "../code/snapshot/snapshot.ts";
+import { readConfigAt, readWikiAt } from "../code/wiki-files.ts";
 import { type Environment, githubUrls } from "../config/environment.ts";
 import type { RepositoryConfig } from "../config/repository.ts";
 import { WikiError } from "../errors.ts";
-import type { Codebase } from "../snapshot/codebase.ts";
-import type { RepositoryFacts } from "../snapshot/snapshot.ts";
-import { openLocalRepository } from "../source/local.ts";
-import { parseSourceLocator, webUrlOf } from "../source/locator.ts";
-import { openCodebase } from "../source/open-codebase.ts";
-import { openRemoteRepository } from "../source/remote.ts";
-import type { GitRepository } from "../source/repository.ts";
-import { readConfigAt, readWikiAt } from "../source/wiki-files.ts";
 import { readWorkingConfig, readWorkingWiki } from "./working-tree.ts";
 
 export interface SourceOptions {

@@ -1,8 +1,8 @@
 import { Octokit } from "@octokit/rest";
+import type { RepositoryFacts } from "../code/snapshot/snapshot.ts";
 import { type Environment, githubUrls } from "../config/environment.ts";
 import { factsOf } from "../github/repository.ts";
 import { clientOptions } from "../github/transport.ts";
-import type { RepositoryFacts } from "../snapshot/snapshot.ts";
 import { tell } from "./terminal.ts";
 
 export async function remoteFacts(name: string, environment: Environment): Promise<RepositoryFacts> {

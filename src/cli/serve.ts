@@ -1,8 +1,8 @@
 import type { Logger } from "pino";
-import { createLog } from "../app/log.ts";
-import { startServer } from "../app/server.ts";
-import { ENV_FILE, hasCredentials, loadEnvironment, requireCredentials } from "../app/settings.ts";
 import type { Environment } from "../config/environment.ts";
+import { createLog } from "../server/log.ts";
+import { startServer } from "../server/server.ts";
+import { ENV_FILE, hasCredentials, loadEnvironment, requireCredentials } from "../server/settings.ts";
 
 /** Past the drain and the wind-down, something is stuck, and the next start recovers whatever is left. */
 const STOP_LIMIT_MS = 28_000;
@@ -28,7 +28,7 @@ export async function serve(): Promise<void> {
 async function register(environment: Environment, log: Logger): Promise<Environment> {
   // A deployment that has lost its settings should fail, not offer itself to whoever finds it.
   if (process.env.NODE_ENV === "production") requireCredentials(environment);
-  const { startSetup } = await import("../app/setup/setup.ts");
+  const { startSetup } = await import("../server/setup/setup.ts");
   const setup = await startSetup(environment, ENV_FILE, log);
   process.stderr.write(`Wikiwright has no GitHub App yet. Open ${setup.url} to register one.\n`);
   const { credentials, installUrl } = await setup.registered;

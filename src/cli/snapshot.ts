@@ -1,6 +1,6 @@
+import { buildSnapshot } from "../code/snapshot/build.ts";
+import type { Snapshot } from "../code/snapshot/snapshot.ts";
 import { readEnvironment } from "../config/environment.ts";
-import { buildSnapshot } from "../snapshot/build.ts";
-import type { Snapshot } from "../snapshot/snapshot.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
 import { print, printJson } from "./terminal.ts";
 

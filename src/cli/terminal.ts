@@ -1,5 +1,5 @@
 import { styleText } from "node:util";
-import type { ProgressEvent } from "../pipeline/run.ts";
+import type { ProgressEvent } from "../wiki/run.ts";
 
 /** Repository and model text must not be able to drive the terminal. */
 export function printable(text: string): string {

@@ -1,11 +1,11 @@
 import type { Stats } from "node:fs";
 import { lstat, mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { decodeConfig, decodeWiki, MAX_WIKI_BYTES } from "../code/wiki-files.ts";
 import { CONFIG_PATHS, DEFAULT_CONFIG, MAX_CONFIG_BYTES, type RepositoryConfig } from "../config/repository.ts";
 import { isWikiPath, pagesFolder } from "../config/wiki-paths.ts";
 import { WikiError } from "../errors.ts";
-import type { PipelineResult } from "../pipeline/report.ts";
-import { decodeConfig, decodeWiki, MAX_WIKI_BYTES } from "../source/wiki-files.ts";
+import type { PipelineResult } from "../wiki/report.ts";
 
 export async function readWorkingConfig(root: string): Promise<RepositoryConfig> {
   for (const path of CONFIG_PATHS) {

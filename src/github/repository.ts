@@ -1,6 +1,6 @@
 import type { Octokit } from "@octokit/rest";
+import type { RepositoryFacts } from "../code/snapshot/snapshot.ts";
 import { type Environment, githubUrls } from "../config/environment.ts";
-import type { RepositoryFacts } from "../snapshot/snapshot.ts";
 import type { GitHubAccess } from "./access.ts";
 import { hasStatus, isRefusal } from "./errors.ts";
 

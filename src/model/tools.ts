@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { Codebase, LineRange } from "../snapshot/codebase.ts";
-import { numberLines, renderFile } from "../snapshot/render.ts";
+import type { Codebase, LineRange } from "../code/codebase.ts";
+import { numberLines, renderFile } from "../code/snapshot/render.ts";
 import type { ModelRequest, Tool } from "./model.ts";
 
 const MAX_READ_BYTES = 16 * 1024;

@@ -1,14 +1,15 @@
 // How much of a repository a deep wiki covers, and what the first one is estimated to cost.
 // npx tsx test/bench/deep.ts <clone>...
+
+import { openLocalRepository } from "../../src/code/git/local.ts";
+import { openCodebase } from "../../src/code/open-codebase.ts";
 import { repositoryConfigSchema } from "../../src/config/repository.ts";
-import { estimateRun } from "../../src/pipeline/estimate.ts";
-import { layOut } from "../../src/pipeline/pages/layout.ts";
-import { openLocalRepository } from "../../src/source/local.ts";
-import { openCodebase } from "../../src/source/open-codebase.ts";
-import { sizeOf } from "../../src/wiki/subsystems/split.ts";
-import { isSource } from "../../src/wiki/subsystems/subsystem.ts";
+import { estimateRun } from "../../src/wiki/estimate.ts";
+import { layOut } from "../../src/wiki/plan/pages/layout.ts";
+import { sizeOf } from "../../src/wiki/plan/pages/split.ts";
+import { isSource } from "../../src/wiki/plan/pages/subsystem.ts";
 import { modelAt } from "../model/harness.ts";
-import { runOn } from "../pipeline/fixture.ts";
+import { runOn } from "../wiki/fixture.ts";
 
 for (const path of process.argv.slice(2)) {
   const repository = await openLocalRepository(path);

@@ -2,7 +2,7 @@
 // npx tsx test/bench/latency.ts <path to a large repository> [deliveries a second]
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { BACKENDS } from "../jobs/backends.ts";
+import { BACKENDS } from "../database/backends.ts";
 import { findLocalRepository, host } from "../sandbox/demo/import.ts";
 import { until } from "../sandbox/until.ts";
 import { logged, peakMegabytes, percentile, report, untilIdle, withStack } from "./operations/observe.ts";

@@ -1,7 +1,7 @@
 // Resident memory at first boot, at idle and over many runs, on Linux. Uses PostgreSQL too when TEST_DATABASE_URL is set.
 // npx tsx test/bench/memory.ts [runs]
 import { setTimeout as sleep } from "node:timers/promises";
-import { BACKENDS } from "../jobs/backends.ts";
+import { BACKENDS } from "../database/backends.ts";
 import {
   logged,
   peakMegabytes,

@@ -1,6 +1,6 @@
 // Plants one change at a time in the code that a wiki speaks of, and counts those that `check` finds.
 // npx tsx test/bench/replay-planted.ts <clone> <draft.md> [<clone> <draft.md> ...], as for replay.ts
-import { inspectWiki } from "../../src/pipeline/pipeline.ts";
+import { inspectWiki } from "../../src/wiki/index.ts";
 import { plantsFor } from "./replay/plants.ts";
 import { openSetting, operands } from "./replay/setting.ts";
 

@@ -4,9 +4,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { WikiError } from "../../src/errors.ts";
-import { layOut } from "../../src/pipeline/pages/layout.ts";
-import { Writer } from "../../src/pipeline/pages/writer.ts";
-import { inspectWiki, runPipeline } from "../../src/pipeline/pipeline.ts";
+import { inspectWiki, runPipeline } from "../../src/wiki/index.ts";
+import { layOut } from "../../src/wiki/plan/pages/layout.ts";
+import { Writer } from "../../src/wiki/write/draft-page.ts";
 import { edit } from "./replay/editor.ts";
 import { createOracle } from "./replay/oracle.ts";
 import { bytesOf, modelOf, openSetting, operands, WIKI } from "./replay/setting.ts";

@@ -1,7 +1,7 @@
 // Snapshots made-up repositories of growing size, and one past the limit.
 // usage: npm run build && npx tsx test/bench/snapshot-scale.ts
 import { execFileSync } from "node:child_process";
-import { MAX_FILES } from "../../src/source/git/objects.ts";
+import { MAX_FILES } from "../../src/code/git/objects.ts";
 import { temporaryFolder } from "../support/repository.ts";
 import { CLI, describe, measure } from "./snapshot-measure.ts";
 
@@ -36,9 +36,9 @@ async function longestStall(dir: string) {
   const script = `
     import { monitorEventLoopDelay } from "node:perf_hooks";
     import { DEFAULT_CONFIG as config } from ${built("config/repository")};
-    import { buildSnapshot } from ${built("snapshot/build")};
-    import { openLocalRepository } from ${built("source/local")};
-    import { openCodebase } from ${built("source/open-codebase")};
+    import { buildSnapshot } from ${built("code/snapshot/build")};
+    import { openLocalRepository } from ${built("code/git/local")};
+    import { openCodebase } from ${built("code/open-codebase")};
     const delays = monitorEventLoopDelay({ resolution: 1 });
     delays.enable();
     const repository = await openLocalRepository(process.argv[1]);

@@ -1,9 +1,9 @@
 // How often the module diagram changes over a repository's recent history.
 // npx tsx test/bench/verification-diagram.ts <clone> [<clone> ...]
 import { execFileSync } from "node:child_process";
+import { openLocalRepository } from "../../src/code/git/local.ts";
+import { openCodebase } from "../../src/code/open-codebase.ts";
 import { DEFAULT_CONFIG } from "../../src/config/repository.ts";
-import { openLocalRepository } from "../../src/source/local.ts";
-import { openCodebase } from "../../src/source/open-codebase.ts";
 import { moduleDiagram } from "../../src/wiki/diagram/modules.ts";
 import { temporaryFolder } from "../support/repository.ts";
 

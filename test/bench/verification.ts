@@ -2,13 +2,13 @@
 // npx tsx test/bench/verification.ts <clone> [<clone> ...], each with full history and named like its repository.
 import { readdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
+import { openLocalRepository } from "../../src/code/git/local.ts";
+import { openCodebase } from "../../src/code/open-codebase.ts";
 import { DEFAULT_CONFIG } from "../../src/config/repository.ts";
-import { verifyTexts } from "../../src/pipeline/verify.ts";
-import { openLocalRepository } from "../../src/source/local.ts";
-import { openCodebase } from "../../src/source/open-codebase.ts";
-import { anchorsOf, headingsOf } from "../../src/wiki/markdown.ts";
+import { anchorsOf, headingsOf } from "../../src/wiki/document/markdown.ts";
 import { readUntrusted } from "../../src/wiki/safety/untrusted.ts";
 import { createContext } from "../../src/wiki/verify/context.ts";
+import { verifyTexts } from "../../src/wiki/verify/index.ts";
 import { review, tally } from "../../src/wiki/verify/review.ts";
 import { plantFaults } from "./verification/faults.ts";
 

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
-import { shortlink } from "../pipeline/fixture.ts";
 import { type Claude, startClaude } from "../sandbox/claude/server.ts";
 import { temporaryFolder } from "../support/repository.ts";
+import { shortlink } from "../wiki/fixture.ts";
 import { runCli } from "./run-cli.ts";
 
 const ANSWER = readFileSync("fixtures/answers/shortlink.model-written.md", "utf8");

@@ -4,7 +4,7 @@ import { visit } from "unist-util-visit";
 import { expect, it } from "vitest";
 import { environmentSchema, readEnvironment } from "../../src/config/environment.ts";
 import { parseRepositoryConfig } from "../../src/config/parse.ts";
-import { anchorsOf, headingsOf, parseMarkdown } from "../../src/wiki/markdown.ts";
+import { anchorsOf, headingsOf, parseMarkdown } from "../../src/wiki/document/markdown.ts";
 import { runCli } from "../cli/run-cli.ts";
 import { jsonSchema } from "../config/json-schema.ts";
 

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { readEnvironment } from "../../src/config/environment.ts";
 import { describeModel } from "../../src/model/lifecycle.ts";
-import { deadlineSignal } from "../../src/pipeline/deadline.ts";
+import { deadlineSignal } from "../../src/wiki/deadline.ts";
 import { type Claude, startClaude } from "../sandbox/claude/server.ts";
 import { ledger, memoryCache, modelAt, REQUEST } from "./harness.ts";
 

@@ -2,9 +2,9 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { devNull, tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { openLocalRepository } from "../../src/code/git/local.ts";
+import { openCodebase } from "../../src/code/open-codebase.ts";
 import { repositoryConfigSchema } from "../../src/config/repository.ts";
-import { openLocalRepository } from "../../src/source/local.ts";
-import { openCodebase } from "../../src/source/open-codebase.ts";
 
 type Files = Record<string, string | Uint8Array | null>;
 

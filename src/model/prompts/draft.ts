@@ -1,6 +1,6 @@
+import { renderSnapshot } from "../../code/snapshot/render.ts";
+import type { RepositoryFacts, Snapshot } from "../../code/snapshot/snapshot.ts";
 import type { RepositoryConfig } from "../../config/repository.ts";
-import { renderSnapshot } from "../../snapshot/render.ts";
-import type { RepositoryFacts, Snapshot } from "../../snapshot/snapshot.ts";
 import type { ModelRequest } from "../model.ts";
 import { SECTION_BRIEFS } from "./sections.ts";
 import { steering, WRITING_RULES } from "./style.ts";

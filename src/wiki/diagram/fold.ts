@@ -1,4 +1,4 @@
-import type { CodeFile, ImportGraph } from "../../snapshot/codebase.ts";
+import type { CodeFile, ImportGraph } from "../../code/codebase.ts";
 
 /** A folder with all beneath it (`src/server/`), a Go package without its subfolders (`pkg/*.go`), or one file. */
 export interface Module {

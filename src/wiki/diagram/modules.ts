@@ -1,4 +1,4 @@
-import type { Codebase } from "../../snapshot/codebase.ts";
+import type { Codebase } from "../../code/codebase.ts";
 import { chooseArrows } from "./arrows.ts";
 import { dependenciesOf, foldModules, type Module } from "./fold.ts";
 import { encodeId, escapeLabel } from "./label.ts";

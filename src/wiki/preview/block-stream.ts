@@ -1,5 +1,5 @@
 import type { RootContent } from "mdast";
-import { parseMarkdown, spanOf } from "../markdown.ts";
+import { parseMarkdown, spanOf } from "../document/markdown.ts";
 import { isTooDense } from "../safety/density.ts";
 
 interface BlockStream {

@@ -1,9 +1,9 @@
 import type { Root } from "mdast";
 import { visit } from "unist-util-visit";
 import { normalizeDiagram } from "../diagram/normalize.ts";
-import { isOutside } from "../link-target.ts";
-import { publishForComment } from "../links.ts";
-import { writeMarkdown } from "../markdown.ts";
+import { isOutside } from "../document/link-target.ts";
+import { publishForComment } from "../document/links.ts";
+import { writeMarkdown } from "../document/markdown.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
 import { readUntrusted } from "../safety/untrusted.ts";
 import { createBlockStream } from "./block-stream.ts";

@@ -1,8 +1,8 @@
 import type { Code, Link, Nodes, Parents, PhrasingContent, Root, RootContent } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { SKIP, visit } from "unist-util-visit";
-import type { Evidence } from "../draft.ts";
-import { isOutside } from "../link-target.ts";
+import type { Evidence } from "../document/draft.ts";
+import { isOutside } from "../document/link-target.ts";
 import { withoutComments, withoutInlineHtml } from "./html.ts";
 import { withoutHidden } from "./text.ts";
 

@@ -1,10 +1,10 @@
 import type { Code, Heading, Paragraph, Root, TableCell } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { visit } from "unist-util-visit";
-import { redactSecrets } from "../../snapshot/redact.ts";
-import type { Evidence } from "../draft.ts";
-import { decodeUrl } from "../link-target.ts";
-import { parseMarkdown } from "../markdown.ts";
+import { redactSecrets } from "../../code/secrets/redact.ts";
+import type { Evidence } from "../document/draft.ts";
+import { decodeUrl } from "../document/link-target.ts";
+import { parseMarkdown } from "../document/markdown.ts";
 import { sanitize } from "./sanitize.ts";
 
 type Leaf = Paragraph | Heading | TableCell | Code;

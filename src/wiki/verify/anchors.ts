@@ -1,6 +1,6 @@
 import type { Root } from "mdast";
-import { decodeUrl } from "../link-target.ts";
-import { anchorsOf, headingsOf, parseMarkdown } from "../markdown.ts";
+import { decodeUrl } from "../document/link-target.ts";
+import { anchorsOf, headingsOf, parseMarkdown } from "../document/markdown.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
 
 /** Where a link can land in a Markdown file: its headings, and the HTML anchors that people add. */

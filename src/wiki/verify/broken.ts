@@ -1,7 +1,7 @@
-import type { Codebase } from "../../snapshot/codebase.ts";
-import type { PageLocation } from "../draft.ts";
-import { readPermalink, readPublishedTarget } from "../link-target.ts";
-import { parseMarkdown } from "../markdown.ts";
+import type { Codebase } from "../../code/codebase.ts";
+import type { PageLocation } from "../document/draft.ts";
+import { readPermalink, readPublishedTarget } from "../document/link-target.ts";
+import { parseMarkdown } from "../document/markdown.ts";
 import { anchorsIn } from "./anchors.ts";
 import { checkReferences, type Finding } from "./check.ts";
 import { checkLines } from "./checks/citation.ts";

@@ -1,5 +1,5 @@
 import { distance } from "fastest-levenshtein";
-import type { LineRange } from "../../snapshot/codebase.ts";
+import type { LineRange } from "../../code/codebase.ts";
 import type { Finding } from "./check.ts";
 import { commandsOf } from "./checks/command.ts";
 import type { Context } from "./context.ts";

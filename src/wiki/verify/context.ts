@@ -1,4 +1,4 @@
-import type { Codebase, LineRange } from "../../snapshot/codebase.ts";
+import type { Codebase, LineRange } from "../../code/codebase.ts";
 import { indexPaths, type PathIndex } from "./path-index.ts";
 
 /** What is known of the page whose references are checked. */

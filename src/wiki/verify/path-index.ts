@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
-import type { Codebase } from "../../snapshot/codebase.ts";
-import { folderOf, nameOf } from "../../snapshot/paths.ts";
+import type { Codebase } from "../../code/codebase.ts";
+import { folderOf, nameOf } from "../../code/paths.ts";
 
 /** A commit's files and folders, found by how prose names them. */
 export interface PathIndex {

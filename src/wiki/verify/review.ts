@@ -1,8 +1,8 @@
 import type { Nodes, Root } from "mdast";
 import { SKIP, visit } from "unist-util-visit";
 import { normalizeDiagram } from "../diagram/normalize.ts";
-import type { Evidence } from "../draft.ts";
-import { draftUrl, readPermalink, readTarget } from "../link-target.ts";
+import type { Evidence } from "../document/draft.ts";
+import { draftUrl, readPermalink, readTarget } from "../document/link-target.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
 import { checkReferences, type Finding } from "./check.ts";
 import type { Context } from "./context.ts";

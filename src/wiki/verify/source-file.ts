@@ -1,5 +1,5 @@
-import type { Codebase, Definition, LineRange } from "../../snapshot/codebase.ts";
-import { splitLines } from "../../snapshot/text.ts";
+import type { Codebase, Definition, LineRange } from "../../code/codebase.ts";
+import { splitLines } from "../../text.ts";
 import { holdsWord, spellingsOf } from "./words.ts";
 
 export interface SourceFile {

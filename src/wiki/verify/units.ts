@@ -1,7 +1,7 @@
 import type { Code, Heading, List, Nodes, Paragraph, Parents, Root, RootContent, TableRow } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { SKIP, visit } from "unist-util-visit";
-import { writeMarkdown } from "../markdown.ts";
+import { writeMarkdown } from "../document/markdown.ts";
 
 /** The smallest piece of a page that can be repaired or removed alone. A list item's text is a paragraph. */
 export interface Unit {

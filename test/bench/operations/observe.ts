@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createDatabase } from "../../jobs/backends.ts";
+import { createDatabase } from "../../database/backends.ts";
 import { createStack } from "../../sandbox/stack.ts";
 
 /** Measures on an empty database, with no model, against a local GitHub that neither validates nor limits. */

@@ -1,4 +1,4 @@
-import { symbolOf } from "../../../src/wiki/stale/trace.ts";
+import { symbolOf } from "../../../src/wiki/plan/stale/trace.ts";
 
 const VALUE =
   /^(?!\s*(?:#|\/\/|\*|\/\*|>>>))(.*?(?:[^=!<>]=|:) ?)(\d+|true|false|True|False|"[\w./ -]*"|'[\w./ -]*')(\s*(?:[,;)].*)?)$/;

@@ -1,12 +1,12 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
+import { openCodebase } from "../../../src/code/open-codebase.ts";
 import { DEFAULT_CONFIG } from "../../../src/config/repository.ts";
 import { NO_USAGE } from "../../../src/model/model.ts";
-import { runPipeline } from "../../../src/pipeline/pipeline.ts";
-import { openCodebase } from "../../../src/source/open-codebase.ts";
-import { openRemembering } from "../../pipeline/update/remembering.ts";
+import { runPipeline } from "../../../src/wiki/index.ts";
 import { temporaryFolder } from "../../support/repository.ts";
+import { openRemembering } from "../../wiki/update/remembering.ts";
 
 const COMMITS = 200;
 export const WIKI = DEFAULT_CONFIG.path;

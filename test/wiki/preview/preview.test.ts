@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
-import * as markdown from "../../../src/wiki/markdown.ts";
+import * as markdown from "../../../src/wiki/document/markdown.ts";
 import { createPreview } from "../../../src/wiki/preview/preview.ts";
 import { activeParts, hostileMarkdown, toHtml } from "../safety/hostile.ts";
 
-vi.mock("../../../src/wiki/markdown.ts", { spy: true });
+vi.mock("../../../src/wiki/document/markdown.ts", { spy: true });
 
 const at = { webUrl: "https://github.com/acme/shop", commit: "a".repeat(40), maxBytes: 60_000 };
 const ANSWER = [

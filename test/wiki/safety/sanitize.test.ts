@@ -2,8 +2,8 @@ import { compile } from "@mdx-js/mdx";
 import fc from "fast-check";
 import { Liquid } from "liquidjs";
 import { describe, expect, it } from "vitest";
-import { publishBlock } from "../../../src/wiki/links.ts";
-import { writeMarkdown } from "../../../src/wiki/markdown.ts";
+import { publishBlock } from "../../../src/wiki/document/links.ts";
+import { writeMarkdown } from "../../../src/wiki/document/markdown.ts";
 import { readUntrusted } from "../../../src/wiki/safety/untrusted.ts";
 import { activeParts, hostileMarkdown, toHtml } from "./hostile.ts";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { publishBlock } from "../../../src/wiki/links.ts";
+import { publishBlock } from "../../../src/wiki/document/links.ts";
 import { findBroken } from "../../../src/wiki/verify/broken.ts";
 import { createRepository } from "../../support/repository.ts";
 import { SHOP, WEB_URL } from "./shop.ts";

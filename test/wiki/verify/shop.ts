@@ -1,5 +1,5 @@
 import { repositoryConfigSchema } from "../../../src/config/repository.ts";
-import { verifyTexts } from "../../../src/pipeline/verify.ts";
+import { verifyTexts } from "../../../src/wiki/verify/index.ts";
 import { createRepository } from "../../support/repository.ts";
 
 export const WEB_URL = "https://github.com/acme/shop";

@@ -1,5 +1,5 @@
 import { slug } from "github-slugger";
-import { decodeUrl } from "../../link-target.ts";
+import { decodeUrl } from "../../document/link-target.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
 
 const LOCAL = /^https?:\/\/(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1\])(:[\w${}]+)?([/?#]|$)/i;

@@ -1,5 +1,5 @@
-import type { LineRange } from "../../../snapshot/codebase.ts";
-import { draftUrl } from "../../link-target.ts";
+import type { LineRange } from "../../../code/codebase.ts";
+import { draftUrl } from "../../document/link-target.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
 import type { Label } from "../references.ts";
 import { definitionsOf, holdsName, openSource, overlaps, type SourceFile, textAt } from "../source-file.ts";

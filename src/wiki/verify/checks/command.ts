@@ -1,7 +1,7 @@
 import { toString as plainText } from "mdast-util-to-string";
-import type { Manifest } from "../../../snapshot/codebase.ts";
-import { entriesAt, readJson, valueAt } from "../../../snapshot/manifests/declared.ts";
-import { joinPath, nameOf } from "../../../snapshot/paths.ts";
+import type { Manifest } from "../../../code/codebase.ts";
+import { entriesAt, readJson, valueAt } from "../../../code/parse/manifests/declared.ts";
+import { joinPath, nameOf } from "../../../code/paths.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
 import type { ReferenceOf } from "../references.ts";
 import type { Need } from "../shell.ts";

@@ -1,5 +1,5 @@
-import { folderOf, joinPath } from "../../../snapshot/paths.ts";
-import { draftUrl, type Target } from "../../link-target.ts";
+import { folderOf, joinPath } from "../../../code/paths.ts";
+import { draftUrl, type Target } from "../../document/link-target.ts";
 import { anchorsIn } from "../anchors.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
 import type { Label } from "../references.ts";

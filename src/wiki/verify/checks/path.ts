@@ -1,5 +1,5 @@
-import { compileGlob, isAffordableGlob } from "../../../snapshot/classify/globs.ts";
-import { nameOf } from "../../../snapshot/paths.ts";
+import { compileGlob, isAffordableGlob } from "../../../code/classify/globs.ts";
+import { nameOf } from "../../../code/paths.ts";
 import { hasFileExtension } from "../code-span.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
 import { isStandardName } from "../standard-names.ts";

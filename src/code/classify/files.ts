@@ -1,0 +1,80 @@
+import type { RepositoryConfig } from "../../config/repository.ts";
+import { isWikiPath } from "../../config/wiki-paths.ts";
+import type { CodeFile } from "../codebase.ts";
+import type { TreeEntry } from "../git/repository.ts";
+import { forEachPaced } from "../pace.ts";
+import { extensionOf } from "../paths.ts";
+import { type LinguistMarks, parseAttributes } from "./attributes.ts";
+import {
+  createOutputTest,
+  generatedNameReason,
+  holdsCredentials,
+  isBinaryName,
+  isVendoredName,
+  MAX_BLOB_BYTES,
+} from "./exclusions.ts";
+import { matchGlobs } from "./globs.ts";
+import { commonLanguageOf, loadLanguages } from "./languages.ts";
+import { roleOf } from "./roles.ts";
+
+/** Reasons that `include` cannot overrule. */
+function firmReason({ path, kind, size = Infinity }: TreeEntry, config: RepositoryConfig): string | undefined {
+  if (kind !== "file") return kind;
+  if (holdsCredentials(path)) return "credentials";
+  if (isWikiPath(path, config)) return "the wiki itself";
+  if (/\p{Cc}/u.test(path)) return "control character in its name";
+  return size > MAX_BLOB_BYTES ? "over 1 MB" : undefined;
+}
+
+function guessedReason(path: string, marks: LinguistMarks, isOutput: (path: string) => boolean): string | undefined {
+  if (isBinaryName(path)) return "binary";
+  if (marks.vendored ?? isVendoredName(path)) return "vendored";
+  if (marks.generated !== undefined) return marks.generated ? "generated" : undefined;
+  return generatedNameReason(path) ?? (isOutput(path) ? "build output" : undefined);
+}
+
+/** Whether more of the repository is in files of unknown kinds than in the common languages. */
+async function isMostlyRare(tree: readonly TreeEntry[]): Promise<boolean> {
+  let [common, unknown] = [0, 0];
+  await forEachPaced(tree, ({ path, size = 0 }) => {
+    const language = commonLanguageOf(path);
+    const bytes = Math.min(size, 50_000);
+    if (language?.isProgramming) common += bytes;
+    if (language || extensionOf(path) === "" || isBinaryName(path) || generatedNameReason(path)) return;
+    if (roleOf(path, undefined) === "other") unknown += bytes;
+  });
+  return unknown > common;
+}
+
+/** All that names, sizes, `.gitattributes` files and the configuration tell, before any code is read. */
+export async function classifyFiles(
+  tree: readonly TreeEntry[],
+  attributeFiles: ReadonlyMap<string, string>,
+  config: RepositoryConfig,
+): Promise<Map<string, CodeFile>> {
+  const languages = await loadLanguages(await isMostlyRare(tree));
+  const marksOf = parseAttributes(attributeFiles);
+  const isOutput = await createOutputTest(tree);
+  const [isIncluded, isExcluded] = [matchGlobs(config.include), matchGlobs(config.exclude)];
+
+  const files = new Map<string, CodeFile>();
+  await forEachPaced(tree, (entry) => {
+    const { path, blobId, size } = entry;
+    const language = languages.get(extensionOf(path));
+    const marks = marksOf(path);
+    const role = roleOf(path, language);
+    const included = isIncluded(path);
+    const guessed = included ? undefined : guessedReason(path, marks, isOutput);
+    files.set(path, {
+      path,
+      blobId,
+      size: size ?? (entry.kind === "file" ? MAX_BLOB_BYTES + 1 : 0),
+      role: marks.documentation && role === "source" ? "doc" : role,
+      language: language?.name,
+      excluded: firmReason(entry, config) ?? (isExcluded(path) ? "excluded in wiki.yml" : guessed),
+      isIncluded: included,
+      mayLookGenerated: included || marks.generated === false,
+    });
+  });
+  return files;
+}

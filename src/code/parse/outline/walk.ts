@@ -1,0 +1,99 @@
+import type { Node } from "web-tree-sitter";
+import { onOneLine, shorten } from "../../../text.ts";
+import type { Definition } from "../../codebase.ts";
+import { type Found, field, type Grammar, type Site } from "./grammar.ts";
+
+export type Declaration = Omit<Definition, "doc" | "docLines">;
+
+const MAX_SIGNATURE_CHARACTERS = 500;
+/** Enough to reach into `if` blocks, `#ifdef`s and a module wrapped in a function, but not through data. */
+const MAX_DEPTH = 8;
+const MAX_NESTING = 12;
+
+/** The kinds whose members are listed. Function bodies are never entered, which keeps the walk cheap. */
+export const CONTAINERS = new Set("class struct interface trait enum module namespace impl extension actor".split(" "));
+/** They give their members a parent, but define nothing themselves. */
+const UNLISTED = new Set(["impl", "extension"]);
+
+interface Scope {
+  container: (Site["container"] & { name: string }) | undefined;
+  /** Nodes since the container, wrappers aside. */
+  depth: number;
+  nesting: number;
+}
+
+function lastLineOf(node: Node): number {
+  const { row, column } = node.endPosition;
+  return column === 0 && row > node.startPosition.row ? row : row + 1;
+}
+
+/** The same whichever way a formatter wraps it. */
+export function tidySignature(text: string): string {
+  const oneLine = onOneLine(text.slice(0, 8 * MAX_SIGNATURE_CHARACTERS).replace(/(^|\s)(\/\/|#) [^\n]*/g, " "));
+  const unwrapped = oneLine.replace(/([([<]) /g, "$1").replace(/,? ([)\]])/g, "$1");
+  return shorten(unwrapped.replace(/ ?(=>|[{:=;])$/, ""), MAX_SIGNATURE_CHARACTERS);
+}
+
+/** Lists a tree's definitions in the order they are written, each container before its members. */
+export function findDeclarations(root: Node, text: string, grammar: Grammar): Declaration[] {
+  const declarations: Declaration[] = [];
+  const exported = grammar.exportedNames?.(text);
+
+  function examine(node: Node, scope: Scope): Found | undefined {
+    const rule = Object.hasOwn(grammar.definitions, node.type) ? grammar.definitions[node.type] : undefined;
+    return typeof rule === "string" ? { kind: rule } : rule?.(node, scope.depth <= (scope.container ? 1 : 0));
+  }
+
+  function declare(node: Node, outer: Node, found: Found, scope: Scope, section?: string): Declaration | undefined {
+    const nameNode = found.name ?? field(node, "name");
+    if (!nameNode || nameNode.text === "") return undefined;
+    const name = shorten(onOneLine(nameNode.text).replace(/^['"]|['"]$/g, ""), 200);
+    const { container } = scope;
+    const modifiers = text.slice(outer.startIndex, nameNode.startIndex);
+    const signatureEnd = (found.body ?? field(node, "body"))?.startIndex ?? node.endIndex;
+    const headText = text.slice(outer.startIndex, signatureEnd).replace(/(\n\s*#[^\n]*)+\s*$/, "");
+    const start = outer.startPosition.row + 1;
+    const headEnd = start + headText.trimEnd().split("\n").length - 1;
+    const parent = found.parent ?? container?.name;
+    const isMember = parent !== undefined && container?.kind !== "namespace";
+    return {
+      name,
+      kind: found.kind === "function" && isMember ? "method" : found.kind,
+      parent,
+      lines: { start, end: lastLineOf(outer) },
+      head: { start: Math.min(nameNode.startPosition.row + 1, headEnd), end: headEnd },
+      signature: tidySignature(headText),
+      isPublic:
+        grammar.isPublic({ node, name, modifiers, container, section }) || (!container && !!exported?.has(name)),
+    };
+  }
+
+  function visit(node: Node, outer: Node, scope: Scope, section: string | undefined): void {
+    const found = examine(node, scope);
+    if (found?.kind === "tests") return;
+    const declaration = found && declare(node, outer, found, scope, section);
+    if (!declaration) {
+      if (grammar.wrappers?.includes(node.type)) visitChildren(node, scope, { outer, section });
+      else if (scope.depth < MAX_DEPTH) visitChildren(node, { ...scope, depth: scope.depth + 1 }, { section });
+      return;
+    }
+    if (!UNLISTED.has(declaration.kind)) declarations.push(declaration);
+    if (CONTAINERS.has(declaration.kind) && scope.nesting < MAX_NESTING) {
+      visitChildren(node, { container: declaration, depth: 0, nesting: scope.nesting + 1 }, {});
+    }
+  }
+
+  function visitChildren(node: Node, scope: Scope, inherited: { outer?: Node; section?: string | undefined }): void {
+    const { namedChildren } = node;
+    // A wrapper around several definitions, such as Go's `const (…)`, belongs to none of them.
+    const isShared = namedChildren.filter((child) => Object.hasOwn(grammar.definitions, child.type)).length > 1;
+    let { section } = inherited;
+    for (const child of namedChildren) {
+      section = grammar.sectionOf?.(child) ?? section;
+      if (child.namedChildCount > 0) visit(child, (!isShared && inherited.outer) || child, scope, section);
+    }
+  }
+
+  visitChildren(root, { container: undefined, depth: 0, nesting: 0 }, {});
+  return declarations;
+}

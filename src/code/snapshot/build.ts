@@ -1,0 +1,68 @@
+import type { Codebase, CodeFile, FileRole, Survey } from "../codebase.ts";
+import { forEachPaced } from "../pace.ts";
+import { type Fitted, fitFiles } from "./condense/fit.ts";
+import { chooseFiles, type Limits } from "./rank/choose.ts";
+import { rankSources } from "./rank/sources.ts";
+import type { Snapshot } from "./snapshot.ts";
+import { foldTree } from "./tree.ts";
+
+const OUTRANKED: Partial<Record<FileRole, string>> = { test: "test", example: "example", doc: "documentation" };
+
+function isTooLarge({ size }: CodeFile, limits: Limits): boolean {
+  return limits.largeFiles === "skip" && size > Math.min(limits.maxFileBytes, limits.maxTotalBytes);
+}
+
+function reasonFor(file: CodeFile, survey: Survey | undefined, limits: Limits, wasChosen: boolean): string {
+  if (file.excluded !== undefined) return file.excluded;
+  if (survey?.unreadable !== undefined) return survey.unreadable;
+  if (file.size === 0) return "empty";
+  if (isTooLarge(file, limits)) return "too large";
+  if (wasChosen) return "no room left";
+  return OUTRANKED[file.role] ?? "ranked below the files shown";
+}
+
+function bytesOf(files: readonly Fitted[]): number {
+  return files.reduce((sum, file) => sum + Buffer.byteLength(file.content), 0);
+}
+
+/** What the model reads: the files that matter most, within the limits. `focus` narrows it to a deep page's files. */
+export async function buildSnapshot(
+  codebase: Codebase,
+  limits: Limits,
+  focus: (path: string) => boolean = () => true,
+): Promise<Snapshot> {
+  const { sources, surveys, usage } = await rankSources(codebase);
+  const inFocus = new Set<CodeFile>();
+  await forEachPaced(codebase.files.values(), (file) => focus(file.path) && inFocus.add(file));
+  const canShow = (file: CodeFile): boolean =>
+    inFocus.has(file) && file.excluded === undefined && file.size > 0 && !isTooLarge(file, limits);
+
+  const candidates = sources.filter(({ file }) => canShow(file));
+  const { main, spare } = await chooseFiles([...inFocus].filter(canShow), candidates, limits);
+  const context = { codebase, usage, limits };
+  const mainFiles = await fitFiles(main, limits.maxTotalBytes, context);
+  const files = [...mainFiles, ...(await fitFiles(spare, limits.maxTotalBytes - bytesOf(mainFiles), context))];
+
+  const shownPaths = new Set(files.map((file) => file.path));
+  const chosenPaths = [...main, ...spare].map(({ file }) => file.path);
+  const dropped = await codebase.survey(chosenPaths.filter((path) => !shownPaths.has(path)));
+  const skipped: Snapshot["skipped"] = [];
+  await forEachPaced(inFocus, (file) => {
+    const { path } = file;
+    if (shownPaths.has(path)) return;
+    const survey = surveys.get(path) ?? dropped.get(path);
+    skipped.push({ path, reason: reasonFor(file, survey, limits, dropped.has(path)) });
+  });
+
+  const layout = [...codebase.files.values()].filter((file) => file.excluded === undefined);
+  return {
+    commit: codebase.commit,
+    files: files.map(({ shownBytes: _, ...file }) => file),
+    tree: await foldTree(layout, limits.maxTreeEntries, focus),
+    skipped,
+    sourceBytes: {
+      total: sources.reduce((sum, { file }) => sum + (inFocus.has(file) ? file.size : 0), 0),
+      shown: files.reduce((sum, { path, shownBytes }) => sum + (surveys.has(path) ? shownBytes : 0), 0),
+    },
+  };
+}

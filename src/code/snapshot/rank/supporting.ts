@@ -1,0 +1,113 @@
+import { isCiPath } from "../../classify/roles.ts";
+import type { CodeFile, FileRole } from "../../codebase.ts";
+import { bestPaced } from "../../pace.ts";
+import { depthOf, folderOf, nameOf } from "../../paths.ts";
+import type { Ranked } from "./sources.ts";
+
+/** A file with a place kept for it, and its share of the bytes when they are short. */
+export interface Reserved extends Ranked {
+  share: number;
+}
+
+interface Seat {
+  share: number;
+  /** Files that could take it. Earlier patterns are preferred, then shallower files. */
+  fits(file: CodeFile, mainFolder: string): boolean;
+  prefer: RegExp[];
+}
+
+const GUIDES = [
+  /(^|\/)(architecture|design|internals?|overview)[^/]*$/i,
+  /(^|\/)(contributing|hacking|develop(ment|ing)?)(\.\w+)?$/i,
+];
+const MANIFESTS = [
+  /(Cargo\.toml|go\.mod|pyproject\.toml|\.gemspec|pom\.xml|composer\.json|mix\.exs|Package\.swift|proj)$/,
+  /(package\.json|setup\.py|\.gradle(\.kts)?)$/,
+];
+const BUILD_FILES = [
+  /(makefile(\.am)?|justfile|Taskfile\.ya?ml|CMakeLists\.txt|meson\.build)$/i,
+  /(Dockerfile|Rakefile|compose\.ya?ml|tox\.ini|noxfile\.py|build\.\w+)$/,
+];
+
+const RELEASE = /(release|publish|deploy)[^/]*\.ya?ml$/i;
+
+const matchesAny = (patterns: RegExp[], path: string): boolean => patterns.some((pattern) => pattern.test(path));
+
+const SEATS: Seat[] = [
+  { share: 0.045, prefer: [/^[^/]+$/, /^(\.github|docs)\/[^/]+$/], fits: ({ role }) => role === "readme" },
+  { share: 0.018, prefer: MANIFESTS, fits: ({ role, path }) => role === "manifest" && depthOf(path) === 0 },
+  {
+    share: 0.014,
+    prefer: MANIFESTS,
+    fits: ({ role, path }, mainFolder) => role === "manifest" && mainFolder !== "" && folderOf(path) === mainFolder,
+  },
+  {
+    share: 0.025,
+    prefer: GUIDES,
+    fits: ({ role, path }) => role === "doc" && depthOf(path) <= 2 && matchesAny(GUIDES, path),
+  },
+  {
+    share: 0.012,
+    prefer: BUILD_FILES,
+    fits: ({ role, path }) =>
+      role === "build" && matchesAny(BUILD_FILES, path) && (depthOf(path) === 0 || /^src\/[^/]+$/.test(path)),
+  },
+  {
+    share: 0.012,
+    prefer: [/\b(ci|tests?)\.ya?ml$/i, /\b(build|main|ci|tests?)\b[^/]*\.ya?ml$/i, /\.ya?ml$/],
+    fits: ({ path }) => isCiPath(path) && !/\.(md|json)$/.test(path) && !RELEASE.test(path),
+  },
+  {
+    share: 0.008,
+    prefer: [/\/publish\.ya?ml$/, /\/release\.ya?ml$/],
+    fits: ({ path }) => isCiPath(path) && RELEASE.test(path),
+  },
+];
+
+function preferenceFor({ path }: CodeFile, { prefer }: Seat): number {
+  const index = prefer.findIndex((pattern) => pattern.test(path));
+  return -(index < 0 ? prefer.length : index) * 100 - depthOf(path) - nameOf(path).length / 1000;
+}
+
+/** The README, the main manifests, a guide, and how it is built, tested and shipped. `mainFolder` is the largest package. */
+export async function reserveSupporting(files: readonly CodeFile[], mainFolder: string): Promise<Reserved[]> {
+  const candidates = files.filter(
+    ({ role, size }) => size > 0 && ["readme", "manifest", "doc", "build"].includes(role),
+  );
+  const reserved: Reserved[] = [];
+  for (const seat of SEATS) {
+    const fitting = candidates.filter((file) => seat.fits(file, mainFolder));
+    const [best] = await bestPaced(
+      fitting.map((file) => ({ file, score: preferenceFor(file, seat) })),
+      1,
+    );
+    if (best) reserved.push({ file: best.file, score: 0, share: seat.share });
+  }
+  return reserved;
+}
+
+const SPARE_WORTH: Record<FileRole, number> = {
+  manifest: 8,
+  build: 4,
+  readme: 4,
+  doc: 3,
+  other: 2.5,
+  example: 2,
+  test: 2,
+  source: 0,
+};
+const BOILERPLATE =
+  /(^|\/)(licen[cs]e|copying|notice|authors|code.of.conduct|change(s|log)|history|news|security\.md|\.[^/]*$|\.github\/(?!workflows))/i;
+
+/** What a small repository has room for after its source, best first. Scores are below 1. */
+export function rankSpare(files: readonly CodeFile[], count: number): Promise<Ranked[]> {
+  function* scored(): Generator<Ranked> {
+    for (const file of files) {
+      if (file.role === "source" || file.size === 0 || (BOILERPLATE.test(file.path) && !file.isIncluded)) continue;
+      const isUnknown = file.language === undefined && ["other", "test", "example"].includes(file.role);
+      if (isUnknown && !file.isIncluded && depthOf(file.path) > 1) continue;
+      yield { file, score: (SPARE_WORTH[file.role] / (isUnknown ? 40 : 10)) * 0.85 ** depthOf(file.path) };
+    }
+  }
+  return bestPaced(scored(), count);
+}

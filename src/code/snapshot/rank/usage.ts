@@ -1,0 +1,89 @@
+import type { Codebase, CodeFile, FileRole, Survey } from "../../codebase.ts";
+import { forEachPaced } from "../../pace.ts";
+import { nameId } from "../../parse/scan/names.ts";
+
+/** Tests and docs only hint at what matters, so past this a sample of them is enough. */
+const MAX_MENTIONING_BYTES = 8 * 1024 * 1024;
+const MAX_MENTIONING_FILE_BYTES = 256 * 1024;
+const CHANGELOG = /change|history|news|release/i;
+
+type Counts = Map<number, number>;
+
+async function countInto(counts: Counts, lists: Iterable<number[]>): Promise<void> {
+  await forEachPaced(lists, (ids) => {
+    for (const id of ids) counts.set(id, (counts.get(id) ?? 0) + 1);
+  });
+}
+
+function* idsOf(surveys: Iterable<Survey>, pick: (survey: Survey) => number[]): Generator<number[]> {
+  for (const survey of surveys) yield pick(survey);
+}
+
+/** Sampled by path, so that a commit changes the sample little and the cache stays warm. */
+function sampleOf(files: Iterable<CodeFile>, roles: FileRole[]): string[] {
+  const all = [...files].filter(
+    ({ path, role, language, size, excluded }) =>
+      roles.includes(role) && language && !excluded && size <= MAX_MENTIONING_FILE_BYTES && !CHANGELOG.test(path),
+  );
+  const oneIn = Math.ceil(all.reduce((sum, file) => sum + file.size + 1024, 0) / MAX_MENTIONING_BYTES);
+  return all.map((file) => file.path).filter((path) => nameId(path) % oneIn === 0);
+}
+
+/** `get` in another file is seldom this file's `get`, but `resolveConfig` nearly always is. */
+export function isDistinctive(name: string): boolean {
+  return /[a-z\d][A-Z]|[A-Za-z\d]_[A-Za-z]|[A-Z]{2}[a-z]/.test(name);
+}
+
+function certaintyOf(name: string): number {
+  if (isDistinctive(name)) return 1;
+  return /^[A-Z]/.test(name) ? 0.5 : 0.2;
+}
+
+/** How much each name is used across the repository. Matching by name is a guess, so it serves ranking only. */
+export class Usage {
+  readonly #definers: Counts = new Map();
+  readonly #inSource: Counts = new Map();
+  readonly #inTests: Counts = new Map();
+  readonly #inEntryPoints: Counts = new Map();
+  readonly #inDocs: Counts = new Map();
+
+  static async measure(codebase: Codebase, surveying: Promise<ReadonlyMap<string, Survey>>): Promise<Usage> {
+    const usage = new Usage();
+    const [sources, manifests, tests, docs] = await Promise.all([
+      surveying,
+      codebase.manifests(),
+      codebase.survey(sampleOf(codebase.files.values(), ["test"])),
+      codebase.survey(sampleOf(codebase.files.values(), ["readme", "doc", "example"])),
+    ]);
+    const used = (surveys: ReadonlyMap<string, Survey>): Iterable<number[]> =>
+      idsOf(surveys.values(), ({ uses }) => uses);
+    await countInto(
+      usage.#definers,
+      idsOf(sources.values(), ({ defines }) => defines.map(nameId)),
+    );
+    await countInto(usage.#inSource, used(sources));
+    const entryPoints = manifests.flatMap((manifest) => manifest.entryPoints);
+    await countInto(
+      usage.#inEntryPoints,
+      entryPoints.map((path) => sources.get(path)?.uses ?? []),
+    );
+    await countInto(usage.#inTests, used(tests));
+    await countInto(usage.#inDocs, used(docs));
+    return usage;
+  }
+
+  isDefined(name: string): boolean {
+    return this.#definers.has(nameId(name));
+  }
+
+  /** From 0, for a name that only its own file knows, to about 10. */
+  fame(name: string): number {
+    const id = nameId(name);
+    const definers = Math.max(1, this.#definers.get(id) ?? 0);
+    const count = (counts: Counts): number => counts.get(id) ?? 0;
+    const internal = 0.6 * Math.log1p(Math.max(0, count(this.#inSource) - definers));
+    const external =
+      Math.min(1, count(this.#inEntryPoints)) + Math.log1p(count(this.#inTests)) + 2 * Math.log1p(count(this.#inDocs));
+    return ((internal + external) * certaintyOf(name)) / Math.sqrt(definers);
+  }
+}

@@ -1,0 +1,29 @@
+import type { LineRange } from "../codebase.ts";
+
+export interface SnapshotFile {
+  path: string;
+  mode: "full" | "condensed";
+  score: number;
+  /** Exactly what the prompt gets, line numbers included. */
+  content: string;
+  shown: LineRange[];
+}
+
+export interface Snapshot {
+  commit: string;
+  files: SnapshotFile[];
+  tree: string[];
+  skipped: { path: string; reason: string }[];
+  /** Non-test source in scope, and how much of it the snapshot shows. */
+  sourceBytes: { total: number; shown: number };
+}
+
+/** What GitHub says of a repository. A local checkout knows only its name. */
+export interface RepositoryFacts {
+  name: string;
+  description?: string;
+  defaultBranch?: string;
+  stars?: number;
+  topics?: string[];
+  language?: string;
+}

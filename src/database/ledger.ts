@@ -1,0 +1,125 @@
+import type { Environment } from "../config/environment.ts";
+import { WikiError } from "../errors.ts";
+import type { Budget } from "../model/model.ts";
+import type { JobContext } from "../workers/context.ts";
+import { dollars } from "../workers/wording.ts";
+import { LOCKS, type Sql, selectOne } from "./database.ts";
+
+interface Limit {
+  setting: "WIKI_MAX_RUN_USD" | "WIKI_MAX_REPO_DAILY_USD" | "WIKI_MAX_DAILY_USD";
+  name: string;
+  isDaily: boolean;
+  /** Which rows of `spend` count, given the one-row table `asker`. */
+  rows: string;
+}
+
+interface Total {
+  usd: number;
+  /** The part held by calls still under way, most of which comes back. */
+  inFlight: number;
+  secondsToMidnight: number;
+}
+
+const MIDNIGHT = "date_trunc('day', now(), 'UTC')";
+const RUN: Limit = { setting: "WIKI_MAX_RUN_USD", name: "one run", isDaily: false, rows: "run_id = asker.run" };
+const REPOSITORY: Limit = {
+  setting: "WIKI_MAX_REPO_DAILY_USD",
+  name: "this repository today",
+  isDaily: true,
+  rows: `repository_id = asker.repository AND reserved_at >= ${MIDNIGHT}`,
+};
+const DEPLOYMENT: Limit = {
+  setting: "WIKI_MAX_DAILY_USD",
+  name: "all repositories today",
+  isDaily: true,
+  rows: `reserved_at >= ${MIDNIGHT}`,
+};
+
+const IN_FLIGHT_WAIT_SECONDS = 30;
+/** Sums of floating-point dollars can exceed a limit that they meet exactly. */
+const ROUNDING_USD = 1e-9;
+
+export function createBudget(context: JobContext, repositoryId: number, runId: string): Budget {
+  const { environment, observer } = context;
+  const { database } = context.store;
+
+  async function hold(sql: Sql, usd: number): Promise<{ id: number } | WikiError> {
+    await sql.executeSql(`SELECT pg_advisory_xact_lock(${LOCKS.ledger}, 0)`);
+    for (const limit of [RUN, REPOSITORY, DEPLOYMENT]) {
+      const total = await totalOf(sql, limit, repositoryId, runId);
+      const allowed = environment[limit.setting];
+      if (total.usd + usd > allowed + ROUNDING_USD) return refusal(limit, allowed, total, usd);
+    }
+    const insert = "INSERT INTO spend (run_id, repository_id, usd) VALUES ($1, $2, $3) RETURNING id";
+    return selectOne<{ id: number }>(sql, insert, [runId, repositoryId, usd]);
+  }
+
+  return {
+    async reserve(worstUsd) {
+      const held = await database.transaction((sql) => hold(sql, checked(worstUsd)));
+      if (held instanceof WikiError) {
+        const mark = "UPDATE repositories SET held_by_limits = $2 WHERE id = $1";
+        await database.executeSql(mark, [repositoryId, describeLimits(environment)]);
+        throw held;
+      }
+      return {
+        async settle(usd) {
+          await database.executeSql("UPDATE spend SET usd = $2, is_settled = true WHERE id = $1", [
+            held.id,
+            checked(usd),
+          ]);
+          observer.spent(usd);
+        },
+      };
+    },
+  };
+}
+
+export async function spentToday(
+  sql: Sql,
+  repositoryId: number,
+): Promise<{ repositoryUsd: number; deploymentUsd: number }> {
+  const repository = await totalOf(sql, REPOSITORY, repositoryId, "");
+  const deployment = await totalOf(sql, DEPLOYMENT, repositoryId, "");
+  return { repositoryUsd: repository.usd, deploymentUsd: deployment.usd };
+}
+
+/** Kept with work that a limit held back, to tell when the operator has changed the limits. */
+export function describeLimits(environment: Environment): string {
+  return [RUN, REPOSITORY, DEPLOYMENT].map((limit) => environment[limit.setting]).join("/");
+}
+
+function totalOf(sql: Sql, limit: Limit, repositoryId: number, runId: string): Promise<Total> {
+  return selectOne<Total>(
+    sql,
+    `SELECT coalesce(sum(usd), 0) AS usd,
+            coalesce(sum(usd) FILTER (WHERE NOT is_settled AND reserved_at > now() - interval '10 minutes'), 0)
+              AS "inFlight",
+            ceil(86400 - extract(epoch FROM now() - ${MIDNIGHT}))::int AS "secondsToMidnight"
+     FROM spend, (SELECT $1::bigint AS repository, $2::text AS run) AS asker WHERE ${limit.rows}`,
+    [repositoryId, runId],
+  );
+}
+
+function refusal(limit: Limit, allowed: number, total: Total, usd: number): WikiError {
+  const problem =
+    `The spend limit for ${limit.name} is ${dollars(allowed)}: ${dollars(total.usd)} is spent or reserved, ` +
+    `and the next call could cost ${dollars(usd)}.`;
+  const raise = `The operator can raise ${limit.setting}`;
+  if (total.usd - total.inFlight + usd <= allowed) {
+    const mend = `The work resumes when the calls under way have ended. ${raise}.`;
+    return new WikiError("spend-limit", { problem, mend, retryAfterSeconds: IN_FLIGHT_WAIT_SECONDS });
+  }
+  if (limit.isDaily && usd <= allowed) {
+    const mend = `The work resumes after midnight UTC. ${raise}.`;
+    return new WikiError("spend-limit", { problem, mend, retryAfterSeconds: total.secondsToMidnight });
+  }
+  const mend = `${raise}, and the work then resumes. Or lower snapshot.maxTotalBytes in .github/wiki.yml.`;
+  return new WikiError("spend-limit", { problem, mend });
+}
+
+/** One NaN in the ledger would make every later comparison false, and so lift the limits. */
+function checked(usd: number): number {
+  if (!Number.isFinite(usd) || usd < 0) throw new RangeError(`${usd} is not an amount of dollars.`);
+  return usd;
+}

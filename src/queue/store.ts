@@ -1,0 +1,90 @@
+import { existsSync } from "node:fs";
+import { rename, rm } from "node:fs/promises";
+import { join } from "node:path";
+import type { Logger } from "pino";
+import type { Environment } from "../config/environment.ts";
+import { type Database, ourTables } from "../database/database.ts";
+import { type FolderLock, lockFolder } from "../database/folder-lock.ts";
+import { migrate, withMigrationLock } from "../database/migrations.ts";
+import { WikiError } from "../errors.ts";
+import { openQueue, type Queue } from "./queue.ts";
+
+/** The database with its tables in place, and the queue that lives in it. */
+export interface Store {
+  database: Database;
+  queue: Queue;
+  close(): Promise<void>;
+}
+
+export async function openStore(environment: Environment, log: Logger): Promise<Store> {
+  if (!environment.DATABASE_URL) return openEmbeddedStore(environment.WIKI_DATA_DIR, log);
+  const { openPostgres } = await import("../database/postgres.ts");
+  return prepare(await openPostgres(environment.DATABASE_URL, log), log);
+}
+
+/** Undefined when a running server holds the folder. */
+export async function lockDataFolder(dataDir: string): Promise<FolderLock | undefined> {
+  return lockFolder(dataDir).catch((error: NodeJS.ErrnoException) => {
+    throw unusableFolder(dataDir, error);
+  });
+}
+
+async function openEmbeddedStore(dataDir: string, log: Logger): Promise<Store> {
+  const lock = await lockDataFolder(dataDir);
+  if (!lock) {
+    throw new WikiError("database", {
+      problem: `Another process is already using the embedded database in ${dataDir}.`,
+      mend: "Stop it, give this one its own WIKI_DATA_DIR, or set DATABASE_URL so that both share PostgreSQL.",
+    });
+  }
+  try {
+    const store = await openOrRebuild(join(dataDir, "database"), log);
+    return { ...store, close: () => store.close().finally(lock.release) };
+  } catch (error) {
+    await lock.release();
+    throw error instanceof WikiError ? error : unusableFolder(dataDir, error);
+  }
+}
+
+async function openOrRebuild(folder: string, log: Logger): Promise<Store> {
+  const { openEmbedded } = await import("../database/embedded.ts");
+  try {
+    return await prepare(await openEmbedded(folder), log);
+  } catch (error) {
+    // Our own refusals, such as of a newer version, are about a database that is sound.
+    if (error instanceof WikiError || !existsSync(folder)) throw error;
+    const aside = `${folder}.corrupt`;
+    await rm(aside, { recursive: true, force: true });
+    await rename(folder, aside);
+    log.error({ err: error, aside }, "The embedded database is corrupt: set aside, and rebuilding it from GitHub");
+    return prepare(await openEmbedded(folder), log);
+  }
+}
+
+async function prepare(database: Database, log: Logger): Promise<Store> {
+  try {
+    const queue = await withMigrationLock(database, async () => {
+      await migrate(database);
+      if (database.kind === "embedded") await readEveryTable(database);
+      return openQueue(database, log);
+    });
+    return { database, queue, close: () => queue.close().finally(database.close) };
+  } catch (error) {
+    await database.close().catch(() => {});
+    throw error;
+  }
+}
+
+/** The engine opens a folder whose tables are damaged, and fails only when one is read. */
+async function readEveryTable(database: Database): Promise<void> {
+  for (const table of await ourTables(database)) await database.executeSql(`SELECT count(ctid) FROM ${table}`);
+}
+
+function unusableFolder(dataDir: string, error: unknown): WikiError {
+  const reason = error instanceof Error ? error.message : "the engine did not start";
+  return new WikiError("database", {
+    problem: `The embedded database cannot be kept in ${dataDir}: ${reason}.`,
+    mend: "Set WIKI_DATA_DIR to a folder on a local disk that this user can write to, or set DATABASE_URL.",
+    cause: error,
+  });
+}

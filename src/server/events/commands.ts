@@ -1,0 +1,103 @@
+import { z } from "zod";
+import { CHECK_NAME, REGENERATE_ACTION } from "../../github/check-actions.ts";
+import type { Command } from "../../workers/command/command.ts";
+import { findCommand } from "../../workers/command/parse.ts";
+import type { Intent } from "../../workers/intents.ts";
+import { aboutRepository, type Delivery, id, idsOf, isWritable, reader } from "./payload.ts";
+
+const MEMBER_ASSOCIATIONS = new Set(["OWNER", "MEMBER", "COLLABORATOR"]);
+
+const user = z.object({ login: z.string(), type: z.string().nullish() });
+const comment = z.object({ id, body: z.string(), user: user.nullish(), author_association: z.string().nullish() });
+const commented = aboutRepository.extend({ comment, sender: user.optional() });
+
+const line = z.int().nullish();
+const reviewComment = comment.extend({
+  path: z.string().default(""),
+  in_reply_to_id: id.nullish(),
+  side: z.string().nullish(),
+  start_side: z.string().nullish(),
+  subject_type: z.string().nullish(),
+  commit_id: z.string().default(""),
+  line,
+  start_line: line,
+  original_commit_id: z.string().nullish(),
+  original_line: line,
+  original_start_line: line,
+});
+
+const check = z.object({ name: z.string().nullish(), app: z.object({ id }).nullish() });
+const pressed = aboutRepository.extend({
+  sender: user,
+  check_run: check.optional(),
+  check_suite: check.optional(),
+  requested_action: z.object({ identifier: z.string() }).nullish(),
+});
+
+export const issueCommented = reader(commented.extend({ issue: z.object({ number: id }) }), (event) =>
+  commandIn(event, { kind: "comment", issueNumber: event.issue.number, commentId: event.comment.id }),
+);
+
+export const reviewCommented = reader(
+  commented.extend({ comment: reviewComment, pull_request: z.object({ number: id }) }),
+  (event) =>
+    commandIn(event, {
+      kind: "review-comment",
+      pullNumber: event.pull_request.number,
+      commentId: event.comment.id,
+      threadId: event.comment.in_reply_to_id ?? event.comment.id,
+      path: event.comment.path,
+      ...placeOf(event.comment),
+    }),
+);
+
+export const checkPressed = reader(pressed, (event, delivery): Intent | undefined => {
+  const action = event.requested_action?.identifier ?? REGENERATE_ACTION.identifier;
+  if (action !== REGENERATE_ACTION.identifier || !isOurCheck(event, delivery)) return undefined;
+  if (isBot(event.sender) || !isWritable(event.repository)) return undefined;
+  // A press has no id of its own, but a redelivery keeps the delivery's.
+  const press = { id: `check:${delivery.id}`, author: event.sender.login, text: "/wiki regenerate" };
+  return { kind: "command", command: { ...press, ...idsOf(event), origin: { kind: "check" } }, isFromMember: true };
+});
+
+function commandIn(
+  event: z.infer<typeof commented>,
+  origin: Extract<Command["origin"], { commentId: number }>,
+): Intent | undefined {
+  const author = event.comment.user ?? event.sender;
+  if (!author || isBot(author) || !isWritable(event.repository)) return undefined;
+  const text = findCommand(event.comment.body);
+  if (text === undefined) return undefined;
+  const commandId = `${origin.kind}:${event.repository.id}:${origin.commentId}`;
+  return {
+    kind: "command",
+    command: { id: commandId, ...idsOf(event), author: author.login, text, origin },
+    isFromMember: MEMBER_ASSOCIATIONS.has(event.comment.author_association ?? ""),
+  };
+}
+
+/** An outdated thread has no lines at the head any more, only at the commit where it began. */
+function placeOf(review: z.infer<typeof reviewComment>): {
+  commit: string;
+  lines: { start: number; end: number } | null;
+} {
+  const { commit, start, end } = review.line
+    ? { commit: review.commit_id, start: review.start_line, end: review.line }
+    : {
+        commit: review.original_commit_id ?? review.commit_id,
+        start: review.original_start_line,
+        end: review.original_line,
+      };
+  if (!end || review.side === "LEFT" || review.subject_type === "file") return { commit, lines: null };
+  // A range that starts among removed lines counts its start in the old file.
+  return { commit, lines: { start: review.start_side === "LEFT" ? end : (start ?? end), end } };
+}
+
+function isOurCheck(event: z.infer<typeof pressed>, { appId }: Delivery): boolean {
+  const subject = event.check_run ?? event.check_suite;
+  return subject?.app ? subject.app.id === appId : (subject?.name ?? CHECK_NAME) === CHECK_NAME;
+}
+
+function isBot({ login, type }: z.infer<typeof user>): boolean {
+  return type === "Bot" || login.endsWith("[bot]");
+}

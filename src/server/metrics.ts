@@ -1,0 +1,69 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import type { Queue } from "../queue/queue.ts";
+import type { Observer } from "../workers/context.ts";
+
+export interface Metrics extends Observer {
+  delivered(event: string, isAccepted: boolean): void;
+  render(): Promise<{ contentType: string; text: string }>;
+}
+
+const STEP_BUCKETS = [0.1, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900];
+const QUEUES = ["runs", "commands", "listings"];
+const STATES = ["running", "due", "scheduled"];
+const OUTCOMES = ["published", "unchanged", "closed", "skipped", "deferred", "retrying", "cancelled", "failed"];
+
+/** Every label comes from a fixed list, so none can name a repository. */
+export function createMetrics(queue: Queue): Metrics {
+  const registry = new Registry();
+  collectDefaultMetrics({ register: registry });
+  const define = (name: string, help: string, ...labelNames: string[]) => ({
+    name: `wikiwright_${name}`,
+    help,
+    labelNames,
+    registers: [registry],
+  });
+
+  const deliveries = new Counter(define("deliveries_total", "Webhook deliveries.", "event", "result"));
+  const runs = new Counter(define("runs_total", "Runs ended.", "outcome"));
+  const tokens = new Counter(define("tokens_total", "Model tokens used by runs.", "kind"));
+  const dollars = new Counter(define("spend_usd_total", "Dollars spent on the model."));
+  const steps = new Histogram({
+    ...define("step_seconds", "Time in each step of a run.", "step"),
+    buckets: STEP_BUCKETS,
+  });
+  const jobs = new Gauge(define("queue_jobs", "Jobs, across all workers.", "queue", "state"));
+  const waits = new Gauge(define("queue_wait_seconds", "How long the oldest due job has waited.", "queue"));
+  for (const outcome of OUTCOMES) runs.inc({ outcome }, 0);
+
+  async function readQueue(): Promise<void> {
+    // With the database down, the other figures are still wanted and these are better absent than stale.
+    const counts = await queue.counts().catch(() => undefined);
+    jobs.reset();
+    waits.reset();
+    if (!counts) return;
+    for (const name of QUEUES) {
+      for (const state of STATES) {
+        const count = counts.find((row) => row.queue === name && row.state === state);
+        jobs.set({ queue: name, state }, count?.jobs ?? 0);
+        if (state === "due") waits.set({ queue: name }, count?.longestWaitSeconds ?? 0);
+      }
+    }
+  }
+
+  return {
+    delivered: (event, isAccepted) => deliveries.inc({ event, result: isAccepted ? "accepted" : "ignored" }),
+    spent: (usd) => dollars.inc(usd),
+    runEnded({ outcome, usage, stepSeconds }) {
+      runs.inc({ outcome });
+      tokens.inc({ kind: "input" }, usage.inputTokens);
+      tokens.inc({ kind: "output" }, usage.outputTokens);
+      tokens.inc({ kind: "cache_read" }, usage.cacheReadTokens);
+      tokens.inc({ kind: "cache_write" }, usage.cacheWriteTokens);
+      for (const [step, seconds] of Object.entries(stepSeconds)) steps.observe({ step }, seconds);
+    },
+    async render() {
+      await readQueue();
+      return { contentType: registry.contentType, text: await registry.metrics() };
+    },
+  };
+}

@@ -1,0 +1,123 @@
+import type { List, Nodes, Table } from "mdast";
+import { toString as plainText } from "mdast-util-to-string";
+import { visit } from "unist-util-visit";
+import { canonical } from "./canonical.ts";
+import { digest } from "./digest.ts";
+import type { PageLocation } from "./draft.ts";
+import { type Terms, termsOf } from "./likeness.ts";
+import { readPublishedTarget } from "./link-target.ts";
+import type { RepositoryLink } from "./links.ts";
+import { spanOf, splitBlocks } from "./markdown.ts";
+import { type Marker, readMarker } from "./marker.ts";
+import type { Entry } from "./state.ts";
+
+/** What the items of one list, or the rows of one table, share. Any other block has a group to itself. */
+export interface Group {
+  /** Groups of one shape can trade blocks: `paragraph`, `bullets`, `table-3` and so on. */
+  shape: string;
+  isLoose: boolean;
+  /** How each of a list's items opened when it was read, such as `- ` or `2. `. */
+  bullets: string[];
+}
+
+/** The unit of ownership and of editing: a top-level block, a list item, a table's head, or one of its rows. */
+export interface Block {
+  kind: "whole" | "item" | "head" | "row";
+  group: Group;
+  /** As it stands in the file, from the start of its first line. */
+  text: string;
+  node: Nodes;
+  canonical: string;
+  hash: string;
+  terms: Terms;
+  /** Where it was read. Its `gap` is kept for as long as it follows the same block. */
+  origin: { offset: number; gap: string; follows: Block | undefined } | undefined;
+  marker: Marker | undefined;
+  entry: Entry | undefined;
+}
+
+interface Piece {
+  kind: Block["kind"];
+  group: Group;
+  node: Nodes;
+  end: number;
+}
+
+const HASH_LENGTH = 6;
+export const BULLET = /^ {0,3}(?:[-*+]|\d+[.)]) {0,4}/;
+
+/** Every character of `markdown`, up to the end of the last block, is in one block's text or gap. */
+export function readBlocks(markdown: string): Block[] {
+  const blocks: Block[] = [];
+  let position = 0;
+  for (const { kind, group, node, end } of splitBlocks(markdown).flatMap(piecesOf)) {
+    const source = trimBlankLines(markdown.slice(position, end));
+    const gap = /^(?:[ \t]*(?:\r\n?|\n))*/.exec(source)?.[0] ?? "";
+    const text = source.slice(gap.length);
+    const origin = { offset: position + gap.length, gap, follows: blocks.at(-1) };
+    const form = canonical([node]);
+    const meaning = { canonical: form, hash: digest(form, HASH_LENGTH), terms: termsOf([node]) };
+    blocks.push({ kind, group, text, node, ...meaning, origin, marker: readMarker(node, text), entry: undefined });
+    if (kind === "item") group.bullets.push(BULLET.exec(text)?.[0] ?? "- ");
+    position += source.length;
+  }
+  return blocks;
+}
+
+/** An open fence or a list item can end after blank lines, which belong to the next gap. */
+function trimBlankLines(source: string): string {
+  const visible = source.trimEnd().length;
+  const lineEnd = source.slice(visible).search(/[\r\n]/);
+  return lineEnd === -1 ? source : source.slice(0, visible + lineEnd);
+}
+
+function piecesOf({ node, end }: { node: Nodes; end: number }): Piece[] {
+  // Liquid guards reach past their node, and what they wrap must stay in one piece.
+  const isGuarded = end !== endOf(node);
+  if (node.type === "list" && !isGuarded) return itemsOf(node);
+  if (node.type === "table" && !isGuarded) return rowsOf(node);
+  return [{ kind: "whole", group: { shape: node.type, isLoose: true, bullets: [] }, node, end }];
+}
+
+function itemsOf(list: List): Piece[] {
+  const group = { shape: list.ordered ? "numbers" : "bullets", isLoose: list.spread === true, bullets: [] };
+  return list.children.map((node) => ({ kind: "item", group, node, end: endOf(node) }));
+}
+
+function rowsOf(table: Table): Piece[] {
+  const group = { shape: `table-${table.children[0]?.children.length}`, isLoose: false, bullets: [] };
+  // The head takes in the line of dashes below it, which is no node.
+  const headEnd = table.children[1]?.position?.start.offset ?? endOf(table);
+  return table.children.map((node, index) =>
+    index === 0 ? { kind: "head", group, node, end: headEnd } : { kind: "row", group, node, end: endOf(node) },
+  );
+}
+
+function endOf(node: Nodes): number {
+  return spanOf(node).end;
+}
+
+/** As `readLinks`, without parsing the block again. */
+export function linksOf({ node: root }: Block, location: PageLocation): RepositoryLink[] {
+  const links: RepositoryLink[] = [];
+  visit(root, "link", (node) => {
+    const target = readPublishedTarget(node.url, location);
+    if (target) links.push({ text: plainText(node), ...target });
+  });
+  return links;
+}
+
+/** Whether a person wrote or changed it. */
+export function isPersons(block: Block): boolean {
+  return block.entry === undefined && block.marker === undefined;
+}
+
+export function groupsOf(blocks: readonly Block[]): Block[][] {
+  const groups: Block[][] = [];
+  for (const block of blocks) {
+    const last = groups.at(-1);
+    if (last?.[0]?.group === block.group) last.push(block);
+    else groups.push([block]);
+  }
+  return groups;
+}

@@ -1,0 +1,97 @@
+import { posix } from "node:path";
+import type { LineRange } from "../../code/codebase.ts";
+import type { PageLocation } from "./draft.ts";
+
+/** A place in the repository. */
+export interface Target {
+  /** From the repository root, without a final slash; empty for the root itself. */
+  path: string;
+  lines?: LineRange;
+  /** A heading in a Markdown file. */
+  anchor?: string;
+  /** Set on a permalink: the commit at which `lines` are counted. */
+  commit?: string;
+}
+
+const LINES = /^L(\d{1,9})(?:C\d+)?(?:[-–]L?(\d{1,9})(?:C\d+)?)?$/i;
+const PERMALINK = /^(https?:\/\/[^/]+\/[^/]+\/[^/]+)\/(?:blob|tree)\/([0-9a-f]{40}|[0-9a-f]{64})\/(.*)$/;
+/** GitHub renders these, and shows their line numbers only with `?plain=1`. */
+const RENDERED =
+  /\.(md|mdx|markdown|mdown|mkdn?|rst|adoc|asciidoc|org|textile|rdoc|pod|creole|(media)?wiki|[ct]sv|svg|ipynb)$/i;
+
+export function isOutside(url: string): boolean {
+  return /^([a-z][a-z\d+.-]*:|\/\/)/i.test(url);
+}
+
+export function decodeUrl(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    // A bare percent sign, as in `100%.md`, stands for itself.
+    return text;
+  }
+}
+
+/** Reads a relative link from `folder`. A draft's links start at the root. */
+export function readTarget(url: string, folder = ""): Target | undefined {
+  if (url === "" || url.startsWith("#") || isOutside(url)) return undefined;
+  const [, encodedPath = "", fragment = ""] = /^([^?#]*)[^#]*#?(.*)$/s.exec(url) ?? [];
+  const given = decodeUrl(encodedPath);
+  const joined = posix.join(given.startsWith("/") ? "." : folder, given).replace(/\/$/, "");
+  return { path: joined === "." ? "" : joined, ...readFragment(decodeUrl(fragment)) };
+}
+
+function readFragment(fragment: string): Pick<Target, "lines" | "anchor"> {
+  const [, start, end = start] = LINES.exec(fragment) ?? [];
+  if (start) return { lines: { start: Number(start), end: Number(end) } };
+  return fragment ? { anchor: fragment } : {};
+}
+
+export function readPermalink(url: string): { webUrl: string; target: Target } | undefined {
+  const [, webUrl, commit, rest] = PERMALINK.exec(url) ?? [];
+  const target = webUrl && readTarget(`/${rest}`);
+  return target ? { webUrl, target: { ...target, commit } } : undefined;
+}
+
+/**
+ * A permalink with lines counts as a citation whichever repository it names, because a wiki outlives renames and
+ * transfers, and is read in forks and in clones that have no remote.
+ */
+export function readPublishedTarget(url: string, location: PageLocation): Target | undefined {
+  const permalink = readPermalink(url);
+  if (!permalink) return readTarget(url, posix.dirname(location.path));
+  return permalink.target.lines || permalink.webUrl === location.webUrl ? permalink.target : undefined;
+}
+
+export function draftUrl(target: Target): string {
+  return `${encodePath(target.path) || "."}${fragmentOf(target)}`;
+}
+
+export function publishedUrl(target: Target, location: PageLocation): string {
+  if (target.lines && location.webUrl) return absoluteUrl(target, location.webUrl, location.commit);
+  const relative = posix.relative(posix.dirname(`/${location.path}`), `/${target.path}`);
+  return `${encodePath(relative) || "."}${viewOf(target)}`;
+}
+
+export function absoluteUrl(target: Target, webUrl: string, commit: string): string {
+  if (target.path === "") return `${webUrl}/tree/${commit}`;
+  return `${webUrl}/blob/${target.commit ?? commit}/${encodePath(target.path)}${viewOf(target)}`;
+}
+
+function viewOf(target: Target): string {
+  return `${target.lines && RENDERED.test(target.path) ? "?plain=1" : ""}${fragmentOf(target)}`;
+}
+
+function fragmentOf({ lines, anchor }: Target): string {
+  if (lines) return lines.start === lines.end ? `#L${lines.start}` : `#L${lines.start}-L${lines.end}`;
+  return anchor ? `#${encodePath(anchor)}` : "";
+}
+
+function encodePath(path: string): string {
+  const encodeMark = (mark: string): string => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`;
+  // A lone surrogate cannot be encoded.
+  const wellFormed = path.replace(/\p{Cs}/gu, "\uFFFD");
+  return encodeURIComponent(wellFormed)
+    .replaceAll("%2F", "/")
+    .replace(/[()!'*]/g, encodeMark);
+}

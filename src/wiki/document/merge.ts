@@ -1,0 +1,75 @@
+import { botSections, type Document, findSection, readDocument } from "./document.ts";
+import { applyEdits } from "./edit/apply.ts";
+import { isKept } from "./edit/echoes.ts";
+import { renderDocument } from "./render.ts";
+import { replayChanges, type Versions } from "./replay.ts";
+import type { SectionState } from "./state.ts";
+
+/**
+ * Replays the pull request's changes on the default branch's page, block by block, so that a formatter on one side
+ * conflicts with nothing. Where both changed a block, a person's text wins over the bot's, and two people's both stay.
+ */
+export function mergePage({ base, defaultBranch, pullRequest }: Versions<string | undefined>): string | undefined {
+  if (defaultBranch === base || defaultBranch === pullRequest) return pullRequest;
+  if (pullRequest === base) return defaultBranch;
+  if (defaultBranch === undefined || pullRequest === undefined) {
+    const survivor = defaultBranch ?? pullRequest ?? "";
+    return addsPersonsText(readDocument(survivor), readDocument(base ?? "")) ? survivor : undefined;
+  }
+  const merged = readDocument(defaultBranch);
+  const versions = { base: readDocument(base ?? ""), defaultBranch: merged, pullRequest: readDocument(pullRequest) };
+  const { opening, edits } = replayChanges(versions);
+  applyEdits(merged, edits);
+  merged.blocks.unshift(...opening);
+  merged.prefix = mergePrefix(versions);
+  mergeStates(versions);
+  return renderDocument(merged);
+}
+
+function addsPersonsText(page: Document, base: Document): boolean {
+  const known = new Set(base.blocks.map(({ hash }) => hash));
+  const isNewFrontMatter = page.prefix.includes("\n") && page.prefix !== base.prefix;
+  return isNewFrontMatter || page.blocks.some((block) => isKept(block) && !known.has(block.hash));
+}
+
+/** Front matter is all people's, so where both sides changed it, it gets the new lines of both. */
+function mergePrefix({ base, defaultBranch, pullRequest }: Versions<Document>): string {
+  const linesOf = ({ prefix }: Document): string[] => prefix.replace("\uFEFF", "").split(/\r?\n/);
+  if (linesOf(pullRequest).join() === linesOf(base).join()) return defaultBranch.prefix;
+  if (defaultBranch.prefix === base.prefix || !defaultBranch.prefix.includes("\n")) return pullRequest.prefix;
+  const known = new Set([...linesOf(base), ...linesOf(defaultBranch)]);
+  const added = linesOf(pullRequest).filter((line) => !known.has(line));
+  const lines = defaultBranch.prefix.split(/\r?\n/);
+  return lines.toSpliced(-2, 0, ...added).join(defaultBranch.lineEnd);
+}
+
+function mergeStates({ base, defaultBranch: merged, pullRequest }: Versions<Document>): void {
+  for (const { blocks, state } of botSections(merged)) {
+    const theirs = findSection(pullRequest, state.id)?.state;
+    const common = findSection(base, state.id)?.state;
+    if (!theirs || theirs === state) continue;
+    const standing = new Set(blocks.map(({ entry }) => entry?.hash));
+    const removed = [...state.removed, ...theirs.removed].filter(({ hash }) => !standing.has(hash));
+    state.removed = [...new Map(removed.map((entry) => [entry.hash, entry])).values()];
+    if (common) takeChangedFields(state, theirs, common);
+  }
+}
+
+/** Where both sides advanced a section, the default branch's commit stands: at worst, a change is looked at twice. */
+function takeChangedFields(ours: SectionState, theirs: SectionState, common: SectionState): void {
+  const pick = <T>(own: T, other: T, original: T): T => (own === original ? other : own);
+  ours.commit = pick(ours.commit, theirs.commit, common.commit);
+  ours.writer = pick(ours.writer, theirs.writer, common.writer);
+  ours.steering = pick(ours.steering, theirs.steering, common.steering);
+  if (!ours.page || !theirs.page || !common.page) return;
+  ours.page = {
+    sections: mergeNames(ours.page.sections, theirs.page.sections, common.page.sections),
+    children: mergeNames(ours.page.children, theirs.page.children, common.page.children),
+    modules: pick(ours.page.modules, theirs.page.modules, common.page.modules),
+  };
+}
+
+function mergeNames(ours: string[], theirs: string[], common: string[]): string[] {
+  const isDropped = (name: string): boolean => common.includes(name) && !(ours.includes(name) && theirs.includes(name));
+  return [...new Set([...ours, ...theirs])].filter((name) => !isDropped(name));
+}

@@ -1,0 +1,29 @@
+import picomatch from "picomatch";
+import type { Codebase } from "../../../code/codebase.ts";
+import type { RepositoryConfig } from "../../../config/repository.ts";
+import { WikiError } from "../../../errors.ts";
+import { claimSlug, SHIPPING_SLUG, type Subsystem } from "./subsystem.ts";
+
+/** The pages that `wiki.yml` lists. A file belongs to the first that matches it; one that matches nothing has no page. */
+export function configuredSubsystems(pages: RepositoryConfig["pages"], codebase: Codebase): Subsystem[] {
+  const matchers = pages.map(({ paths }) => {
+    const roots = paths.map((path) => path.replace(/^\.?\/(?=.)|(?<=.)\/$/g, ""));
+    return picomatch([...roots, ...roots.map((root) => `${root}/**`)], { dot: true });
+  });
+  const slugs = new Set([SHIPPING_SLUG]);
+  const readable = [...codebase.files.values()].filter((file) => !file.excluded);
+  const subsystems = pages
+    .map(({ title, paths, purpose }, index) => ({
+      slug: claimSlug(title, slugs),
+      title,
+      paths,
+      purpose,
+      covers: (path: string) => matchers.findIndex((matches) => matches(path)) === index,
+    }))
+    .filter(({ covers }) => readable.some((file) => covers(file.path)));
+  if (subsystems.length > 0) return subsystems;
+  throw new WikiError("config", {
+    problem: "No entry of pages in .github/wiki.yml matches a readable file.",
+    mend: "Give paths from the repository root, such as src/server, or remove pages to have them found for you.",
+  });
+}

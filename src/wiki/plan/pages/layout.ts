@@ -1,0 +1,97 @@
+import { posix } from "node:path";
+import type { Codebase } from "../../../code/codebase.ts";
+import { pagesFolder } from "../../../config/wiki-paths.ts";
+import { SHIPPING_SECTIONS, SUBSYSTEM_SECTIONS } from "../../../model/prompts/sections.ts";
+import { isBotPage, recordedChildren } from "../../document/summary.ts";
+import type { Run } from "../../run.ts";
+import { configuredSubsystems } from "./configured.ts";
+import { discoverSubsystems, wholeParts } from "./discover.ts";
+import { type PageSpec, sectionsOf } from "./page-spec.ts";
+import { isSource, SHIPPING_SLUG, type Subsystem } from "./subsystem.ts";
+
+/** Which pages the wiki should have at this commit. */
+export interface Layout {
+  front: PageSpec;
+  pages: PageSpec[];
+  /** The slugs for the front page to remember: those of `pages`, and of pages that a person deleted. */
+  children: string[];
+  /** Paths of our pages whose subject is gone. */
+  retired: string[];
+  /** Source that no page is about. */
+  uncovered: string[];
+}
+
+export async function layOut(run: Run): Promise<Layout> {
+  const { config, existing, codebase } = run;
+  const pathOf = (slug: string): string => `${pagesFolder(config.path)}${slug}.md`;
+  const ours = [...existing].filter(([path, text]) => path !== config.path && isBotPage(text)).map(([path]) => path);
+  const recorded = recordedChildren(existing.get(config.path) ?? "");
+  const known = new Set([...recorded, ...ours.map((path) => posix.basename(path, ".md"))]);
+  const subsystems = config.depth === "deep" ? await findSubsystems(run, known) : [];
+
+  const wasDeleted = ({ slug }: Subsystem): boolean => recorded.includes(slug) && !existing.has(pathOf(slug));
+  const pages = subsystems.filter((subsystem) => !wasDeleted(subsystem)).map((kept) => specOf(kept, pathOf(kept.slug)));
+  return {
+    front: frontSpec(run),
+    pages,
+    children: subsystems.map(({ slug }) => slug),
+    retired: ours.filter((path) => !pages.some((page) => page.path === path)),
+    uncovered: pages.length > 0 ? uncoveredParts(codebase, pages) : [],
+  };
+}
+
+async function findSubsystems({ config, codebase }: Run, known: ReadonlySet<string>): Promise<Subsystem[]> {
+  const parts =
+    config.pages.length > 0 ? configuredSubsystems(config.pages, codebase) : await discoverSubsystems(codebase, known);
+  const shipping = shippingSubsystem(codebase);
+  return [...codebase.files.keys()].some(shipping.covers) ? [...parts, shipping] : parts;
+}
+
+function shippingSubsystem(codebase: Codebase): Subsystem {
+  return {
+    slug: SHIPPING_SLUG,
+    title: "Building, testing and shipping",
+    paths: [],
+    purpose: "how the project is built, tested and shipped",
+    covers(path) {
+      const file = codebase.files.get(path);
+      if (!file || file.excluded) return false;
+      const isGuide = file.role === "doc" && /(^|\/)(contributing|releas|develop|hacking|building)[^/]*$/i.test(path);
+      return isGuide || file.role === "build" || (file.role === "manifest" && !path.includes("/"));
+    },
+  };
+}
+
+function frontSpec({ config, facts }: Run): PageSpec {
+  return {
+    path: config.path,
+    title: facts.name.split("/").at(-1) ?? facts.name,
+    isFront: true,
+    subject: undefined,
+    paths: [],
+    sections: sectionsOf(config.sections),
+    covers: () => true,
+  };
+}
+
+function specOf({ slug, title, paths, purpose, covers }: Subsystem, path: string): PageSpec {
+  const where = paths.length > 0 && `the code in ${paths.slice(0, 20).join(", ")}`;
+  return {
+    path,
+    title,
+    isFront: false,
+    subject: [purpose, where].filter(Boolean).join(": "),
+    paths,
+    sections: sectionsOf(slug === SHIPPING_SLUG ? SHIPPING_SECTIONS : SUBSYSTEM_SECTIONS),
+    covers,
+  };
+}
+
+function uncoveredParts(codebase: Codebase, pages: readonly PageSpec[]): string[] {
+  const sources = [...codebase.files.values()].filter(isSource);
+  const covered = new Set(sources.map(({ path }) => path).filter((path) => pages.some((page) => page.covers(path))));
+  return wholeParts(
+    sources.filter(({ path }) => !covered.has(path)),
+    covered,
+  );
+}

@@ -1,0 +1,65 @@
+import { posix } from "node:path";
+import type { Block } from "../../document/blocks.ts";
+import type { PageLocation } from "../../document/draft.ts";
+import { type RepositoryLink, retarget, toDraft } from "../../document/links.ts";
+import { type Finding, fingerprint, type Reason } from "./finding.ts";
+import type { Trace } from "./trace.ts";
+
+/** A block with the same words, and links that follow the code. It needs no model. */
+export interface Mend {
+  block: Block;
+  text: string;
+  reasons: Reason[];
+  fingerprint: string;
+}
+
+/** A permalink never rots, so it moves only when its code has left the file. A relative citation moves with its lines. */
+export function hasMoved(trace: Trace): boolean {
+  return trace.path !== trace.link.path || isRenumbered(trace);
+}
+
+/** Give it all of the block's traces: its relative citations share one commit, which a mend moves to the head. */
+export function mendLinks(block: Block, traces: readonly Trace[], location: PageLocation): Mend {
+  const moved = traces.filter(hasMoved);
+  const text = moveLinks(block, moved, location);
+  const reasons = moved.map((trace) => ({ text: explain(trace), cause: { since: trace.since, path: trace.path } }));
+  return { block, text, reasons, fingerprint: fingerprint("mend", block, ...moved.map((trace) => trace.path)) };
+}
+
+/** Moving a doubted block's links to the head would hide the doubt. */
+export function readyMends(mends: readonly Mend[], findings: readonly Finding[]): Mend[] {
+  return mends.filter((mend) => !findings.some(({ block }) => block === mend.block));
+}
+
+/** The block as the model should see it: a draft whose line numbers count at the head. */
+export function currentDraft(block: Block, traces: readonly Trace[], location: PageLocation): string {
+  return toDraft(moveLinks(block, traces, location), location);
+}
+
+function isRenumbered({ link, lines }: Trace): boolean {
+  if (link.commit !== undefined || !link.lines || !lines) return false;
+  return lines.start !== link.lines.start || lines.end !== link.lines.end;
+}
+
+function moveLinks(block: Block, traces: readonly Trace[], location: PageLocation): string {
+  return retarget(block.text, location, (link) => {
+    const trace = traces.find((candidate) => JSON.stringify(candidate.link) === JSON.stringify(link));
+    if (!trace) return undefined;
+    const commit = link.commit && location.commit;
+    return { path: trace.path, lines: trace.lines ?? link.lines, commit, text: renamedLabel(link, trace.path) };
+  });
+}
+
+/** A label that is the old path, or the end of it, becomes as much of the new one. */
+function renamedLabel({ text, path: oldPath }: RepositoryLink, path: string): string {
+  const label = text.replace(/\/$/, "");
+  const slash = text.slice(label.length);
+  if (label === oldPath) return path + slash;
+  const isTail = oldPath.endsWith(`/${label}`) && (slash !== "" || label.includes("/") || posix.extname(label) !== "");
+  return isTail ? path.split("/").slice(-label.split("/").length).join("/") + slash : text;
+}
+
+function explain({ link, path, isSplitOff }: Trace): string {
+  if (path === link.path) return `Cited lines moved in ${path}`;
+  return isSplitOff ? `Cited code moved from ${link.path} to ${path}` : `${link.path} was renamed to ${path}`;
+}

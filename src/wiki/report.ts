@@ -1,0 +1,61 @@
+import type { Snapshot } from "../code/snapshot/snapshot.ts";
+import type { Usage } from "../model/model.ts";
+import type { Evidence } from "./document/draft.ts";
+
+/** Every string in a report is plain, untrusted text: escape it where it is shown. */
+export interface SectionChange {
+  page: string;
+  section: string;
+  reasons: { text: string; commit: string | undefined }[];
+}
+
+export interface BrokenReference {
+  page: string;
+  reference: string;
+  reason: string;
+}
+
+export interface PageResult {
+  /** Undefined when the file stays as it is; null when it should be deleted. */
+  content: string | null | undefined;
+  changes: SectionChange[];
+  evidence: Evidence;
+  /** What is broken in people's own text, which we point out and leave. */
+  pointedOut: BrokenReference[];
+  /** What is known to be stale and was left so: it needs a model, or the model's edit failed verification. */
+  leftStale: SectionChange[];
+}
+
+/** What `wikiwright check` and `/wiki status` know, without a model. */
+export interface Inspection {
+  stale: { page: string; section: string; reasons: string[] }[];
+  broken: BrokenReference[];
+  /** One per finding, the same at later commits for as long as that finding is. */
+  fingerprints: string[];
+}
+
+export interface Report {
+  outcome: "created" | "updated" | "unchanged";
+  commit: string;
+  /** `none` for the structural wiki. */
+  model: string;
+  /** The wiki's summary line. */
+  summary: string;
+  changes: SectionChange[];
+  evidence: Evidence;
+  pointedOut: BrokenReference[];
+  leftStale: SectionChange[];
+  /** Undefined when no page was written anew, so no snapshot was taken. */
+  reading:
+    | (Pick<Snapshot, "skipped" | "sourceBytes"> & { files: { path: string; mode: "full" | "condensed" }[] })
+    | undefined;
+  usage: Usage;
+  /** Set on a first wiki when the repository is too large for one page. */
+  deepOffer: { pages: number; usd: number } | undefined;
+}
+
+export interface PipelineResult {
+  /** Only files that differ from `Run.existing`; null content deletes one. */
+  files: { path: string; content: string | null }[];
+  report: Report;
+}

@@ -1,0 +1,65 @@
+import { type Block, linksOf } from "../document/blocks.ts";
+import { type BotSection, findSection, stateOf } from "../document/document.ts";
+import type { Draft } from "../document/draft.ts";
+import type { Edit } from "../document/edit/apply.ts";
+import { withoutEchoes } from "../document/edit/echoes.ts";
+import { matchBest } from "../document/edit/match.ts";
+import { deletions } from "../document/edit/rewrite.ts";
+import { likeness } from "../document/likeness.ts";
+import type { Finding } from "../plan/stale/finding.ts";
+import type { Judgement } from "./instructions.ts";
+import type { Sheet } from "./page-editor.ts";
+import { draftedBlocks } from "./sections.ts";
+
+/** Two blocks less alike than this are about different things. */
+const SAME_SUBJECT = 0.3;
+
+/** Takes from a whole new draft only what the findings call for, so that the rest of the page stays as it is. */
+export function judgeByDraft(sheet: Sheet, draft: Draft, findings: readonly Finding[]): Judgement {
+  const judgement: Judgement = { edits: [], kept: new Set(), hasFailures: false };
+  for (const drafted of draft.sections) {
+    const section = findSection(sheet.document, drafted.id);
+    if (!section) continue;
+    const fresh = withoutEchoes(draftedBlocks(sheet, drafted), section, sheet.document);
+    const edits = neededEdits(sheet, section, fresh, findings);
+    judgement.edits.push(...edits);
+    for (const block of section.blocks) {
+      if (!edits.some(({ kind, target }) => kind === "replace" && target === block)) judgement.kept.add(block);
+    }
+  }
+  return judgement;
+}
+
+function neededEdits(sheet: Sheet, section: BotSection, fresh: Block[], findings: readonly Finding[]): Edit[] {
+  const isDoubted = (block: Block): boolean => findings.some((finding) => finding.block === block);
+  const subjects = findings.flatMap(({ block, subject }) => (block ? [] : (subject ?? [])));
+  const bringsNews = (block: Block, old?: Block): boolean =>
+    subjects.some(
+      (subject) => mentions(block, subject, sheet) !== (old !== undefined && mentions(old, subject, sheet)),
+    );
+
+  const olds = section.blocks.filter(({ entry }) => entry && entry.role === undefined);
+  const pairs = matchBest(fresh, olds, sameSubject, SAME_SUBJECT);
+  const lost = olds.filter((old) => isDoubted(old) && ![...pairs.values()].includes(old));
+  const edits = deletions(lost, section.blocks);
+  let anchor = section.blocks.find(stateOf);
+  for (const block of fresh) {
+    const old = pairs.get(block);
+    anchor = old ?? anchor;
+    if (old && (isDoubted(old) || bringsNews(block, old))) edits.push({ kind: "replace", target: old, fresh: [block] });
+    const fits = block.kind === "row" ? anchor?.group.shape === block.group.shape : block.kind !== "head";
+    const isWanted = !old && fits && (bringsNews(block) || lost.some(({ group }) => group.shape === block.group.shape));
+    if (anchor && isWanted) edits.push({ kind: "insert-after", target: anchor, fresh: [block] });
+  }
+  return edits;
+}
+
+function sameSubject(fresh: Block, old: Block): number {
+  if (fresh.kind !== old.kind || fresh.group.shape !== old.group.shape) return 0;
+  return fresh.kind === "head" ? 1 : likeness(fresh.terms, old.terms);
+}
+
+export function mentions(block: Block, subject: string, { location }: Sheet): boolean {
+  if (block.terms.references.has(subject)) return true;
+  return linksOf(block, location).some(({ path }) => path === subject || path.startsWith(`${subject}/`));
+}

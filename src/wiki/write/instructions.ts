@@ -1,0 +1,111 @@
+import type { Instruction } from "../../model/prompts/edit-answer.ts";
+import { type Block, BULLET } from "../document/blocks.ts";
+import { withoutPositions } from "../document/canonical.ts";
+import type { Edit } from "../document/edit/apply.ts";
+import { withoutRepeats } from "../document/edit/echoes.ts";
+import { freshBlocks } from "../document/edit/fresh.ts";
+import { deletions } from "../document/edit/rewrite.ts";
+import { anchorsOf, headingsOf } from "../document/markdown.ts";
+import { ROLES } from "../document/state.ts";
+import { verifyTexts } from "../verify/index.ts";
+import type { Sheet } from "./page-editor.ts";
+import type { Question } from "./question.ts";
+
+/** What came of an answer. A block in neither list got no usable verdict. */
+export interface Judgement {
+  edits: Edit[];
+  kept: Set<Block>;
+  /** Whether some new text was lost to verification, so that the answer is not the last word. */
+  hasFailures: boolean;
+}
+
+type Aimed = Instruction & { target: Block };
+
+/** Verifies the model's instructions and turns them into edits. Those about blocks it was not offered are ignored. */
+export async function judge(
+  sheet: Sheet,
+  instructions: readonly Instruction[],
+  question: Question,
+  role?: string,
+): Promise<Judgement> {
+  const aimed = instructions.flatMap((instruction, index): Aimed[] => {
+    const target = question.numbered[instruction.block - 1];
+    const isSecondVerdict =
+      instruction.action !== "insert" &&
+      instructions.slice(0, index).some(({ action, block }) => action !== "insert" && block === instruction.block);
+    return target && !isSecondVerdict ? [{ ...instruction, target }] : [];
+  });
+  const targets = (wanted: Instruction["action"]): Block[] =>
+    aimed.filter(({ action }) => action === wanted).map(({ target }) => target);
+  const removable = targets("delete").filter(({ entry }) => entry?.role !== ROLES.summary);
+  const judgement = {
+    edits: deletions(removable, sheet.document.blocks),
+    kept: new Set(targets("keep")),
+    hasFailures: false,
+  };
+
+  const writing = aimed.filter(({ markdown }) => markdown !== "");
+  const texts = await verified(sheet, writing, question);
+  for (const [index, instruction] of writing.entries()) {
+    const { action, target } = instruction;
+    const inherited = action === "replace" ? target.entry?.role : undefined;
+    const fresh = blocksOf(
+      sheet,
+      texts[index] ?? "",
+      instruction,
+      inherited === ROLES.summary ? inherited : (role ?? inherited),
+    );
+    if (fresh.length === 0) judgement.hasFailures = true;
+    else if (action === "replace") judgement.edits.push({ kind: "replace", target, fresh });
+    else
+      judgement.edits.push({
+        kind: "insert-after",
+        target,
+        fresh: role ? fresh : withoutRepeats(fresh, sheet.document),
+      });
+  }
+  return { ...judgement, edits: judgement.edits.filter(({ kind, fresh }) => kind === "replace" || fresh.length > 0) };
+}
+
+/** Whether a replacement says just what the block said, with at most its line numbers changed. */
+export function isRestatement({ kind, target, fresh }: Edit): boolean {
+  const said = fresh.map((block) => withoutPositions(block.canonical));
+  return kind === "replace" && said.length === 1 && said[0] === withoutPositions(target.canonical);
+}
+
+async function verified(sheet: Sheet, writing: readonly Aimed[], { shown }: Question): Promise<string[]> {
+  if (writing.length === 0) return [];
+  sheet.step("verify");
+  const { run, page, document } = sheet;
+  const anchors = anchorsOf(document.blocks.flatMap(({ node }) => headingsOf(node)));
+  const scope = { run, path: page.path, shown, wikiPaths: page.wikiPaths, anchors };
+  const { texts, evidence } = await verifyTexts(writing.map(standAlone), scope);
+  sheet.addEvidence(evidence);
+  return texts;
+}
+
+function isBareRow({ target, markdown }: Aimed): boolean {
+  const isInTable = target.kind === "row" || target.kind === "head";
+  return isInTable && markdown.startsWith("|") && !/^\|[\s:|]*-[\s:|-]*$/m.test(markdown);
+}
+
+/** Makes the text valid by itself: a row needs a table's head, and an item its bullet. */
+function standAlone(instruction: Aimed): string {
+  const { action, target, markdown } = instruction;
+  if (isBareRow(instruction)) {
+    const columns = "children" in target.node ? target.node.children.length : 1;
+    return `${"| x ".repeat(columns)}|\n${"| - ".repeat(columns)}|\n${markdown}`;
+  }
+  const lacksBullet = action === "replace" && target.kind === "item" && !/^([-*+]|\d+[.)])\s/.test(markdown);
+  return lacksBullet ? `${BULLET.exec(target.text)?.[0] ?? "- "}${markdown}` : markdown;
+}
+
+/** Empty when the text cannot stand where it is meant to. */
+function blocksOf(sheet: Sheet, text: string, instruction: Aimed, role: string | undefined): Block[] {
+  const blocks = freshBlocks(text, sheet, role);
+  const { action, target } = instruction;
+  const fits = blocks[0]?.group.shape === target.group.shape;
+  if (action === "replace" && target.kind === "head") return fits && !isBareRow(instruction) ? blocks.slice(0, 1) : [];
+  if (isBareRow(instruction)) return fits ? blocks.slice(1) : [];
+  return action === "replace" && target.kind === "row" && fits ? blocks.slice(1) : blocks;
+}

@@ -1,0 +1,122 @@
+import type { LineRange } from "../../code/codebase.ts";
+import { redactSecrets } from "../../code/secrets/redact.ts";
+import { WikiError } from "../../errors.ts";
+import { readInstructions } from "../../model/prompts/edit-answer.ts";
+import { readDecline, reviseRequest } from "../../model/prompts/revise.ts";
+import { repositoryTools } from "../../model/tools.ts";
+import type { Block } from "../document/blocks.ts";
+import { botSections, correctionsOf, sectionOf, sectionsOf, stateOf } from "../document/document.ts";
+import type { Edit } from "../document/edit/apply.ts";
+import { freshCorrectionMarker } from "../document/edit/fresh.ts";
+import { isProse, ROLES, TOP } from "../document/state.ts";
+import { assess } from "../plan/stale/index.ts";
+import type { Task } from "../run.ts";
+import { showCode } from "./code-shown.ts";
+import { judge } from "./instructions.ts";
+import type { Sheet } from "./page-editor.ts";
+import { type Question, showBlocks } from "./question.ts";
+
+type Revision = Extract<Task, { kind: "revise" }>;
+
+const MAX_CORRECTION_CHARACTERS = 500;
+const MAX_CORRECTIONS = 30;
+
+/** Makes the edit that a maintainer asked for, and records it in the page so that later runs keep to it. */
+export async function revise(sheet: Sheet, task: Revision): Promise<void> {
+  const { model } = sheet.run;
+  if (!model) throw refusal("Revising needs a model, and none is set.", "Edit the page yourself: your words are kept.");
+  const instruction = (await redactSecrets(task.instruction)).replace(/\s+/g, " ").trim();
+  const question = await reviseQuestion(sheet, { ...task, instruction });
+  sheet.step("model");
+  const answer = await model.complete(question.request);
+  const judgement = await judge(sheet, readInstructions(answer), question, ROLES.revised);
+  const edits = judgement.edits.filter(
+    ({ kind, target, fresh }) => kind !== "replace" || fresh.length !== 1 || fresh[0]?.hash !== target.hash,
+  );
+  if (edits.length === 0) throw nothingRevised(readDecline(answer), judgement.hasFailures);
+
+  const titles = new Set(edits.map((edit) => recordEdit(sheet, edit, instruction)));
+  sheet.apply(edits);
+  const place = task.target ? `In ${[...titles].join(", ")}: ` : "";
+  recordCorrection(sheet, `${place}${instruction}`);
+}
+
+export async function reviseQuestion(sheet: Sheet, { instruction, target }: Revision): Promise<Question> {
+  const { document, codebase, run } = sheet;
+  const candidates = target ? blocksAt(sheet, target.lines) : document.blocks;
+  const numbered = candidates.filter(({ entry }) => isProse(entry));
+  if (numbered.length === 0) {
+    throw refusal(
+      `${target ? "Those lines hold" : `${sheet.page.path} holds`} no generated prose, and what people wrote is never rewritten.`,
+      "Edit the text directly, or ask about a generated paragraph.",
+    );
+  }
+  const { traces } = await assess(sheet, botSections(document), new Set());
+  const cited = target ? numbered.flatMap((block) => traces.get(block) ?? []) : [];
+  const touched = sectionsOf(document).filter(({ blocks }) => blocks.some((block) => numbered.includes(block)));
+  const request = reviseRequest({
+    config: run.config,
+    sections: await showBlocks(sheet, { numbered, traces }, (block) =>
+      touched.some(({ blocks }) => blocks.includes(block)),
+    ),
+    instruction,
+    isTargeted: target !== undefined,
+    code: (await showCode(cited, codebase)).text,
+    corrections: correctionsOf(document),
+  });
+  return { request: { ...request, tools: repositoryTools(codebase) }, numbered, traces, shown: undefined };
+}
+
+/** A comment on a heading or a marker is about its section; one on a blank line, about the block above. */
+function blocksAt({ document, original }: Sheet, { start, end }: LineRange): Block[] {
+  const lines = original.split("\n");
+  const offsetOf = (line: number): number => lines.slice(0, line).join("\n").length - document.prefix.length;
+  const [from, to] = [offsetOf(start), offsetOf(end)];
+  const begun = document.blocks.filter(({ origin }) => origin !== undefined && origin.offset <= to);
+  const blocks = begun.slice(
+    Math.max(
+      0,
+      begun.findLastIndex(({ origin }) => origin !== undefined && origin.offset <= from),
+    ),
+  );
+  const isFrame = blocks.every((block) => block.node.type === "heading" || block.marker);
+  if (!isFrame) return blocks;
+  return sectionsOf(document).flatMap((section) =>
+    section.blocks.some((block) => blocks.includes(block)) ? section.blocks : [],
+  );
+}
+
+/** The old wording is recorded as if a person had deleted it, so that no regeneration brings it back. */
+function recordEdit(sheet: Sheet, { kind, target, fresh }: Edit, instruction: string): string {
+  const section = sectionOf(sheet.document, target);
+  if (kind === "replace" && target.entry && target.entry.role !== ROLES.summary)
+    section?.state.removed.push(target.entry);
+  for (const { entry } of fresh) if (entry) entry.role = ROLES.revised;
+  sheet.note(section?.state.id ?? TOP, [{ text: `Revised on request: ${instruction.slice(0, 200)}` }]);
+  return sheet.nameOf(section?.state.id ?? TOP);
+}
+
+function recordCorrection(sheet: Sheet, instruction: string): void {
+  const text = [...instruction].slice(0, MAX_CORRECTION_CHARACTERS).join("").trim();
+  const { blocks } = sheet.document;
+  const earlier = blocks.filter(({ marker }) => marker?.kind === "correction");
+  const target = earlier.at(-1) ?? blocks.find(stateOf);
+  if (!target || correctionsOf(sheet.document).includes(text)) return;
+  const expired = earlier.slice(0, Math.max(0, earlier.length + 1 - MAX_CORRECTIONS));
+  sheet.apply([
+    { kind: "insert-after", target, fresh: freshCorrectionMarker(text) },
+    ...expired.map((old): Edit => ({ kind: "replace", target: old, fresh: [] })),
+  ]);
+}
+
+function refusal(problem: string, mend: string): WikiError {
+  return new WikiError("wiki-state", { problem, mend });
+}
+
+function nothingRevised(decline: string | undefined, hasFailures: boolean): WikiError {
+  const why = hasFailures ? "the model's edit failed verification." : (decline ?? "the model proposed no edit.");
+  return new WikiError("unusable-draft", {
+    problem: `Nothing was changed: ${why}`,
+    mend: "Say more exactly what should change, or edit the page yourself: your words are kept.",
+  });
+}

@@ -1,0 +1,79 @@
+import { troubleOf } from "../../github/errors.ts";
+import { clip } from "../../github/limits.ts";
+import { findPullRequest, type PullRequest } from "../../github/pull-request.ts";
+import { isBotPage } from "../../wiki/document/summary.ts";
+import { inspectWiki } from "../../wiki/index.ts";
+import type { Run } from "../../wiki/run.ts";
+import { inertCode } from "../../wiki/safety/text.ts";
+import { SWITCHED_OFF } from "../repository/outcome.ts";
+import { commitLink, dollars, duration, explained, listed, paragraphs, prose, pullLink } from "../wording.ts";
+import type { Workspace } from "../workspace.ts";
+
+const MAX_FINDINGS = 20;
+const MAX_FINDING_LENGTH = 400;
+const RECENT_RUNS = 5;
+
+/** `openRun` may fail, as on a broken configuration, and then that trouble is the news. */
+export async function statusText(workspace: Workspace, openRun: () => Promise<Run>): Promise<string> {
+  const { repository, notes } = workspace;
+  const wiki = await openRun()
+    .then((run) => wikiSection(run, repository.webUrl))
+    .catch((error: unknown) => {
+      const trouble = troubleOf(error);
+      if (!trouble || trouble.retryAfterSeconds !== undefined) throw error;
+      return explained(trouble);
+    });
+  return paragraphs(
+    wiki,
+    pullSection(await findPullRequest(repository), repository.webUrl),
+    (await notes.get("isPaused")) && "Automatic runs are **paused** until `/wiki resume`.",
+    await runsSection(workspace),
+    await spendSection(workspace),
+  );
+}
+
+async function wikiSection(run: Run, webUrl: string): Promise<string> {
+  const { config, existing, codebase } = run;
+  const at = `at ${commitLink(webUrl, codebase.commit)}`;
+  if (!config.enabled) return SWITCHED_OFF.markdown;
+  const trigger = config.trigger !== "push" && `Updates follow \`trigger: ${config.trigger}\`.`;
+  if (!isBotPage(existing.get(config.path) ?? "")) return paragraphs(`There is **no wiki yet** ${at}.`, trigger);
+
+  const { stale, broken } = await inspectWiki(run);
+  const findings = [
+    ...stale.map(({ page, section, reasons }) => {
+      const place = page === config.path ? prose(section) : `${inertCode(page)}, ${prose(section)}`;
+      return `- ${place}: ${prose(clip(reasons.join("; "), MAX_FINDING_LENGTH))}`;
+    }),
+    ...broken.map(({ reference, reason }) => `- ${inertCode(clip(reference, MAX_FINDING_LENGTH))}: ${prose(reason)}`),
+  ];
+  if (findings.length === 0) return paragraphs(`The wiki is **current** ${at}.`, trigger);
+  const list = { items: findings.slice(0, MAX_FINDINGS), omitted: findings.length - MAX_FINDINGS };
+  return paragraphs(`The wiki is **stale** ${at}:`, listed(list, String), trigger);
+}
+
+function pullSection(pull: PullRequest | undefined, webUrl: string): string {
+  if (!pull || pull.status === "merged") return "";
+  const fate = pull.status === "open" ? "is waiting for review" : "was closed; `/wiki update` proposes what is stale";
+  return `Pull request ${pullLink(webUrl, pull.number)} ${fate}.`;
+}
+
+async function runsSection({ records, repository }: Workspace): Promise<string> {
+  const runs = await records.recentRuns(RECENT_RUNS);
+  if (runs.length === 0) return "No runs are on record.";
+  const rows = runs.map(({ finishedAt, commit, outcome, detail, usd }) => {
+    const ago = duration((Date.now() - finishedAt.getTime()) / 1000);
+    const result = `${outcome}: ${prose(clip(detail, MAX_FINDING_LENGTH))}`;
+    return `| ${ago} ago | ${commit ? commitLink(repository.webUrl, commit) : ""} | ${result} | ${dollars(usd)} |`;
+  });
+  return ["| Run | Commit | Result | Cost |", "|---|---|---|--:|", ...rows].join("\n");
+}
+
+async function spendSection({ records, environment }: Workspace): Promise<string> {
+  const { repositoryUsd, deploymentUsd } = await records.spentToday();
+  return (
+    `Spent today: ${dollars(repositoryUsd)} of ${dollars(environment.WIKI_MAX_REPO_DAILY_USD)} in this repository, ` +
+    `${dollars(deploymentUsd)} of ${dollars(environment.WIKI_MAX_DAILY_USD)} in all. ` +
+    `One run may cost ${dollars(environment.WIKI_MAX_RUN_USD)}.`
+  );
+}

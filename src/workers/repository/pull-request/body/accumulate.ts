@@ -1,0 +1,147 @@
+import { createHash } from "node:crypto";
+import { clip } from "../../../../github/limits.ts";
+import { NO_USAGE, type Usage } from "../../../../model/model.ts";
+import type { Report, SectionChange } from "../../../../wiki/report.ts";
+import type { OpenPoints, PullRequestState } from "./state.ts";
+
+/** These bounds keep the state within a body however large the repository is. */
+const MAX_BYTES = { changes: 12_000, removed: 3000, openPoints: 2500, files: 5000, skipped: 3000 };
+const MAX_TEXT_LENGTH = 240;
+const MAX_SUMMARY_LENGTH = 600;
+const MAX_REASONS = 6;
+const MAX_SKIPPED_EXAMPLES = 5;
+const MAX_FINDINGS = 800;
+
+type Row = PullRequestState["changes"]["items"][number];
+
+export function emptyState(start: Pick<PullRequestState, "path" | "isFirst" | "source">): PullRequestState {
+  const none = { items: [], omitted: 0 };
+  return {
+    ...start,
+    isRequested: false,
+    isShared: false,
+    isWithdrawn: false,
+    base: start.source,
+    commits: [],
+    commands: [],
+    findings: [],
+    model: "none",
+    summary: "",
+    changes: none,
+    checked: 0,
+    corrected: 0,
+    removed: none,
+    pointedOut: none,
+    leftStale: none,
+    usage: NO_USAGE,
+  };
+}
+
+/** Adds a run's report to what the pull request already holds. */
+export function withReport(state: PullRequestState, report: Report): PullRequestState {
+  const removed = report.evidence.removed.map(({ text, reason }) => ({ text: short(text), reason: short(reason) }));
+  // A row saying "new" for each section of a first wiki would tell a reviewer nothing.
+  const changes = state.isFirst && report.outcome === "created" ? [] : report.changes;
+  return {
+    ...withChanges(state, changes),
+    source: report.commit,
+    model: report.model,
+    summary: clip(report.summary, MAX_SUMMARY_LENGTH),
+    checked: state.checked + report.evidence.checked,
+    corrected: state.corrected + report.evidence.corrected,
+    removed: sample([...state.removed.items, ...removed], MAX_BYTES.removed, state.removed.omitted),
+    ...openPointsOf(report),
+    reading: report.reading ? summariseReading(report.reading) : state.reading,
+    usage: addUsage(state.usage, report.usage),
+    deepOffer: report.deepOffer ?? (report.reading ? undefined : state.deepOffer),
+  };
+}
+
+/** What the run saw and left for people. Each run sees all of it, so it replaces what earlier runs saw. */
+export function openPointsOf({ pointedOut, leftStale }: Report): OpenPoints {
+  const broken = pointedOut.map(({ page, reference, reason }) => ({
+    page,
+    reference: short(reference),
+    reason: short(reason),
+  }));
+  const stale = leftStale.flatMap(({ section, reasons }) =>
+    reasons.map(({ text }) => ({ section: short(section), reason: short(text) })),
+  );
+  return { pointedOut: sample(broken, MAX_BYTES.openPoints), leftStale: sample(stale, MAX_BYTES.openPoints) };
+}
+
+export function withChanges(state: PullRequestState, changes: readonly SectionChange[]): PullRequestState {
+  const rows = new Map<string, Row>();
+  for (const { page, section, reasons } of [...state.changes.items, ...changes]) {
+    const key = `${page}\n${short(section)}`;
+    const all = [...(rows.get(key)?.reasons ?? []), ...reasons].map(({ text, commit }) => ({
+      text: short(text),
+      commit,
+    }));
+    const distinct = new Map(all.map((reason) => [`${reason.commit} ${reason.text}`, reason]));
+    rows.set(key, { page, section: short(section), reasons: [...distinct.values()] });
+  }
+  return { ...state, changes: sampleRows([...rows.values()], state.changes.omitted) };
+}
+
+/** When space is short, every section keeps its row and gives up its older reasons. */
+function sampleRows(rows: Row[], omitted: number): PullRequestState["changes"] {
+  for (let kept = MAX_REASONS; ; kept--) {
+    const trimmed = rows.map((row) => ({ ...row, reasons: row.reasons.slice(-kept) }));
+    const fitted = sample(trimmed, MAX_BYTES.changes, omitted);
+    if (fitted.items.length === rows.length || kept === 1) return fitted;
+  }
+}
+
+export function withFindings(state: PullRequestState, fingerprints: readonly string[]): PullRequestState {
+  return { ...state, findings: [...new Set(fingerprints.map(digest))].slice(0, MAX_FINDINGS) };
+}
+
+/** Those of today's `fingerprints` that a closed pull request was about. */
+export function declinedAmong(fingerprints: readonly string[], closed: PullRequestState): string[] {
+  // With that much stale, the pull request was a rewrite: closing it declined everything.
+  if (closed.findings.length >= MAX_FINDINGS && fingerprints.length >= MAX_FINDINGS) return [...fingerprints];
+  const findings = new Set(closed.findings);
+  return fingerprints.filter((fingerprint) => findings.has(digest(fingerprint)));
+}
+
+export function addUsage(left: Usage, right: Usage): Usage {
+  const total = { ...left };
+  for (const key of Object.keys(total) as (keyof Usage)[]) total[key] += right[key];
+  return total;
+}
+
+function summariseReading(reading: NonNullable<Report["reading"]>): PullRequestState["reading"] {
+  const groups = new Map<string, { reason: string; count: number; paths: string[] }>();
+  for (const { path, reason } of reading.skipped) {
+    const group = groups.get(reason) ?? { reason: short(reason), count: 0, paths: [] };
+    group.count += 1;
+    if (group.paths.length < MAX_SKIPPED_EXAMPLES) group.paths.push(short(path));
+    groups.set(reason, group);
+  }
+  const largestFirst = [...groups.values()].sort((left, right) => right.count - left.count);
+  return {
+    files: sample(reading.files, MAX_BYTES.files),
+    skipped: sample(largestFirst, MAX_BYTES.skipped),
+    sourceBytes: reading.sourceBytes,
+  };
+}
+
+function sample<Item>(all: readonly Item[], maxBytes: number, omitted = 0): { items: Item[]; omitted: number } {
+  const items: Item[] = [];
+  let bytes = 0;
+  for (const item of all) {
+    bytes += Buffer.byteLength(JSON.stringify(item));
+    if (bytes > maxBytes) break;
+    items.push(item);
+  }
+  return { items, omitted: omitted + all.length - items.length };
+}
+
+function short(text: string): string {
+  return clip(text, MAX_TEXT_LENGTH);
+}
+
+function digest(fingerprint: string): string {
+  return createHash("sha256").update(fingerprint).digest("base64url").slice(0, 8);
+}

@@ -1,0 +1,103 @@
+import { deflateRawSync, inflateRawSync } from "node:zlib";
+import { z } from "zod";
+import { WikiError } from "../../../../errors.ts";
+
+const VERSION = 1;
+const MAX_STATE_BYTES = 200_000;
+/** Counts only at the start of a line. Text that we quote never starts one with `<`. */
+const MARKER = /^<!-- wikiwright:state v(\d+) (\S*) -->$/m;
+
+const sha = z.string().regex(/^[0-9a-f]{40,64}$/);
+const count = z.number().min(0);
+/** The leading items of a list that may be too long to keep whole. */
+const sample = <Item extends z.ZodType>(item: Item): z.ZodObject<{ items: z.ZodArray<Item>; omitted: typeof count }> =>
+  z.object({ items: z.array(item), omitted: count });
+
+export const usageSchema = z.object({
+  calls: count,
+  inputTokens: count,
+  outputTokens: count,
+  cacheReadTokens: count,
+  cacheWriteTokens: count,
+  usd: count,
+});
+
+/** All that a pull request holds so far. Its body is rendered from this alone. */
+export const stateSchema = z.object({
+  path: z.string(),
+  /** It adds the wiki, rather than updating one. */
+  isFirst: z.boolean(),
+  /** It holds a rewrite or a revision that someone asked for, so it stands even when nothing is stale. */
+  isRequested: z.boolean(),
+  /** A person has committed to it, or reopened it. */
+  isShared: z.boolean(),
+  /** We closed it ourselves, which is not a refusal. */
+  isWithdrawn: z.boolean(),
+  /** The commit that the wiki describes. */
+  source: sha,
+  /** The newest commit of the default branch that the branch contains. */
+  base: sha,
+  /** Our own commits on the branch, oldest first. */
+  commits: z.array(sha),
+  /** Commands already carried out, so that a retry does not apply one twice. */
+  commands: z.array(z.string()),
+  /** Digests of what was stale on the default branch: what closing the pull request declines. */
+  findings: z.array(z.string()),
+  model: z.string(),
+  summary: z.string(),
+  changes: sample(
+    z.object({
+      page: z.string(),
+      section: z.string(),
+      reasons: z.array(z.object({ text: z.string(), commit: z.string().optional() })),
+    }),
+  ),
+  checked: count,
+  corrected: count,
+  removed: sample(z.object({ text: z.string(), reason: z.string() })),
+  pointedOut: sample(z.object({ page: z.string(), reference: z.string(), reason: z.string() })),
+  leftStale: sample(z.object({ section: z.string(), reason: z.string() })),
+  reading: z
+    .object({
+      files: sample(z.object({ path: z.string(), mode: z.enum(["full", "condensed"]) })),
+      skipped: sample(z.object({ reason: z.string(), count, paths: z.array(z.string()) })),
+      sourceBytes: z.object({ total: count, shown: count }),
+    })
+    .optional(),
+  usage: usageSchema,
+  deepOffer: z.object({ pages: count, usd: count }).optional(),
+});
+
+export type PullRequestState = z.infer<typeof stateSchema>;
+
+export type OpenPoints = Pick<PullRequestState, "pointedOut" | "leftStale">;
+
+export function stateMarker(state: PullRequestState): string {
+  // Plain base64 has no hyphen, so it cannot end the comment.
+  const packed = deflateRawSync(JSON.stringify(stateSchema.parse(state))).toString("base64");
+  return `<!-- wikiwright:state v${VERSION} ${packed} -->`;
+}
+
+/** Undefined when the marker is absent or damaged. */
+export function readState(body: string): PullRequestState | undefined {
+  const [, version, packed] = MARKER.exec(body) ?? [];
+  if (packed === undefined) return undefined;
+  if (Number(version) > VERSION) {
+    throw new WikiError("wiki-state", {
+      problem: `The wiki's pull request was written by a newer Wikiwright (state version ${version}).`,
+      mend: "Upgrade this server, or delete the hidden `wikiwright:state` line from that pull request's description.",
+    });
+  }
+  try {
+    const json = inflateRawSync(Buffer.from(packed, "base64"), { maxOutputLength: MAX_STATE_BYTES });
+    return stateSchema.safeParse(JSON.parse(json.toString())).data;
+  } catch {
+    return undefined;
+  }
+}
+
+/** What people and other bots have put below our part of a body. Without our marker, all of it is theirs. */
+export function textAfterState(body: string): string {
+  const marker = MARKER.exec(body);
+  return (marker ? body.slice(marker.index + marker[0].length) : body).trim();
+}

@@ -1,0 +1,137 @@
+import { afterEach, beforeEach, expect, it } from "vitest";
+import { estimateRun } from "../../src/wiki/estimate.ts";
+import { inspectWiki, runPipeline } from "../../src/wiki/index.ts";
+import { memoryCache, modelAt } from "../model/harness.ts";
+import { type Claude, startClaude } from "../sandbox/claude/server.ts";
+import { createRepository } from "../support/repository.ts";
+import { applied, runOn } from "./fixture.ts";
+
+const config = { depth: "deep" };
+const FRONT = "docs/WIKI.md";
+const page = (slug) => `docs/wiki/${slug}.md`;
+const SHIPPING = page("building-testing-and-shipping");
+
+function workspace(name, uses) {
+  const imports = uses ? `import { ${uses}Start } from "../${uses}/index.js";\n` : "";
+  return {
+    [`packages/${name}/package.json`]: JSON.stringify({ name, description: `The ${name} package.`, main: "index.js" }),
+    [`packages/${name}/index.js`]: `export function ${name}Start(port) {\n  return port;\n}\n${imports}`,
+  };
+}
+
+const monorepo = () =>
+  createRepository({
+    "README.md": `# Shop\n\n${"A shop that sells small things to many people.\n\n".repeat(100)}`,
+    "package.json": JSON.stringify({ workspaces: ["packages/*"], scripts: { test: "node --test" } }),
+    ...workspace("api", "core"),
+    ...workspace("core"),
+    ...workspace("mail"),
+  });
+
+/** Follows the shape that the prompt asks for, citing the last file it shows. */
+function draftFor({ prompt }) {
+  const path = [...prompt.matchAll(/<file path="([^"]+)"/g)].at(-1)[1];
+  const sections = prompt.match(/^## .*/gm).map((heading) => `${heading}\n\nThis begins [at the top](${path}#L1).`);
+  return ["# Page", "It does one job.", ...sections].join("\n\n");
+}
+
+let claude: Claude;
+beforeEach(async () => {
+  claude = await startClaude();
+  claude.answer(draftFor);
+});
+afterEach(() => claude.close());
+
+async function refresh(repository, existing = new Map(), options = {}) {
+  const result = await runPipeline(await runOn(repository, { config, existing, ...options }));
+  return { wiki: applied(existing, result), touched: result.files.map(({ path }) => path), report: result.report };
+}
+
+it("writes linked pages, each from its own snapshot behind one cached prefix", async () => {
+  const repository = monorepo();
+  const { wiki, touched } = await refresh(repository, new Map(), { model: await modelAt(claude.url) });
+  expect(touched).toEqual([FRONT, page("api"), page("core"), page("mail"), SHIPPING]);
+  expect(wiki.get(FRONT)).toContain("[api](wiki/api.md)");
+  expect(wiki.get(page("api"))).toMatch(/\(\.\.\/WIKI\.md\).*\[core\]\(core\.md\)/);
+  const mail = claude.requests.find(({ prompt }) => prompt.includes("\n# mail\n")).prompt;
+  expect(mail).toContain("mailStart");
+  expect(mail).not.toContain("apiStart");
+  expect(claude.requests.filter(({ usage }) => usage.cache_creation_input_tokens > 0)).toHaveLength(1);
+  expect(await inspectWiki(await runOn(repository, { config, existing: wiki }))).toMatchObject({
+    stale: [],
+    broken: [],
+  });
+});
+
+it("estimates before spending, and pays for no finished page twice", async () => {
+  const repository = monorepo();
+  const cache = memoryCache();
+  const estimate = await estimateRun(await runOn(repository, { config, model: await modelAt(claude.url) }));
+  expect(estimate.pages.map(({ action }) => action)).toEqual(Array(5).fill("write"));
+  expect(claude.requests).toEqual([]);
+
+  claude.fault("refusal", { when: ({ prompt }) => prompt.includes("\n# mail\n") });
+  await expect(refresh(repository, new Map(), { model: await modelAt(claude.url, { cache }) })).rejects.toThrow(
+    "refused",
+  );
+  const { touched } = await refresh(repository, new Map(), { model: await modelAt(claude.url, { cache }) });
+  expect(touched).toHaveLength(5);
+  expect(claude.requests).toHaveLength(6);
+});
+
+it("keeps a change to one file within its own page and the front page", async () => {
+  const repository = monorepo();
+  const { wiki } = await refresh(repository);
+  repository.commit({
+    "packages/mail/index.js": 'export function send(to) {\n  return to;\n}\nimport "../core/index.js";\n',
+  });
+  expect((await refresh(repository, wiki)).touched).toEqual([FRONT, page("mail")]);
+});
+
+it("removes a removed package's page, unless a person wrote in it", async () => {
+  const repository = monorepo();
+  const { wiki } = await refresh(repository);
+  wiki.set(page("mail"), `${wiki.get(page("mail"))}\nWe tried queues first.\n`);
+  repository.commit({ "packages/api": null, "packages/mail": null, ...workspace("web") });
+  const next = (await refresh(repository, wiki)).wiki;
+  expect([...next.keys()].sort()).toEqual([FRONT, SHIPPING, page("core"), page("mail"), page("web")]);
+  expect(next.get(page("mail"))).toContain("We tried queues first.");
+  expect(next.get(FRONT)).not.toContain("wiki/api.md");
+  expect((await refresh(repository, next)).touched).toEqual([]);
+});
+
+it("leaves deleted a page that a person deleted, and lists its code as uncovered", async () => {
+  const repository = monorepo();
+  const { wiki } = await refresh(repository);
+  wiki.delete(page("mail"));
+  const next = (await refresh(repository, wiki)).wiki;
+  expect(next.get(FRONT)).toContain("No page of their own: `packages/mail`");
+  expect((await refresh(repository, next, { task: { kind: "regenerate" } })).wiki.has(page("mail"))).toBe(false);
+});
+
+it("does not propose declined pages again", async () => {
+  const repository = monorepo();
+  const { wiki } = await refresh(repository, new Map(), { config: {} });
+  const { fingerprints } = await inspectWiki(await runOn(repository, { config, existing: wiki }));
+  repository.commit({ "notes.txt": "Nothing of note.\n" });
+  expect((await refresh(repository, wiki, { task: { kind: "update", declined: fingerprints } })).touched).toEqual([]);
+});
+
+it("regenerates one page by its name", async () => {
+  const repository = monorepo();
+  const { wiki } = await refresh(repository, new Map(), { model: await modelAt(claude.url) });
+  claude.answer((request) => draftFor(request).replaceAll("begins", "starts"));
+  const task = { kind: "regenerate", section: "Mail" };
+  expect((await refresh(repository, wiki, { task, model: await modelAt(claude.url) })).touched).toEqual([page("mail")]);
+});
+
+it("offers depth only to a repository too large for one page", async () => {
+  const repository = monorepo();
+  const offer = async () => {
+    const options = { config: { snapshot: { maxTotalBytes: 8192 } }, model: await modelAt(claude.url) };
+    return (await refresh(repository, new Map(), options)).report.deepOffer;
+  };
+  expect(await offer()).toBeUndefined();
+  repository.commit({ "packages/core/more.js": "export const more = compute(1, 2, 3);\n".repeat(2000) });
+  expect((await offer()).usd).toBeGreaterThan(0);
+});

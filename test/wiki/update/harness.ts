@@ -1,0 +1,185 @@
+import { diffLines } from "diff";
+import { openCodebase } from "../../../src/code/open-codebase.ts";
+import { repositoryConfigSchema } from "../../../src/config/repository.ts";
+import { NO_USAGE } from "../../../src/model/model.ts";
+import { moduleDiagram } from "../../../src/wiki/diagram/modules.ts";
+import { sectionsOf } from "../../../src/wiki/plan/pages/page-spec.ts";
+import { verifyDraft } from "../../../src/wiki/verify/index.ts";
+import { refreshPage } from "../../../src/wiki/write/index.ts";
+import { inspectPage, planRefresh } from "../../../src/wiki/write/inspect.ts";
+import { memoryCache } from "../../model/harness.ts";
+import { createRepository, temporaryFolder } from "../../support/repository.ts";
+import { DRAFT, FILES } from "./project.ts";
+import { openRemembering } from "./remembering.ts";
+
+export const PATH = "docs/WIKI.md";
+export const WEB_URL = "https://github.com/example/fetcher";
+
+const firstPages = new Map();
+const cacheDir = temporaryFolder();
+const opened = new Map();
+const shared = createRepository(FILES);
+const FIRST_COMMIT = shared.head();
+
+/** Starting git is most of these tests' time, so they take their own lines of history in one repository. */
+function branchOfShared() {
+  let head = FIRST_COMMIT;
+  function commit(files) {
+    shared.git("reset", "--quiet", "--hard", head);
+    head = shared.commit(files);
+    return head;
+  }
+  return { dir: shared.dir, head: () => head, commit };
+}
+
+async function codebaseOf({ dir, head }, config) {
+  if (!opened.has(dir)) opened.set(dir, await openRemembering(dir));
+  return openCodebase({ repository: opened.get(dir), commit: head(), config, cacheDir });
+}
+
+/** A repository with one wiki page, and a model that says what each test tells it to. */
+export class Wiki {
+  repository;
+  text: string | undefined;
+  /** What `page.draft` answers with. */
+  draft = DRAFT;
+  config = {};
+  page = {};
+  webUrl: string | undefined = WEB_URL;
+  modelName: string | undefined = "test-model";
+  cache = memoryCache();
+  /** The requests for edits and drafts that the latest run made. */
+  requests = [];
+  drafts = [];
+  events = [];
+
+  constructor(files = FILES) {
+    this.repository = files === FILES ? branchOfShared() : createRepository(files);
+  }
+
+  static async written(settings = {}, files = FILES) {
+    const wiki = Object.assign(new Wiki(files), settings);
+    // The same files make the same commit, so the same settings make the same page.
+    const key = settings.page ? undefined : JSON.stringify([Object.entries(settings), files]);
+    if (key && firstPages.has(key)) wiki.text = firstPages.get(key);
+    else await wiki.update();
+    firstPages.set(key, wiki.text);
+    return wiki;
+  }
+
+  update(answer = undefined, declined = undefined) {
+    return this.refresh({ kind: "update", declined }, answer);
+  }
+
+  regenerate(draft = this.draft, section = undefined) {
+    this.draft = draft;
+    return this.refresh({ kind: "regenerate", section });
+  }
+
+  async refresh(task, answer = undefined) {
+    const result = await refreshPage(...(await this.open(task, answer)));
+    this.text = result.content ?? this.text;
+    return result;
+  }
+
+  async inspect() {
+    return inspectPage(...(await this.open({ kind: "update" })));
+  }
+
+  async reasons() {
+    return (await this.inspect()).stale.flatMap(({ reasons }) => reasons);
+  }
+
+  async plan() {
+    return planRefresh(...(await this.open({ kind: "update" })));
+  }
+
+  /** A person's edit. It fails when there is nothing to edit, so that no test passes by accident. */
+  edit(pattern, replacement) {
+    const edited = this.text.replace(pattern, replacement);
+    if (edited === this.text) throw new Error(`The page has no ${pattern}`);
+    this.text = edited;
+  }
+
+  lineOf(words) {
+    return this.text.split("\n").findIndex((line) => line.includes(words)) + 1;
+  }
+
+  async open(task, answer) {
+    Object.assign(this, { requests: [], drafts: [], events: [] });
+    const config = repositoryConfigSchema.parse(this.config);
+    const codebase = await codebaseOf(this.repository, config);
+    const complete = async (request) => {
+      this.requests.push(request);
+      if (answer === undefined) throw new Error(`The model was not expected to be asked:\n${request.prompt}`);
+      return typeof answer === "function" ? answer(request.prompt) : answer;
+    };
+    const run = {
+      codebase,
+      config,
+      facts: { name: "fetcher" },
+      webUrl: this.webUrl,
+      existing: new Map(this.text === undefined ? [] : [[PATH, this.text]]),
+      task,
+      model: this.modelName && { name: this.modelName, complete, usage: () => NO_USAGE },
+      cache: this.cache,
+      signal: new AbortController().signal,
+      progress: (event) => this.events.push(event),
+    };
+    return [this.pageFor(run), run];
+  }
+
+  pageFor(run) {
+    const all = sectionsOf(run.config.sections);
+    return {
+      path: PATH,
+      title: "fetcher",
+      isFront: true,
+      sections: all,
+      covers: () => true,
+      draft: async (options) => {
+        this.drafts.push(options);
+        const scope = { run: { ...run, model: undefined }, path: PATH };
+        const { draft, evidence } = await verifyDraft(this.draft, { title: "fetcher", sections: all }, scope);
+        const sections = draft.sections.filter(({ id }) => options.sectionIds?.includes(id) ?? true);
+        return { draft: { ...draft, sections }, evidence };
+      },
+      computed: async () => {
+        const markdown = await moduleDiagram(run.codebase);
+        return markdown ? [{ id: "diagram", sectionId: "architecture", markdown }] : [];
+      },
+      ...this.page,
+    };
+  }
+}
+
+/** The number that a prompt gives the block holding `words`. */
+export function numberOf(prompt, words) {
+  const block = [...prompt.matchAll(/<block number="(\d+)">([\s\S]*?)<\/block>/g)].find((match) =>
+    match[2].includes(words),
+  );
+  if (!block) throw new Error(`No numbered block holds "${words}" in:\n${prompt}`);
+  return block[1];
+}
+
+/** An answer that replaces the block holding `words`, and keeps every other. */
+export function replacing(words, markdown) {
+  return (prompt) => {
+    const target = numberOf(prompt, words);
+    const others = [...prompt.matchAll(/<block number="(\d+)">/g)].filter((match) => match[1] !== target);
+    return [
+      `<replace block="${target}">${markdown}</replace>`,
+      ...others.map((match) => `<keep block="${match[1]}"/>`),
+    ].join("\n");
+  };
+}
+
+/** The lines that a reviewer would see added and removed, markers aside. */
+export function visibleDiff(before, after) {
+  const lines = (side) =>
+    diffLines(before, after)
+      .filter((change) => change[side])
+      .flatMap(({ value }) => value.split(/\r?\n/))
+      .filter((line) => line !== "" && !line.startsWith("[//]:"));
+  return { removed: lines("removed"), added: lines("added") };
+}

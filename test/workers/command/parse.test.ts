@@ -1,0 +1,76 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { helpText, readIntent } from "../../../src/workers/command/intent.ts";
+import { findCommand } from "../../../src/workers/command/parse.ts";
+
+function intentOf(comment: string) {
+  const text = findCommand(comment);
+  return text === undefined ? undefined : readIntent(text);
+}
+
+describe("finding a command", () => {
+  it.each([
+    "/wiki update",
+    "  /WIKI \t Update  \r\n",
+    "/wiki\u00a0update.",
+    "Thanks!\r\n/wiki update\r\nplease",
+    "> /wiki regenerate\n\n/wiki update",
+    "```\n/wiki regenerate\n```\n/wiki update",
+    "```inline``` and a stray ` here\n\n/wiki update",
+    "<!-- note -->\n/wiki update",
+  ])("runs %j", (comment) => {
+    expect(intentOf(comment)).toEqual({ kind: "update" });
+  });
+
+  it.each([
+    "Try /wiki update",
+    "`/wiki update`",
+    "/wikipedia update",
+    "/wiki/update",
+    "> /wiki update",
+    "> You wrote:\n/wiki update",
+    "    /wiki update",
+    "\t/wiki update",
+    "```sh\n/wiki update\n```",
+    "````\n```\n/wiki update\n```\n````",
+    "~~~\n\n/wiki update",
+    "- ```\n  /wiki update\n  ```",
+    "Type `this:\n/wiki update\nthere`",
+    "<!--\n\n/wiki update\n-->",
+    "<PRE>\n/wiki update\n</PRE>",
+    "<blockquote>\n\n/wiki update\n\n</blockquote>",
+  ])("ignores %j", (comment) => {
+    expect(findCommand(comment)).toBeUndefined();
+  });
+});
+
+describe("reading it", () => {
+  it.each([
+    ["/wiki", { kind: "help" }],
+    ["/wiki regenerate", { kind: "regenerate", section: undefined }],
+    ["/wiki regenerate\nThanks", { kind: "regenerate", section: undefined }],
+    ['/wiki regenerate  "Key Modules"', { kind: "regenerate", section: "Key Modules" }],
+    ["/wiki Ask: Why `X`?", { kind: "ask", question: "Why `X`?" }],
+    ["/wiki revise\r\nSay:\r\n```\r\nmake\r\n```", { kind: "revise", instruction: "Say:\n```\nmake\n```" }],
+  ])("understands %j", (comment, intent) => {
+    expect(intentOf(comment)).toEqual(intent);
+  });
+
+  it.each([
+    ["/wiki regenrate", "Did you mean `/wiki regenerate [section]`?"],
+    ["/wiki regen", "Did you mean `/wiki regenerate [section]`?"],
+    ["/wiki stauts", "Did you mean `/wiki status`?"],
+    ["/wiki constructor", "| `/wiki help` |"],
+    ["/wiki ask", "`/wiki ask <question>`"],
+    [`/wiki revise ${"word ".repeat(1000)}`, "over 4000 characters"],
+  ])("advises on mistake %#", (comment, advice) => {
+    expect(intentOf(comment)).toEqual({ kind: "mistake", advice: expect.stringContaining(advice) });
+  });
+});
+
+it("is documented just as `/wiki help` says", () => {
+  const manual = readFileSync(new URL("../../../docs/commands.md", import.meta.url), "utf8").replace(/ +/g, " ");
+  const rows = helpText().split("\n").slice(2);
+  expect(rows).toHaveLength(9);
+  for (const row of rows) expect(manual).toContain(row);
+});
