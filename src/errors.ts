@@ -12,11 +12,11 @@ export type ErrorCode =
   | "github"
   | "database";
 
-export interface Trouble {
+export interface ErrorDetails {
   /** What went wrong, as one or two plain sentences. */
   problem: string;
   /** What the reader can do about it. */
-  mend: string;
+  advice: string;
   /** Set when the trouble can pass by itself: the earliest time worth trying again. */
   retryAfterSeconds?: number;
   cause?: unknown;
@@ -27,14 +27,14 @@ export class WikiError extends Error {
   override readonly name = "WikiError";
   readonly code: ErrorCode;
   readonly problem: string;
-  readonly mend: string;
+  readonly advice: string;
   readonly retryAfterSeconds: number | undefined;
 
-  constructor(code: ErrorCode, { problem, mend, retryAfterSeconds, cause }: Trouble) {
-    super(`${problem} ${mend}`, { cause });
+  constructor(code: ErrorCode, { problem, advice, retryAfterSeconds, cause }: ErrorDetails) {
+    super(`${problem} ${advice}`, { cause });
     this.code = code;
     this.problem = problem;
-    this.mend = mend;
+    this.advice = advice;
     this.retryAfterSeconds = retryAfterSeconds;
   }
 }

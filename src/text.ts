@@ -7,7 +7,8 @@ export function cut(text: string, start: number, end: number): string {
   return text.slice(start, end).replace(/^\p{Cs}|\p{Cs}$/gu, "");
 }
 
-export function shorten(text: string, maxCharacters: number): string {
+/** Clip plain text before it is escaped: cutting Markdown afterwards could bring a mention back to life. */
+export function clip(text: string, maxCharacters: number): string {
   return text.length <= maxCharacters ? text : `${cut(text, 0, maxCharacters - 1)}…`;
 }
 
@@ -17,4 +18,23 @@ export function onOneLine(text: string): string {
 
 export function indentOf(line: string): number {
   return line.length - line.trimStart().length;
+}
+
+/** Escapes these tags in text that goes into a prompt, so that it cannot end its own block or begin another. */
+export function defuse(text: string, tags: readonly string[]): string {
+  const tag = `(?:${tags.join("|")})`;
+  return text.replace(new RegExp(`<(?= {0,9}/ {0,9}${tag}(?![\\w-])|${tag} (?:path|id|number|by)=)`, "gi"), "<\\");
+}
+
+const FENCE = /^\s*(?:(?:[-*+]|\d{1,9}[.)]) +)?(`{3,}|~{3,})(.*)$/;
+
+/** The Markdown code fence that a line opens. `info` is what follows the marks, usually a language. */
+export function openingFence(line: string): { marks: string; info: string } | undefined {
+  const [, marks, info = ""] = FENCE.exec(line) ?? [];
+  const isCodeSpan = marks?.startsWith("`") && info.includes("`");
+  return marks === undefined || isCodeSpan ? undefined : { marks, info: info.trim() };
+}
+
+export function closesFence(line: string, marks: string): boolean {
+  return /^(`+|~+)$/.test(line.trim()) && line.trim().startsWith(marks);
 }

@@ -14,7 +14,7 @@ export async function check(path: string, { json }: SourceOptions): Promise<numb
   if (!run.existing.has(run.config.path)) {
     throw new WikiError("wiki-state", {
       problem: `There is no wiki at ${run.config.path}.`,
-      mend: "Write one with wikiwright generate, or set path in .github/wiki.yml.",
+      advice: "Write one with wikiwright generate, or set path in .github/wiki.yml.",
     });
   }
 

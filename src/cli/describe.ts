@@ -1,5 +1,5 @@
 import type { Estimate } from "../wiki/estimate.ts";
-import type { PipelineResult } from "../wiki/report.ts";
+import type { UpdateResult } from "../wiki/report.ts";
 
 const ACTIONS: Record<Estimate["pages"][number]["action"], string> = {
   none: "leave as it is",
@@ -9,7 +9,7 @@ const ACTIONS: Record<Estimate["pages"][number]["action"], string> = {
   retire: "remove the bot's text",
 };
 
-export function describeResult({ files, report }: PipelineResult): string[] {
+export function describeResult({ files, report }: UpdateResult): string[] {
   const { evidence, usage, deepOffer } = report;
   const changes = report.outcome === "updated" ? report.changes : [];
   const input = usage.inputTokens + usage.cacheReadTokens + usage.cacheWriteTokens;

@@ -1,12 +1,12 @@
 import { examineAll } from "../server/doctor/doctor.ts";
-import { examine, type Finding } from "../server/doctor/finding.ts";
+import { type Diagnosis, examine } from "../server/doctor/finding.ts";
 import { loadEnvironment } from "../server/settings.ts";
 
 const LABELS = { ok: "ok", warning: "warn", failure: "FAIL" };
 
 /** Gives the exit status: 1 when anything failed. Warnings alone do not. */
 export async function doctor(): Promise<number> {
-  let others: Finding[] = [];
+  let others: Diagnosis[] = [];
   const settings = await examine("settings", async () => {
     others = await examineAll(loadEnvironment());
     return "valid";

@@ -2,12 +2,12 @@ import { readEnvironment } from "../config/environment.ts";
 import { requireModelSettings } from "../model/provider.ts";
 import { estimateRun } from "../wiki/estimate.ts";
 import { runPipeline } from "../wiki/index.ts";
-import type { PipelineResult } from "../wiki/report.ts";
+import type { UpdateResult } from "../wiki/report.ts";
 import type { Run } from "../wiki/run.ts";
 import { describeEstimate, describeResult } from "./describe.ts";
 import { localRun } from "./local-run.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
-import { print, printable, printJson, showProgress, tell } from "./terminal.ts";
+import { notify, print, printable, printJson, showProgress } from "./terminal.ts";
 import { writeWorkingWiki } from "./working-tree.ts";
 
 export interface GenerateOptions extends SourceOptions {
@@ -17,7 +17,7 @@ export interface GenerateOptions extends SourceOptions {
   dryRun?: boolean;
 }
 
-export async function generate(sourceText: string, options: GenerateOptions): Promise<void> {
+export async function generateCommand(sourceText: string, options: GenerateOptions): Promise<void> {
   const environment = readEnvironment(options.model ? process.env : { ...process.env, WIKI_MODEL: "none" });
   if (!options.dryRun) requireModelSettings(environment);
   const progress = showProgress();
@@ -41,7 +41,7 @@ async function showPlan(run: Run, { json }: GenerateOptions): Promise<void> {
 }
 
 /** The whole wiki as it now stands, changed or not, front page first. */
-function printWiki(result: PipelineResult, { existing, config }: Run): void {
+function printWiki(result: UpdateResult, { existing, config }: Run): void {
   const pages = new Map<string, string | null>([[config.path, null], ...existing]);
   for (const { path, content } of result.files) pages.set(path, content);
   const texts = [...pages].flatMap(([path, content]) => {
@@ -50,5 +50,5 @@ function printWiki(result: PipelineResult, { existing, config }: Run): void {
     return config.depth === "deep" ? [`<!-- ${path} -->\n\n${content}`] : [];
   });
   process.stdout.write(process.stdout.isTTY ? printable(texts.join("\n")) : texts.join("\n"));
-  tell(describeResult({ ...result, files: [] }).join("\n"));
+  notify(describeResult({ ...result, files: [] }).join("\n"));
 }

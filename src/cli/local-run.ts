@@ -48,7 +48,7 @@ function runBudget(limitUsd: number): Budget {
       if (committedUsd + heldUsd > limitUsd) {
         throw new WikiError("spend-limit", {
           problem: `The next model call could cost up to $${heldUsd.toFixed(2)}, which would take this run past its limit of $${limitUsd}.`,
-          mend: "Raise WIKI_MAX_RUN_USD. Finished answers are kept and not paid for again.",
+          advice: "Raise WIKI_MAX_RUN_USD. Finished answers are kept and not paid for again.",
         });
       }
       committedUsd += heldUsd;

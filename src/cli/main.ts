@@ -33,7 +33,7 @@ export async function main(argv: string[]): Promise<number> {
     .option(...REF)
     .option("--json", "print the run's report as JSON")
     .action(async (source: string, options: GenerateOptions) =>
-      (await import("./generate.ts")).generate(source, options),
+      (await import("./generate.ts")).generateCommand(source, options),
     );
   program
     .command("snapshot")
@@ -80,7 +80,7 @@ export async function main(argv: string[]): Promise<number> {
 }
 
 function explain(error: unknown): string {
-  if (error instanceof WikiError) return `wikiwright: ${error.problem}\n${error.mend}`;
+  if (error instanceof WikiError) return `wikiwright: ${error.problem}\n${error.advice}`;
   return `wikiwright: unexpected failure, which is worth reporting.\n${error instanceof Error ? error.stack : error}`;
 }
 

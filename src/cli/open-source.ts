@@ -46,8 +46,8 @@ export async function openSource(text: string, ref: string | undefined, environm
   const commit = await repository.resolve(wanted ?? "HEAD");
   if (!commit) {
     const trouble = wanted
-      ? { problem: `${name} has no branch, tag or commit named ${wanted}.`, mend: "Check the ref's spelling." }
-      : { problem: `${name} has no commits.`, mend: "Commit some code first: only committed files are read." };
+      ? { problem: `${name} has no branch, tag or commit named ${wanted}.`, advice: "Check the ref's spelling." }
+      : { problem: `${name} has no commits.`, advice: "Commit some code first: only committed files are read." };
     throw new WikiError("source", trouble);
   }
   const config = await (workingTree ? readWorkingConfig(workingTree) : readConfigAt(repository, commit));

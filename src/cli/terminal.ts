@@ -15,7 +15,7 @@ export function printJson(value: unknown): void {
 }
 
 /** Says something to a person who is watching, and nothing to a pipe. */
-export function tell(line: string): void {
+export function notify(line: string): void {
   if (process.stderr.isTTY) process.stderr.write(`${printable(line)}\n`);
 }
 
@@ -26,7 +26,7 @@ export function showProgress(): (event: ProgressEvent) => void {
 
   function line(text: string): void {
     const seconds = ((performance.now() - started) / 1000).toFixed(1);
-    tell(`${isMidLine ? "\n" : ""}${seconds.padStart(6)} s  ${text}`);
+    notify(`${isMidLine ? "\n" : ""}${seconds.padStart(6)} s  ${text}`);
     isMidLine = false;
   }
 

@@ -5,7 +5,7 @@ import { decodeConfig, decodeWiki, MAX_WIKI_BYTES } from "../code/wiki-files.ts"
 import { CONFIG_PATHS, DEFAULT_CONFIG, MAX_CONFIG_BYTES, type RepositoryConfig } from "../config/repository.ts";
 import { isWikiPath, pagesFolder } from "../config/wiki-paths.ts";
 import { WikiError } from "../errors.ts";
-import type { PipelineResult } from "../wiki/report.ts";
+import type { UpdateResult } from "../wiki/report.ts";
 
 export async function readWorkingConfig(root: string): Promise<RepositoryConfig> {
   for (const path of CONFIG_PATHS) {
@@ -32,7 +32,7 @@ export async function readWorkingWiki(root: string, config: RepositoryConfig): P
 /** `readAs` is the wiki as the run found it: a file that someone has saved since is not overwritten. */
 export async function writeWorkingWiki(
   root: string,
-  files: PipelineResult["files"],
+  files: UpdateResult["files"],
   readAs: ReadonlyMap<string, string>,
 ): Promise<void> {
   for (const { path } of files) {
@@ -40,15 +40,15 @@ export async function writeWorkingWiki(
     if ((bytes && decodeWiki(bytes, path)) === readAs.get(path)) continue;
     throw new WikiError("wiki-state", {
       problem: `${path} changed during the run, so nothing was written.`,
-      mend: "Run the command again; finished answers are kept.",
+      advice: "Run the command again; finished answers are kept.",
     });
   }
   for (const { path, content } of files) {
     try {
       await (content === null ? rm(join(root, path)) : replaceFile(join(root, path), content));
     } catch (cause) {
-      const mend = "Check its folder's permissions and free space, or use --stdout.";
-      throw new WikiError("source", { problem: `${path} could not be written.`, mend, cause });
+      const advice = "Check its folder's permissions and free space, or use --stdout.";
+      throw new WikiError("source", { problem: `${path} could not be written.`, advice, cause });
     }
   }
 }
@@ -75,13 +75,13 @@ async function readPlainFile(root: string, path: string, maxBytes: number): Prom
     if (isLast ? !stats.isFile() : !stats.isDirectory() || (await lstatOrNothing(join(root, step, ".git")))) {
       throw new WikiError("config", {
         problem: `${path} cannot be used: ${step} is ${kindOf(stats, isLast)}.`,
-        mend: "Replace it, or set path in .github/wiki.yml to a plain file in this repository.",
+        advice: "Replace it, or set path in .github/wiki.yml to a plain file in this repository.",
       });
     }
     if (isLast && stats.size > maxBytes) {
       throw new WikiError("too-large", {
         problem: `${path} is larger than ${maxBytes / 1024} KB.`,
-        mend: "Shorten it.",
+        advice: "Shorten it.",
       });
     }
   }

@@ -61,7 +61,7 @@ export interface Manifest {
 export type ImportGraph = ReadonlyMap<string, readonly string[]>;
 
 /** What a quick pass over a file finds, without parsing it. */
-export interface Survey {
+export interface Scan {
   /** Why its text rules it out: binary, generated, minified, an LFS pointer. */
   unreadable?: string;
   /** Its bytes outside comments and strings. */
@@ -90,7 +90,7 @@ export interface Codebase {
   read(path: string): Promise<string | undefined>;
   outline(path: string): Promise<Outline | undefined>;
   /** Absent and excluded files are left out of the result. */
-  survey(paths: readonly string[]): Promise<Map<string, Survey>>;
+  scan(paths: readonly string[]): Promise<Map<string, Scan>>;
   manifests(): Promise<Manifest[]>;
   /** Covers every non-test source file. */
   imports(): Promise<ImportGraph>;

@@ -1,6 +1,6 @@
 import type { RepositoryConfig } from "../config/repository.ts";
 import { Analyser } from "./analysis/analyser.ts";
-import { Store } from "./analysis/store.ts";
+import { AnalysisCache } from "./analysis/store.ts";
 import { classifyFiles } from "./classify/files.ts";
 import type { Codebase } from "./codebase.ts";
 import { decodeText } from "./decode.ts";
@@ -23,7 +23,7 @@ const MAX_ATTRIBUTE_FILES = 200;
 const MAX_ATTRIBUTE_BYTES = 128 * 1024;
 
 /** Commits of one repository share most of their blobs. */
-const stores = new WeakMap<GitRepository, () => Promise<Store>>();
+const stores = new WeakMap<GitRepository, () => Promise<AnalysisCache>>();
 
 async function readAttributeFiles(repository: GitRepository, tree: readonly TreeEntry[]): Promise<Map<string, string>> {
   const entries = tree
@@ -40,7 +40,7 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
   const tree = await treeAt(repository, commit);
   const files = await classifyFiles(tree, await readAttributeFiles(repository, tree), config);
   const fileCount = files.size;
-  const openStore = stores.get(repository) ?? once(() => Store.open(cacheDir, fileCount));
+  const openStore = stores.get(repository) ?? once(() => AnalysisCache.open(cacheDir, fileCount));
   stores.set(repository, openStore);
 
   async function openOther(id: string): Promise<Codebase | undefined> {

@@ -5,13 +5,13 @@ export function folderOf(path: string): string {
   return path.slice(0, Math.max(0, path.lastIndexOf("/")));
 }
 
-export function nameOf(path: string): string {
+export function fileNameOf(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1);
 }
 
 /** In lower case, without the dot. */
 export function extensionOf(path: string): string {
-  const name = nameOf(path);
+  const name = fileNameOf(path);
   const dot = name.lastIndexOf(".");
   return dot > 0 ? name.slice(dot + 1).toLowerCase() : "";
 }
@@ -37,4 +37,13 @@ export function foldersAbove(path: string): string[] {
 export function comparePaths(left: string, right: string): number {
   if (left === right) return 0;
   return left < right ? -1 : 1;
+}
+
+/** Whether `path` lies below `folder`, at any depth. Everything lies below the root. */
+export function isUnder(path: string, folder: string): boolean {
+  return folder === "" || path.startsWith(`${folder}/`);
+}
+
+export function isAtOrUnder(path: string, folder: string): boolean {
+  return path === folder || isUnder(path, folder);
 }

@@ -4,7 +4,7 @@ import type { Codebase, CodeFile, FileRole } from "./codebase.ts";
 import { once } from "./once.ts";
 import { joinPath } from "./paths.ts";
 
-type Readers = Pick<Codebase, "read" | "outline" | "survey" | "occurring" | "search">;
+type Readers = Pick<Codebase, "read" | "outline" | "scan" | "occurring" | "search">;
 
 const SEARCH_ORDER: FileRole[] = ["source", "manifest", "build", "readme", "doc", "example", "test", "other"];
 
@@ -30,7 +30,7 @@ export function createReaders(files: ReadonlyMap<string, CodeFile>, analyser: An
       const file = readable(path);
       return file && (await analyser.content(file)).text !== undefined ? analyser.outline(file) : undefined;
     },
-    survey: (paths) => analyser.surveys(paths.flatMap((path) => readable(path) ?? [])),
+    scan: (paths) => analyser.surveys(paths.flatMap((path) => readable(path) ?? [])),
     async occurring(literals) {
       const unknown = [...new Set(literals)].filter((literal) => !occurrences.has(literal));
       const current = searchable().filter((file) => !isChangeLog(file));

@@ -20,7 +20,7 @@ function bytesOf({ path, blobId }: TreeEntry, blobs: Map<string, Uint8Array>): U
 
 function refuseLargeConfig(path: string, size = Infinity): void {
   if (size <= MAX_CONFIG_BYTES) return;
-  throw new WikiError("config", { problem: `${path} is over ${MAX_CONFIG_BYTES / 1024} KB.`, mend: "Shorten it." });
+  throw new WikiError("config", { problem: `${path} is over ${MAX_CONFIG_BYTES / 1024} KB.`, advice: "Shorten it." });
 }
 
 export async function decodeConfig(bytes: Uint8Array, path: string): Promise<RepositoryConfig> {
@@ -29,7 +29,7 @@ export async function decodeConfig(bytes: Uint8Array, path: string): Promise<Rep
   refuseLargeConfig(path, bytes.length);
   const text = decodeText(bytes);
   if (text !== undefined) return parseRepositoryConfig(text, path);
-  throw new WikiError("config", { problem: `${path} is not a text file.`, mend: "Save it as UTF-8." });
+  throw new WikiError("config", { problem: `${path} is not a text file.`, advice: "Save it as UTF-8." });
 }
 
 export async function readConfigAt(repository: GitRepository, commit: string): Promise<RepositoryConfig> {
@@ -38,7 +38,7 @@ export async function readConfigAt(repository: GitRepository, commit: string): P
   if (!entry) return DEFAULT_CONFIG;
   const { path, kind, size, blobId } = entry;
   if (kind !== "file") {
-    throw new WikiError("config", { problem: `${path} is a ${kind}.`, mend: "Replace it with an ordinary file." });
+    throw new WikiError("config", { problem: `${path} is a ${kind}.`, advice: "Replace it with an ordinary file." });
   }
   refuseLargeConfig(path, size);
   return decodeConfig(bytesOf(entry, await repository.readBlobs([blobId])), path);
@@ -49,23 +49,23 @@ function refuseUnwritable(tree: readonly TreeEntry[], config: RepositoryConfig):
   const obstacle = tree.find(({ path }) => deepestPath.startsWith(`${path}/`));
   if (obstacle) {
     const problem = `The wiki cannot be written to ${deepestPath}, because ${obstacle.path} is a ${obstacle.kind}.`;
-    throw new WikiError("config", { problem, mend: ANOTHER_PATH });
+    throw new WikiError("config", { problem, advice: ANOTHER_PATH });
   }
   if (tree.some(({ path }) => path.startsWith(`${config.path}/`))) {
-    throw new WikiError("config", { problem: `${config.path} is a folder.`, mend: ANOTHER_PATH });
+    throw new WikiError("config", { problem: `${config.path} is a folder.`, advice: ANOTHER_PATH });
   }
 }
 
 function refuseLargeWiki(path: string, size = Infinity): void {
   if (size <= MAX_WIKI_BYTES) return;
-  throw new WikiError("too-large", { problem: `${path} is over 1 MB.`, mend: "Shorten it, or move it elsewhere." });
+  throw new WikiError("too-large", { problem: `${path} is over 1 MB.`, advice: "Shorten it, or move it elsewhere." });
 }
 
 /** Byte-order mark and line ends are kept. Any encoding but UTF-8 could not be written back byte for byte. */
 export function decodeWiki(bytes: Uint8Array, path: string): string {
   refuseLargeWiki(path, bytes.length);
   if (isUtf8(bytes) && !bytes.includes(0)) return Buffer.from(bytes).toString();
-  throw new WikiError("wiki-state", { problem: `${path} is not UTF-8 text.`, mend: "Save it as UTF-8." });
+  throw new WikiError("wiki-state", { problem: `${path} is not UTF-8 text.`, advice: "Save it as UTF-8." });
 }
 
 /** The wiki's files exactly as committed, with nothing redacted. */
@@ -78,12 +78,12 @@ export async function readWikiAt(
   refuseUnwritable(tree, config);
   const entries = tree.filter(({ path }) => isWikiPath(path, config));
   for (const { path, kind, size } of entries) {
-    if (kind !== "file") throw new WikiError("config", { problem: `${path} is a ${kind}.`, mend: ANOTHER_PATH });
+    if (kind !== "file") throw new WikiError("config", { problem: `${path} is a ${kind}.`, advice: ANOTHER_PATH });
     refuseLargeWiki(path, size);
   }
   if (entries.reduce((sum, { size = 0 }) => sum + size, 0) > MAX_ALL_PAGES_BYTES) {
     const problem = `The Markdown files in ${pagesFolder(config.path)} are over 16 MB together.`;
-    throw new WikiError("too-large", { problem, mend: ANOTHER_PATH });
+    throw new WikiError("too-large", { problem, advice: ANOTHER_PATH });
   }
   const blobs = await repository.readBlobs(entries.map((entry) => entry.blobId));
   return new Map(entries.map((entry) => [entry.path, decodeWiki(bytesOf(entry, blobs), entry.path)]));

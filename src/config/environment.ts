@@ -62,7 +62,7 @@ export function readEnvironment(variables: Record<string, string | undefined>): 
   if (parsed.success) return parsed.data;
   throw new WikiError("settings", {
     problem: parsed.error.issues.map((issue) => `${issue.path.join(".")}: ${issue.message}.`).join(" "),
-    mend: "Correct it in the environment, or unset it to use the default.",
+    advice: "Correct it in the environment, or unset it to use the default.",
   });
 }
 

@@ -16,7 +16,7 @@ export function parseRepositoryConfig(text: string, fileName: string): Repositor
   if (Buffer.byteLength(text) > MAX_CONFIG_BYTES) {
     throw new WikiError("config", {
       problem: `${fileName} is larger than ${MAX_CONFIG_BYTES / 1024} KB.`,
-      mend: "Shorten it; globs can stand for long lists of paths.",
+      advice: "Shorten it; globs can stand for long lists of paths.",
     });
   }
   const lineCounter = new LineCounter();
@@ -26,7 +26,7 @@ export function parseRepositoryConfig(text: string, fileName: string): Repositor
       .toSorted((a, b) => a.offset - b.offset)
       .slice(0, MAX_PROBLEMS)
       .map(({ offset, text }) => `${fileName}, line ${Math.max(1, lineCounter.linePos(offset).line)}: ${text}.`);
-    return new WikiError("config", { problem: located.join(" "), mend: `Correct ${fileName} and try again.` });
+    return new WikiError("config", { problem: located.join(" "), advice: `Correct ${fileName} and try again.` });
   };
 
   const [syntax] = document.errors;
@@ -44,7 +44,7 @@ function toData(document: Document, fileName: string): unknown {
   } catch (cause) {
     throw new WikiError("config", {
       problem: `${fileName} has a YAML alias that is undefined or expands too far.`,
-      mend: 'Write the values out, and quote any glob that starts with a star, as in "*.md".',
+      advice: 'Write the values out, and quote any glob that starts with a star, as in "*.md".',
       cause,
     });
   }

@@ -107,15 +107,15 @@ function refusal(limit: Limit, allowed: number, total: Total, usd: number): Wiki
     `and the next call could cost ${dollars(usd)}.`;
   const raise = `The operator can raise ${limit.setting}`;
   if (total.usd - total.inFlight + usd <= allowed) {
-    const mend = `The work resumes when the calls under way have ended. ${raise}.`;
-    return new WikiError("spend-limit", { problem, mend, retryAfterSeconds: IN_FLIGHT_WAIT_SECONDS });
+    const advice = `The work resumes when the calls under way have ended. ${raise}.`;
+    return new WikiError("spend-limit", { problem, advice, retryAfterSeconds: IN_FLIGHT_WAIT_SECONDS });
   }
   if (limit.isDaily && usd <= allowed) {
-    const mend = `The work resumes after midnight UTC. ${raise}.`;
-    return new WikiError("spend-limit", { problem, mend, retryAfterSeconds: total.secondsToMidnight });
+    const advice = `The work resumes after midnight UTC. ${raise}.`;
+    return new WikiError("spend-limit", { problem, advice, retryAfterSeconds: total.secondsToMidnight });
   }
-  const mend = `${raise}, and the work then resumes. Or lower snapshot.maxTotalBytes in .github/wiki.yml.`;
-  return new WikiError("spend-limit", { problem, mend });
+  const advice = `${raise}, and the work then resumes. Or lower snapshot.maxTotalBytes in .github/wiki.yml.`;
+  return new WikiError("spend-limit", { problem, advice });
 }
 
 /** One NaN in the ledger would make every later comparison false, and so lift the limits. */

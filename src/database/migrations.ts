@@ -106,7 +106,7 @@ export async function migrate(database: Database): Promise<void> {
     if (version > MIGRATIONS.length) {
       throw new WikiError("database", {
         problem: `The database is at version ${version}, and this release knows only ${MIGRATIONS.length}.`,
-        mend: "Run the newer release that last used it, or start with an empty database: no wiki is lost.",
+        advice: "Run the newer release that last used it, or start with an empty database: no wiki is lost.",
       });
     }
     for (const [index, statements] of MIGRATIONS.slice(version).entries()) {

@@ -41,7 +41,7 @@ export async function openPostgres(url: string, log: Logger): Promise<Database> 
     await pool.end();
     throw new WikiError("database", {
       problem: `PostgreSQL cannot be used: ${error.message || error.code}.`,
-      mend: "Check DATABASE_URL, and that the server is running and the database exists.",
+      advice: "Check DATABASE_URL, and that the server is running and the database exists.",
       cause: error,
     });
   });

@@ -1,5 +1,6 @@
+import { clip } from "../text.ts";
 import { CHECK_NAME, REGENERATE_ACTION } from "./check-actions.ts";
-import { clip, fitParagraphs, MAX_TEXT_BYTES } from "./limits.ts";
+import { fitParagraphs, MAX_TEXT_BYTES } from "./limits.ts";
 import type { GitHubRepository } from "./repository.ts";
 
 const MAX_TITLE_LENGTH = 200;

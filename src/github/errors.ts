@@ -1,6 +1,6 @@
 import { RequestError } from "@octokit/request-error";
 import { z } from "zod";
-import { type Trouble, WikiError } from "../errors.ts";
+import { type ErrorDetails, WikiError } from "../errors.ts";
 
 const RATE_LIMIT_WAIT_SECONDS = 60;
 const OUTAGE_WAIT_SECONDS = 5;
@@ -41,40 +41,40 @@ export function explainGitHubError(error: unknown): WikiError {
   if (error instanceof RequestError) return new WikiError("github", describe(error));
   return new WikiError("github", {
     problem: "A request to GitHub could not be made.",
-    mend: "Run `wikiwright doctor` on the server to check APP_ID and PRIVATE_KEY.",
+    advice: "Run `wikiwright doctor` on the server to check APP_ID and PRIVATE_KEY.",
     cause: error,
   });
 }
 
 /** Undefined for a bug or a dead database, which no reader of ours could mend. */
-export function troubleOf(error: unknown): WikiError | undefined {
+export function asWikiError(error: unknown): WikiError | undefined {
   return error instanceof WikiError || error instanceof RequestError ? explainGitHubError(error) : undefined;
 }
 
 // The request is not kept as a cause: it holds the wiki's text, which must stay out of the logs.
-function describe(error: RequestError): Trouble {
+function describe(error: RequestError): ErrorDetails {
   const wait = rateLimitWait(error);
   if (wait !== undefined) return rateLimited(wait);
   if (error.status >= 500 || error.status === 408) {
     const problem = error.response ? `GitHub answered with status ${error.status}.` : "GitHub did not answer.";
-    return { problem, mend: NOTHING_TO_DO, retryAfterSeconds: retryAfter(error) ?? OUTAGE_WAIT_SECONDS };
+    return { problem, advice: NOTHING_TO_DO, retryAfterSeconds: retryAfter(error) ?? OUTAGE_WAIT_SECONDS };
   }
   const problem = `GitHub refused ${error.request.method} ${new URL(error.request.url).pathname} (${githubSaid(error)}).`;
   if (error.status === 401) {
     // A new token can take a moment to be known everywhere.
-    const mend = "If this lasts, run `wikiwright doctor` to check APP_ID, PRIVATE_KEY and the server's clock.";
-    return { problem, mend, retryAfterSeconds: OUTAGE_WAIT_SECONDS };
+    const advice = "If this lasts, run `wikiwright doctor` to check APP_ID, PRIVATE_KEY and the server's clock.";
+    return { problem, advice, retryAfterSeconds: OUTAGE_WAIT_SECONDS };
   }
   if (error.status === 403 || error.status === 404) {
-    const mend =
+    const advice =
       "Check that the App is installed here, not suspended, and may write contents, pull requests, issues and checks.";
-    return { problem, mend };
+    return { problem, advice };
   }
-  return { problem, mend: "Mend what GitHub names, then comment `/wiki update`." };
+  return { problem, advice: "Mend what GitHub names, then comment `/wiki update`." };
 }
 
-export function rateLimited(seconds: number): Trouble {
-  return { problem: "GitHub's rate limit was reached.", mend: NOTHING_TO_DO, retryAfterSeconds: seconds };
+export function rateLimited(seconds: number): ErrorDetails {
+  return { problem: "GitHub's rate limit was reached.", advice: NOTHING_TO_DO, retryAfterSeconds: seconds };
 }
 
 /** Undefined when `error` is not a rate limit. */

@@ -1,12 +1,6 @@
 /** For a body, a comment and each text of a check run. GitHub counts some in characters; bytes are never fewer. */
 export const MAX_TEXT_BYTES = 65_535;
 
-/** Shortens plain text, before it is escaped: cutting Markdown could bring a mention back to life. */
-export function clip(text: string, maxLength: number): string {
-  if (text.length <= maxLength) return text;
-  return `${text.slice(0, maxLength - 1).replace(/[\ud800-\udbff]$/, "")}…`;
-}
-
 /** Keeps the leading paragraphs that fit. The last guard: each part of a text has a bound of its own. */
 export function fitParagraphs(markdown: string, maxBytes: number): string {
   if (Buffer.byteLength(markdown) <= maxBytes) return markdown;

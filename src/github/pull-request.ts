@@ -65,7 +65,7 @@ export async function openPullRequest(
     if (!/already exists/i.test(githubSaid(error))) throw error;
     throw new WikiError("github", {
       problem: "GitHub says that the wiki's pull request exists, but does not list it yet.",
-      mend: NOTHING_TO_DO,
+      advice: NOTHING_TO_DO,
       retryAfterSeconds: LIST_LAG_WAIT_SECONDS,
     });
   }

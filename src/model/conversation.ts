@@ -43,7 +43,7 @@ export async function converse(
   }
   throw new WikiError("model", {
     problem: `The model was still reading after ${MAX_TOOL_TURNS} turns.`,
-    mend: "Ask something narrower, or name the files it concerns.",
+    advice: "Ask something narrower, or name the files it concerns.",
   });
 }
 

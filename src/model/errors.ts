@@ -1,24 +1,24 @@
 import { type Anthropic, APIConnectionError, APIError, CredentialsError } from "@anthropic-ai/sdk";
-import { type Trouble, WikiError } from "../errors.ts";
+import { type ErrorDetails, WikiError } from "../errors.ts";
 
 const TRY_LATER = "Nothing was published. This usually passes: try again in a few minutes.";
 const PASSING_STATUSES = new Set([408, 409, 429]);
 const LESS_TO_READ = "Lower snapshot.maxTotalBytes in .github/wiki.yml.";
 
 export function passingTrouble(problem: string, cause?: unknown, retryAfterSeconds = 0): WikiError {
-  return new WikiError("model", { problem, mend: TRY_LATER, retryAfterSeconds, cause });
+  return new WikiError("model", { problem, advice: TRY_LATER, retryAfterSeconds, cause });
 }
 
 export function explainModelError(cause: unknown, model: string): WikiError {
   if (cause instanceof WikiError) return cause;
   if (cause instanceof CredentialsError) {
-    const mend = "Give the SDK of WIKI_PROVIDER its cloud credentials.";
-    return new WikiError("model", { problem: "The model's provider has no credentials.", mend, cause });
+    const advice = "Give the SDK of WIKI_PROVIDER its cloud credentials.";
+    return new WikiError("model", { problem: "The model's provider has no credentials.", advice, cause });
   }
   if (cause instanceof APIConnectionError) {
     return new WikiError("model", {
       problem: "The model's service could not be reached.",
-      mend: "If this lasts, check ANTHROPIC_BASE_URL and the network.",
+      advice: "If this lasts, check ANTHROPIC_BASE_URL and the network.",
       retryAfterSeconds: 0,
       cause,
     });
@@ -41,22 +41,22 @@ function retryAfter(headers: Headers | undefined): number {
   return seconds > 0 ? Math.ceil(seconds) : 0;
 }
 
-function refusal({ status, apiMessage }: APIError, model: string): Trouble {
+function refusal({ status, apiMessage }: APIError, model: string): ErrorDetails {
   switch (status) {
     case 401:
     case 403:
       return {
         problem: `The model's service refused our credentials (HTTP ${status}).`,
-        mend: "Check ANTHROPIC_API_KEY, or the cloud credentials of WIKI_PROVIDER.",
+        advice: "Check ANTHROPIC_API_KEY, or the cloud credentials of WIKI_PROVIDER.",
       };
     case 404:
-      return { problem: `The model ${model} was not found.`, mend: "Check WIKI_MODEL and ANTHROPIC_BASE_URL." };
+      return { problem: `The model ${model} was not found.`, advice: "Check WIKI_MODEL and ANTHROPIC_BASE_URL." };
     case 413:
-      return { problem: "The request is too large for the model's service.", mend: LESS_TO_READ };
+      return { problem: "The request is too large for the model's service.", advice: LESS_TO_READ };
     default:
       return {
         problem: `The model's service refused the request (HTTP ${status}): ${apiMessage?.slice(0, 200) ?? "no reason"}`,
-        mend: "Check the account's credit and WIKI_MODEL; wikiwright doctor tests the connection.",
+        advice: "Check the account's credit and WIKI_MODEL; wikiwright doctor tests the connection.",
       };
   }
 }
@@ -67,19 +67,19 @@ export function explainStop(reason: Anthropic.StopReason | null): WikiError {
     case "refusal":
       return new WikiError("model", {
         problem: "The model refused to answer, so nothing was published.",
-        mend: "Use exclude in .github/wiki.yml to leave out files that may have caused it, then regenerate.",
+        advice: "Use exclude in .github/wiki.yml to leave out files that may have caused it, then regenerate.",
       });
     case "max_tokens":
       return new WikiError("model", {
         problem: "The model's answer was cut off at max_tokens, so nothing was published.",
-        mend: "Try again, or ask for less with sections and notes in .github/wiki.yml.",
+        advice: "Try again, or ask for less with sections and notes in .github/wiki.yml.",
       });
     case "model_context_window_exceeded":
-      return new WikiError("model", { problem: "The snapshot overflows the model's context.", mend: LESS_TO_READ });
+      return new WikiError("model", { problem: "The snapshot overflows the model's context.", advice: LESS_TO_READ });
     default:
       return new WikiError("model", {
         problem: `The model stopped before it finished (${reason ?? "no reason given"}), so nothing was published.`,
-        mend: "Try again.",
+        advice: "Try again.",
       });
   }
 }

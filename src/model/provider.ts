@@ -17,7 +17,7 @@ export function requireModelSettings(environment: Environment): void {
   if (!usesModel(environment) || environment.WIKI_PROVIDER !== "anthropic" || environment.ANTHROPIC_API_KEY) return;
   throw new WikiError("settings", {
     problem: "ANTHROPIC_API_KEY is not set.",
-    mend: "Set it to have Claude write the wiki, or write a structural wiki with --no-model or WIKI_MODEL=none.",
+    advice: "Set it to have Claude write the wiki, or write a structural wiki with --no-model or WIKI_MODEL=none.",
   });
 }
 
@@ -45,7 +45,7 @@ export async function connect(environment: Environment): Promise<Client> {
     const settings = provider === "bedrock" ? "AWS_REGION" : "CLOUD_ML_REGION and ANTHROPIC_VERTEX_PROJECT_ID";
     throw new WikiError("settings", {
       problem: `WIKI_PROVIDER is ${provider}, but ${sdk} ${isMissing ? "is not installed" : "could not start"}.`,
-      mend: isMissing ? `Run npm install ${sdk} beside Wikiwright.` : `Set ${settings}.`,
+      advice: isMissing ? `Run npm install ${sdk} beside Wikiwright.` : `Set ${settings}.`,
       cause,
     });
   }

@@ -1,11 +1,11 @@
 import type { Logger } from "pino";
 import { WikiError } from "../errors.ts";
 import { releaseClaim } from "./claims.ts";
-import { backoffSeconds, type Lane, MAX_ATTEMPTS } from "./handler.ts";
+import { backoffSeconds, type JobHandler, MAX_ATTEMPTS } from "./handler.ts";
 import type { Job } from "./job.ts";
 import type { Store } from "./store.ts";
 
-export type Ending =
+export type JobOutcome =
   | { kind: "done" }
   /** The worker was told to leave: not the job's fault. */
   | { kind: "interrupted" }
@@ -16,12 +16,18 @@ export type Ending =
 const PROMPT_RECOVERIES = 3;
 
 /** Removes a job that has ended, and puts it back if it deserves another try. */
-export async function settle(store: Store, lane: Lane, job: Job, ending: Ending, log: Logger): Promise<void> {
+export async function finishJob(
+  store: Store,
+  lane: JobHandler,
+  job: Job,
+  ending: JobOutcome,
+  log: Logger,
+): Promise<void> {
   const retry = nextTry(job.data.attempt, ending);
   const wasOurs = await store.database.transaction(async (sql) => {
     if (!(await releaseClaim(sql, job.id))) return false;
     await store.queue.remove(sql, job);
-    if (retry) await lane.again(sql, { ...job.data, attempt: retry.attempt }, retry.inSeconds);
+    if (retry) await lane.requeue(sql, { ...job.data, attempt: retry.attempt }, retry.inSeconds);
     return true;
   });
   if (!wasOurs || ending.kind === "done") return;
@@ -30,7 +36,7 @@ export async function settle(store: Store, lane: Lane, job: Job, ending: Ending,
   else log.error(facts, "The job was given up");
 }
 
-function nextTry(attempt: number, ending: Ending): { attempt: number; inSeconds: number } | undefined {
+function nextTry(attempt: number, ending: JobOutcome): { attempt: number; inSeconds: number } | undefined {
   if (ending.kind === "done") return undefined;
   if (ending.kind === "interrupted") return { attempt, inSeconds: 0 };
   if (attempt >= MAX_ATTEMPTS) return undefined;

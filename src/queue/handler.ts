@@ -3,13 +3,13 @@ import type { Sql } from "../database/database.ts";
 import type { Job, JobData, QueueName } from "./job.ts";
 
 /** How one queue's jobs are carried out. */
-export interface Lane<Data extends JobData = JobData> {
+export interface JobHandler<Data extends JobData = JobData> {
   queue: QueueName;
   concurrency: number;
   /** Throwing has the job tried again later. */
   perform(job: Job<Data>, context: { signal: AbortSignal; log: Logger }): Promise<void>;
   /** Puts the job back, in the transaction that removes its last try. */
-  again(sql: Sql, data: Data, inSeconds: number): Promise<void>;
+  requeue(sql: Sql, data: Data, inSeconds: number): Promise<void>;
 }
 
 export const MAX_ATTEMPTS = 10;

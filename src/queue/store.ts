@@ -34,7 +34,7 @@ async function openEmbeddedStore(dataDir: string, log: Logger): Promise<Store> {
   if (!lock) {
     throw new WikiError("database", {
       problem: `Another process is already using the embedded database in ${dataDir}.`,
-      mend: "Stop it, give this one its own WIKI_DATA_DIR, or set DATABASE_URL so that both share PostgreSQL.",
+      advice: "Stop it, give this one its own WIKI_DATA_DIR, or set DATABASE_URL so that both share PostgreSQL.",
     });
   }
   try {
@@ -84,7 +84,7 @@ function unusableFolder(dataDir: string, error: unknown): WikiError {
   const reason = error instanceof Error ? error.message : "the engine did not start";
   return new WikiError("database", {
     problem: `The embedded database cannot be kept in ${dataDir}: ${reason}.`,
-    mend: "Set WIKI_DATA_DIR to a folder on a local disk that this user can write to, or set DATABASE_URL.",
+    advice: "Set WIKI_DATA_DIR to a folder on a local disk that this user can write to, or set DATABASE_URL.",
     cause: error,
   });
 }

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { WikiError } from "../errors.ts";
 import { addClaim, announceWorker, cancelledJobs, orphanedJobs, type Presence } from "./claims.ts";
-import { type Ending, settle } from "./finish-job.ts";
-import type { Lane } from "./handler.ts";
+import { finishJob, type JobOutcome } from "./finish-job.ts";
+import type { JobHandler } from "./handler.ts";
 import type { Job } from "./job.ts";
 import { repeat } from "./repeat.ts";
 import type { Store } from "./store.ts";
@@ -16,7 +16,7 @@ export interface Worker {
 }
 
 interface RunningJob {
-  lane: Lane;
+  lane: JobHandler;
   controller: AbortController;
   ended: Promise<void>;
 }
@@ -26,7 +26,7 @@ const WIND_DOWN_MS = 5000;
 
 const LEAVING = new Error("The worker is leaving.");
 
-export function startWorker(store: Store, lanes: Lane[], log: Logger): Worker {
+export function startWorker(store: Store, lanes: JobHandler[], log: Logger): Worker {
   const { database, queue } = store;
   const running = new Map<string, RunningJob>();
   let presence: Presence | undefined;
@@ -59,7 +59,7 @@ export function startWorker(store: Store, lanes: Lane[], log: Logger): Worker {
   async function passOnCancellations({ workerId }: Presence): Promise<void> {
     if (running.size === 0) return;
     for (const id of await cancelledJobs(database, workerId)) {
-      const trouble = { problem: "The run was cancelled.", mend: "Comment `/wiki update` to start another." };
+      const trouble = { problem: "The run was cancelled.", advice: "Comment `/wiki update` to start another." };
       running.get(id)?.controller.abort(new WikiError("cancelled", trouble));
     }
   }
@@ -67,7 +67,7 @@ export function startWorker(store: Store, lanes: Lane[], log: Logger): Worker {
   async function recoverOrphans({ workerId }: Presence): Promise<void> {
     for (const job of await orphanedJobs(database, workerId, [...running.keys()])) {
       const lane = lanes.find((candidate) => candidate.queue === job.queue);
-      if (lane) await settle(store, lane, job, { kind: "orphaned" }, logFor(job));
+      if (lane) await finishJob(store, lane, job, { kind: "orphaned" }, logFor(job));
     }
   }
 
@@ -84,7 +84,7 @@ export function startWorker(store: Store, lanes: Lane[], log: Logger): Worker {
     }
   }
 
-  function claim(lane: Lane, workerId: number): Promise<Job | undefined> {
+  function claim(lane: JobHandler, workerId: number): Promise<Job | undefined> {
     return database.transaction(async (sql) => {
       const job = await queue.take(sql, lane.queue);
       if (job) await addClaim(sql, job, workerId);
@@ -92,14 +92,16 @@ export function startWorker(store: Store, lanes: Lane[], log: Logger): Worker {
     });
   }
 
-  async function carryOut(lane: Lane, job: Job, signal: AbortSignal): Promise<void> {
+  async function carryOut(lane: JobHandler, job: Job, signal: AbortSignal): Promise<void> {
     const jobLog = logFor(job);
     const ending = await lane.perform(job, { signal, log: jobLog }).then(
-      (): Ending => ({ kind: "done" }),
-      (error): Ending => (signal.reason === LEAVING ? { kind: "interrupted" } : { kind: "threw", error }),
+      (): JobOutcome => ({ kind: "done" }),
+      (error): JobOutcome => (signal.reason === LEAVING ? { kind: "interrupted" } : { kind: "threw", error }),
     );
     // If this fails, the claim is left behind and is later recovered as an orphan.
-    await settle(store, lane, job, ending, jobLog).catch((err) => jobLog.warn({ err }, "The job could not be settled"));
+    await finishJob(store, lane, job, ending, jobLog).catch((err) =>
+      jobLog.warn({ err }, "The job could not be settled"),
+    );
     running.delete(job.id);
     ticks.wake();
   }

@@ -32,7 +32,7 @@ export async function listen({ HOST, PORT }: Environment, routes: Route[], log: 
   await once(server.listen(PORT, HOST), "listening").catch((error: NodeJS.ErrnoException) => {
     throw new WikiError("settings", {
       problem: `Cannot listen on ${HOST}, port ${PORT} (${error.code}).`,
-      mend: error.code === "EADDRINUSE" ? "Stop what is using it, or set another PORT." : "Check HOST and PORT.",
+      advice: error.code === "EADDRINUSE" ? "Stop what is using it, or set another PORT." : "Check HOST and PORT.",
       cause: error,
     });
   });

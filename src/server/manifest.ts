@@ -8,9 +8,9 @@ const manifestSchema = z.looseObject({
   default_events: z.array(z.string()),
 });
 
-export type Manifest = z.infer<typeof manifestSchema>;
+export type AppManifest = z.infer<typeof manifestSchema>;
 
 /** The package's own app.yml, wherever the process was started. */
-export async function readManifest(): Promise<Manifest> {
+export async function readManifest(): Promise<AppManifest> {
   return manifestSchema.parse(parse(await readFile(new URL("../../app.yml", import.meta.url), "utf8")));
 }

@@ -23,7 +23,7 @@ export function readEnvFile(path: string = ENV_FILE): string {
     if (code === "ENOENT") return "";
     throw new WikiError("settings", {
       problem: `${path} cannot be read (${code}).`,
-      mend: "Make it a file that this user can read, or remove it.",
+      advice: "Make it a file that this user can read, or remove it.",
     });
   }
 }
@@ -36,7 +36,8 @@ export function requireCredentials(environment: Environment): AppSettings {
   if (!environment.APP_ID) {
     throw new WikiError("settings", {
       problem: "APP_ID is not set.",
-      mend: "Copy it from the App's settings page. To register an App, run `wikiwright serve` with no credentials and NODE_ENV unset.",
+      advice:
+        "Copy it from the App's settings page. To register an App, run `wikiwright serve` with no credentials and NODE_ENV unset.",
     });
   }
   return { ...environment, APP_ID: environment.APP_ID, PRIVATE_KEY: requirePrivateKey(environment) };
@@ -46,7 +47,7 @@ export function requireWebhookSecret({ WEBHOOK_SECRET }: Environment): string {
   if (WEBHOOK_SECRET) return WEBHOOK_SECRET;
   throw new WikiError("settings", {
     problem: "WEBHOOK_SECRET is not set, so anyone could forge a delivery.",
-    mend: "Set it to the webhook secret on the App's settings page.",
+    advice: "Set it to the webhook secret on the App's settings page.",
   });
 }
 
@@ -64,6 +65,7 @@ function requirePrivateKey({ PRIVATE_KEY, PRIVATE_KEY_PATH }: Environment): stri
       : PRIVATE_KEY_PATH
         ? "PRIVATE_KEY_PATH does not name a readable file with an RSA private key."
         : "Neither PRIVATE_KEY nor PRIVATE_KEY_PATH is set.",
-    mend: "Generate a key on the App's settings page, and give the whole .pem file in PRIVATE_KEY or its path in PRIVATE_KEY_PATH.",
+    advice:
+      "Generate a key on the App's settings page, and give the whole .pem file in PRIVATE_KEY or its path in PRIVATE_KEY_PATH.",
   });
 }

@@ -18,13 +18,13 @@ export async function answerQuestion({ question, history }: Question, run: Run):
   if (!model) {
     throw new WikiError("settings", {
       problem: "Questions need a model, and WIKI_MODEL is none.",
-      mend: "Set WIKI_MODEL to a model and ANTHROPIC_API_KEY to a key.",
+      advice: "Set WIKI_MODEL to a model and ANTHROPIC_API_KEY to a key.",
     });
   }
   if (!question.trim() || question.length > MAX_QUESTION_LENGTH) {
     throw new WikiError("settings", {
       problem: `A question must have 1 to ${MAX_QUESTION_LENGTH} characters.`,
-      mend: "Ask one thing, and name files rather than pasting them.",
+      advice: "Ask one thing, and name files rather than pasting them.",
     });
   }
   run.progress({ kind: "step", step: "snapshot" });

@@ -16,7 +16,7 @@ export function deadlineSignal(
     controller.abort(
       new WikiError("deadline", {
         problem: `The run passed its deadline of ${seconds} s, so nothing was published.`,
-        mend: "Try again: finished answers are kept. The operator can raise WIKI_DEADLINE_SECONDS.",
+        advice: "Try again: finished answers are kept. The operator can raise WIKI_DEADLINE_SECONDS.",
       }),
     );
   setTimeout(expire, seconds * 1000).unref();

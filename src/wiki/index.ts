@@ -1,7 +1,7 @@
 import { estimatePages, totalUsd } from "./estimate.ts";
 import { assignPages } from "./plan/assign.ts";
 import { layOut } from "./plan/pages/layout.ts";
-import type { Inspection, PipelineResult } from "./report.ts";
+import type { Inspection, UpdateResult } from "./report.ts";
 import type { Run } from "./run.ts";
 import { summarise } from "./summarise.ts";
 import { Writer } from "./write/draft-page.ts";
@@ -10,7 +10,7 @@ import { refreshAll } from "./write/refresh-all.ts";
 import { retirePage } from "./write/retire.ts";
 
 /** From a commit and the wiki as it stands to the files to write. It writes nothing itself. */
-export async function runPipeline(run: Run): Promise<PipelineResult> {
+export async function runPipeline(run: Run): Promise<UpdateResult> {
   run.progress({ kind: "step", step: "plan" });
   if (await isAllDeclined(run)) return summarise(run, [], []);
   const layout = await layOut(run);

@@ -54,7 +54,7 @@ export interface Report {
   deepOffer: { pages: number; usd: number } | undefined;
 }
 
-export interface PipelineResult {
+export interface UpdateResult {
   /** Only files that differ from `Run.existing`; null content deletes one. */
   files: { path: string; content: string | null }[];
   report: Report;

@@ -5,12 +5,12 @@ import { isBotPage, summaryOf } from "./document/summary.ts";
 import { offerDeepWiki } from "./estimate.ts";
 import { sizeOf } from "./plan/pages/split.ts";
 import { isSource } from "./plan/pages/subsystem.ts";
-import type { PipelineResult, Report } from "./report.ts";
+import type { Report, UpdateResult } from "./report.ts";
 import type { Run } from "./run.ts";
 import type { PageOutcome } from "./write/refresh-all.ts";
 
 /** Gathers the pages' results into the files to write and one report. */
-export async function summarise(run: Run, outcomes: PageOutcome[], snapshots: Snapshot[]): Promise<PipelineResult> {
+export async function summarise(run: Run, outcomes: PageOutcome[], snapshots: Snapshot[]): Promise<UpdateResult> {
   await ownTurn();
   const { existing, config, model } = run;
   const files = outcomes.flatMap(({ path, content }) =>

@@ -3,11 +3,11 @@ import { select } from "../database/database.ts";
 import { describeLimits } from "../database/ledger.ts";
 import { repeat } from "../queue/repeat.ts";
 import { startWorker } from "../queue/worker.ts";
-import { commandLane } from "./command/handler.ts";
+import { commandHandler } from "./command/handler.ts";
 import type { JobContext } from "./context.ts";
-import { type Intent, saveIntent } from "./intents.ts";
-import { listingLane, sendListing } from "./reconcile/index.ts";
-import { runLane } from "./repository/handler.ts";
+import { saveEvent, type WebhookEvent } from "./intents.ts";
+import { reconcileHandler, sendListing } from "./reconcile/index.ts";
+import { repositoryHandler } from "./repository/handler.ts";
 import { scheduleNextPush } from "./schedule/pushes.ts";
 import { scheduleRun } from "./schedule/schedule.ts";
 import { folderSweep } from "./upkeep/folders.ts";
@@ -15,7 +15,7 @@ import { sweepTables } from "./upkeep/tables.ts";
 
 export interface Jobs {
   /** Resolves once the intent is safe in the database. */
-  accept(intent: Intent, deliveryId: string): Promise<void>;
+  accept(intent: WebhookEvent, deliveryId: string): Promise<void>;
   stop(drainMs: number): Promise<void>;
 }
 
@@ -32,7 +32,11 @@ export async function startJobs(context: JobContext): Promise<Jobs> {
   await sendListing(store.database, store.queue, { attempt: 1 });
   await resumeIfLimitsChanged(context);
 
-  const worker = startWorker(store, [commandLane(context), runLane(context), listingLane(context)], log);
+  const worker = startWorker(
+    store,
+    [commandHandler(context), repositoryHandler(context), reconcileHandler(context)],
+    log,
+  );
   const pushes = repeat({
     everyMs: PUSH_SWEEP_MS,
     async work() {
@@ -57,7 +61,7 @@ export async function startJobs(context: JobContext): Promise<Jobs> {
 
   return {
     async accept(intent, deliveryId) {
-      await saveIntent(context, intent, deliveryId);
+      await saveEvent(context, intent, deliveryId);
       if (intent.kind === "uninstalled") folders.wake();
       if (intent.kind === "push") pushes.wake();
       else worker.wake();

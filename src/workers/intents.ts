@@ -13,10 +13,10 @@ import type { JobContext } from "./context.ts";
 import { sendListing } from "./reconcile/index.ts";
 import { notePush } from "./schedule/pushes.ts";
 import { scheduleRun } from "./schedule/schedule.ts";
-import type { Reason } from "./schedule/timing.ts";
+import type { RunTrigger } from "./schedule/timing.ts";
 
 /** What a webhook asks of the queue. */
-export type Intent =
+export type WebhookEvent =
   | ({ kind: "push" } & RepositoryRef)
   /** Its name, owner, default branch or archived state changed. That alone does not start a repository. */
   | ({ kind: "changed" } & RepositoryRef)
@@ -30,11 +30,11 @@ export type Intent =
 const MAX_DIRECT_STARTS = 25;
 
 /** Saves an intent in one transaction, with no request to GitHub. */
-export async function saveIntent(context: JobContext, intent: Intent, deliveryId: string): Promise<void> {
+export async function saveEvent(context: JobContext, intent: WebhookEvent, deliveryId: string): Promise<void> {
   const { database, queue } = context.store;
   const { WIKI_DEBOUNCE_SECONDS: debounceSeconds, WIKI_INSTALL_LIMIT: installLimit } = context.environment;
 
-  async function look(sql: Sql, repository: RepositoryRef, reason: Reason, mayStart: boolean): Promise<void> {
+  async function look(sql: Sql, repository: RepositoryRef, reason: RunTrigger, mayStart: boolean): Promise<void> {
     const { isStarted } = await rememberRepository(sql, repository);
     if (mayStart || isStarted) await scheduleRun(sql, queue, { ...repository, reason, deliveryId });
   }

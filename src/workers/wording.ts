@@ -1,5 +1,5 @@
 import type { WikiError } from "../errors.ts";
-import { clip } from "../github/limits.ts";
+import { clip } from "../text.ts";
 import { inertCode, inertText } from "../wiki/safety/text.ts";
 
 const MAX_PROSE_LENGTH = 3000;
@@ -60,7 +60,7 @@ function inertWithSpaces(text: string): string {
 }
 
 export function explained(trouble: WikiError): string {
-  return paragraphs(prose(trouble.problem), prose(trouble.mend));
+  return paragraphs(prose(trouble.problem), prose(trouble.advice));
 }
 
 export function pullLink(webUrl: string, number: number): string {

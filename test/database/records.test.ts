@@ -38,13 +38,16 @@ describe.each(BACKENDS)("on %s", (backend) => {
       expect(error.problem).toBe(
         "The spend limit for one run is $5.00: $4.00 is spent or reserved, and the next call could cost $2.00.",
       );
-      expect(error).toMatchObject({ mend: expect.stringContaining("WIKI_MAX_RUN_USD"), retryAfterSeconds: undefined });
+      expect(error).toMatchObject({
+        advice: expect.stringContaining("WIKI_MAX_RUN_USD"),
+        retryAfterSeconds: undefined,
+      });
     });
 
     test("a repository's daily limit lasts until midnight UTC, and binds no other", async () => {
       for (const runId of ["a", "b"]) await spend(budget(1, runId), 5);
       const error = await refusal(budget(1, "c"), 1);
-      expect(error.mend).toContain("WIKI_MAX_REPO_DAILY_USD");
+      expect(error.advice).toContain("WIKI_MAX_REPO_DAILY_USD");
       expect(error.retryAfterSeconds).toBeCloseTo(86_400 - ((Date.now() / 1000) % 86_400), -3);
       await spend(budget(2, "d"), 1);
       await harness.rows("UPDATE spend SET reserved_at = reserved_at - interval '1 day'");

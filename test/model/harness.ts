@@ -15,7 +15,7 @@ export function ledger(limit = Infinity) {
     holds,
     async reserve(held) {
       if (holds.reduce((sum, hold) => sum + (hold.spent ?? hold.held), held) > limit) {
-        throw new WikiError("spend-limit", { problem: "Over the limit.", mend: "Raise it." });
+        throw new WikiError("spend-limit", { problem: "Over the limit.", advice: "Raise it." });
       }
       const hold = { held, spent: undefined };
       holds.push(hold);

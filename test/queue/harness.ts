@@ -7,9 +7,9 @@ import { readEnvironment } from "../../src/config/environment.ts";
 import { NO_USAGE } from "../../src/model/model.ts";
 import { openStore } from "../../src/queue/store.ts";
 import { startWorker } from "../../src/queue/worker.ts";
-import { commandLane } from "../../src/workers/command/handler.ts";
-import { saveIntent } from "../../src/workers/intents.ts";
-import { runLane } from "../../src/workers/repository/handler.ts";
+import { commandHandler } from "../../src/workers/command/handler.ts";
+import { saveEvent } from "../../src/workers/intents.ts";
+import { repositoryHandler } from "../../src/workers/repository/handler.ts";
 import { scheduleNextPush } from "../../src/workers/schedule/pushes.ts";
 import { servicesFor } from "../../src/workers/services.ts";
 import { createDatabase } from "../database/backends.ts";
@@ -39,7 +39,7 @@ export function useStore(backend) {
       return { environment, store: harness.store, observer: { runEnded() {}, spent() {} }, log, ...parts };
     },
     async save(intent, settings) {
-      await saveIntent(harness.context(settings), intent, "delivery");
+      await saveEvent(harness.context(settings), intent, "delivery");
       while (await scheduleNextPush(harness.context(settings)));
     },
     push: (repositoryId, { installationId = 7, ...settings } = {}) =>
@@ -54,7 +54,7 @@ export function useStore(backend) {
     idle: () => until(async () => (await harness.store.queue.counts()).every(({ state }) => state === "scheduled")),
     work(work, settings) {
       const context = harness.context(settings, { work });
-      const worker = startWorker(harness.store, [commandLane(context), runLane(context)], log);
+      const worker = startWorker(harness.store, [commandHandler(context), repositoryHandler(context)], log);
       workers.push(worker);
       return worker;
     },

@@ -46,7 +46,7 @@ test.each([
 test("a folder in use is refused, naming the ways forward", async () => {
   const lock = await lockFolder(dataDir);
   onTestFinished(lock.release);
-  await expect(open()).rejects.toMatchObject({ mend: expect.stringMatching(/WIKI_DATA_DIR.*DATABASE_URL/) });
+  await expect(open()).rejects.toMatchObject({ advice: expect.stringMatching(/WIKI_DATA_DIR.*DATABASE_URL/) });
 });
 
 test.each(["short", "long ".repeat(40)])("a folder has one holder at a time: %s", async (name) => {
@@ -62,7 +62,7 @@ test.each(["short", "long ".repeat(40)])("a folder has one holder at a time: %s"
 test("a data folder that cannot be made is explained", async () => {
   await writeFile(join(dataDir, "file"), "");
   const opening = open({ WIKI_DATA_DIR: join(dataDir, "file", "data") });
-  await expect(opening).rejects.toMatchObject({ code: "database", mend: expect.stringContaining("WIKI_DATA_DIR") });
+  await expect(opening).rejects.toMatchObject({ code: "database", advice: expect.stringContaining("WIKI_DATA_DIR") });
 });
 
 test.runIf(HAS_POSTGRES)("processes that start together migrate an empty database once", async () => {
@@ -76,5 +76,5 @@ test.runIf(HAS_POSTGRES)("a database that does not exist is explained", async ()
   const database = await createDatabase();
   await database.drop();
   const error = await open({ DATABASE_URL: database.url }).catch((thrown) => thrown);
-  expect(error).toMatchObject({ code: "database", mend: expect.stringContaining("DATABASE_URL") });
+  expect(error).toMatchObject({ code: "database", advice: expect.stringContaining("DATABASE_URL") });
 });

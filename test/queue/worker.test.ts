@@ -284,7 +284,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
       receiving(async ({ id }) => {
         throw new WikiError("github", {
           problem: "",
-          mend: "",
+          advice: "",
           retryAfterSeconds: id === "passing" ? 3600 : undefined,
         });
       });

@@ -1,27 +1,27 @@
 import type { Content } from "../classify/content.ts";
-import type { CodeFile, Outline, SearchHit, Survey } from "../codebase.ts";
+import type { CodeFile, Outline, Scan, SearchHit } from "../codebase.ts";
 import type { GitRepository } from "../git/repository.ts";
 import { forEachPaced } from "../pace.ts";
-import { nameOf } from "../paths.ts";
+import { fileNameOf } from "../paths.ts";
 import { coalesce, inBatches, loadBlobs, mapBatches } from "./batches.ts";
 import { inWorker } from "./pool.ts";
-import { keyOf, type Store } from "./store.ts";
+import { type AnalysisCache, keyOf } from "./store.ts";
 
 type Kind = "content" | "outline" | "survey";
 
 /** Besides the bytes, these decide how a file is read. */
 function keyFor(kind: Kind, file: CodeFile): string {
-  return keyOf(kind, file.blobId, nameOf(file.path), file.language, file.role, file.mayLookGenerated);
+  return keyOf(kind, file.blobId, fileNameOf(file.path), file.language, file.role, file.mayLookGenerated);
 }
 
 /** Hands files to the workers, and remembers the answers by blob id. */
 export class Analyser {
   readonly #repository: GitRepository;
-  readonly #openStore: () => Promise<Store>;
+  readonly #openStore: () => Promise<AnalysisCache>;
   readonly #signal: AbortSignal | undefined;
 
   /** The graph and the ranking each ask for every source file; they share one copy. */
-  readonly #surveys = new Map<CodeFile, Survey>();
+  readonly #surveys = new Map<CodeFile, Scan>();
 
   readonly content = this.#remembering<Content>("content", async (batch) =>
     inWorker("contents", await loadBlobs(this.#repository, batch), this.#signal),
@@ -33,29 +33,29 @@ export class Analyser {
     return inWorker("outlines", await Promise.all(texts), this.#signal);
   });
 
-  constructor(repository: GitRepository, openStore: () => Promise<Store>, signal: AbortSignal | undefined) {
+  constructor(repository: GitRepository, openStore: () => Promise<AnalysisCache>, signal: AbortSignal | undefined) {
     this.#repository = repository;
     this.#openStore = openStore;
     this.#signal = signal;
   }
 
   /** By path, in the order of `files`. */
-  async surveys(files: readonly CodeFile[]): Promise<Map<string, Survey>> {
+  async surveys(files: readonly CodeFile[]): Promise<Map<string, Scan>> {
     this.#signal?.throwIfAborted();
     const store = await this.#openStore();
     const unknown: CodeFile[] = [];
     await forEachPaced(files, (file) => {
-      const known = this.#surveys.get(file) ?? store.get<Survey>(keyFor("survey", file));
+      const known = this.#surveys.get(file) ?? store.get<Scan>(keyFor("survey", file));
       if (known) this.#surveys.set(file, known);
       else unknown.push(file);
     });
     await mapBatches(unknown, async (batch) => {
       const results = await inWorker("surveys", await loadBlobs(this.#repository, batch), this.#signal);
-      for (const [index, file] of batch.entries()) this.#surveys.set(file, results[index] as Survey);
+      for (const [index, file] of batch.entries()) this.#surveys.set(file, results[index] as Scan);
       await this.#keep("survey", batch, results);
     });
-    const byPath = new Map<string, Survey>();
-    await forEachPaced(files, (file) => byPath.set(file.path, this.#surveys.get(file) as Survey));
+    const byPath = new Map<string, Scan>();
+    await forEachPaced(files, (file) => byPath.set(file.path, this.#surveys.get(file) as Scan));
     return byPath;
   }
 

@@ -34,7 +34,7 @@ export function inWorker<Name extends keyof Tasks>(
       signal?.throwIfAborted();
       throw new WikiError("source", {
         problem: "The process that reads the code stopped unexpectedly.",
-        mend: "Try again. If it lasts, check the machine's free memory.",
+        advice: "Try again. If it lasts, check the machine's free memory.",
         retryAfterSeconds: 30,
         cause,
       });

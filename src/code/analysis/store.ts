@@ -31,7 +31,7 @@ export function keyOf(...parts: unknown[]): string {
  * Results by key, in memory and in one append-only file of `checksum key json` lines. A torn line fails
  * its checksum, a full file starts over, and a disk that refuses us costs only time.
  */
-export class Store {
+export class AnalysisCache {
   readonly #path: string | undefined;
   readonly #capacity: number;
   readonly #records = new Map<string, Buffer>();
@@ -42,8 +42,8 @@ export class Store {
     this.#capacity = MIN_CAPACITY_BYTES + fileCount * CAPACITY_BYTES_PER_FILE;
   }
 
-  static async open(cacheDir: string | undefined, fileCount: number): Promise<Store> {
-    const store = new Store(cacheDir && join(cacheDir, `analysis-v${FORMAT_VERSION}.log`), fileCount);
+  static async open(cacheDir: string | undefined, fileCount: number): Promise<AnalysisCache> {
+    const store = new AnalysisCache(cacheDir && join(cacheDir, `analysis-v${FORMAT_VERSION}.log`), fileCount);
     await store.#load().catch(() => {});
     return store;
   }

@@ -1,5 +1,5 @@
 import { type Content, readContent } from "../classify/content.ts";
-import type { CodeFile, Outline, SearchHit, Survey } from "../codebase.ts";
+import type { CodeFile, Outline, Scan, SearchHit } from "../codebase.ts";
 import { findLines, occursAsWord } from "../find.ts";
 import { surveyText } from "../parse/scan/scan.ts";
 import { redactSecrets } from "../secrets/redact.ts";
@@ -18,7 +18,7 @@ export async function contents(blobs: Blob[]): Promise<Content[]> {
   return results;
 }
 
-export function surveys(blobs: Blob[]): Survey[] {
+export function surveys(blobs: Blob[]): Scan[] {
   return blobs.map(({ file, bytes }) => {
     const { text = "", unreadable } = readContent(file, bytes);
     return { ...surveyText(text, file), unreadable };

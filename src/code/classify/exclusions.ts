@@ -1,5 +1,5 @@
 import { forEachPaced } from "../pace.ts";
-import { extensionOf, folderOf, foldersAbove, nameOf } from "../paths.ts";
+import { extensionOf, fileNameOf, folderOf, foldersAbove } from "../paths.ts";
 import { commonLanguageOf } from "./languages.ts";
 import { isManifestName } from "./roles.ts";
 
@@ -45,7 +45,7 @@ export async function createOutputTest(tree: readonly { path: string }[]): Promi
   const packageFolders = new Set<string>();
   const writtenFolders = new Set<string>();
   await forEachPaced(tree, ({ path }) => {
-    if (isManifestName(nameOf(path))) packageFolders.add(folderOf(path));
+    if (isManifestName(fileNameOf(path))) packageFolders.add(folderOf(path));
     if (!isSurelyWritten(path)) return;
     writtenFolders.add(folderOf(path));
     if (path.includes("/src/")) writtenFolders.add(path.slice(0, path.indexOf("/src/")));
@@ -64,7 +64,7 @@ export function isVendoredName(path: string): boolean {
 }
 
 export function generatedNameReason(path: string): string | undefined {
-  if (LOCK_FILE.test(nameOf(path))) return "lock file";
+  if (LOCK_FILE.test(fileNameOf(path))) return "lock file";
   if (MINIFIED.test(path)) return "minified";
   return GENERATED.test(path) ? "generated" : undefined;
 }

@@ -29,7 +29,7 @@ export function matchGlobs(globs: readonly string[]): (path: string) => boolean 
     if (!isAffordableGlob(text)) {
       throw new WikiError("config", {
         problem: `The glob ${JSON.stringify(text)} has too many wildcards.`,
-        mend: `Use at most ${MAX_WILDCARDS} in a glob, and ${MAX_WILDCARDS_IN_A_NAME} in one name.`,
+        advice: `Use at most ${MAX_WILDCARDS} in a glob, and ${MAX_WILDCARDS_IN_A_NAME} in one name.`,
       });
     }
     const glob = text.replace(/^!(?=.)/, "");

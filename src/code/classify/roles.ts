@@ -1,5 +1,5 @@
 import type { CodeFile, FileRole } from "../codebase.ts";
-import { nameOf } from "../paths.ts";
+import { fileNameOf } from "../paths.ts";
 import type { Language } from "./languages.ts";
 
 const MANIFEST =
@@ -33,7 +33,7 @@ export function isCiPath(path: string): boolean {
 }
 
 export function roleOf(path: string, language: Language | undefined): FileRole {
-  const name = nameOf(path);
+  const name = fileNameOf(path);
   const place = path.replace(JVM_PACKAGES, "");
   if (CI.test(path)) return "build";
   if (EXAMPLE_FOLDER.test(place)) return "example";

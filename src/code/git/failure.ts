@@ -16,7 +16,7 @@ export function gitsWords(failure: GitFailure): string {
 export function missingBlob(path: string): WikiError {
   return new WikiError("source", {
     problem: `${path} is missing from git's objects.`,
-    mend: "Try again. For a local checkout, run `git fsck`.",
+    advice: "Try again. For a local checkout, run `git fsck`.",
     retryAfterSeconds: 15,
   });
 }

@@ -21,7 +21,7 @@ async function explained<Result>(path: string, work: Promise<Result>): Promise<R
     if (!(error instanceof GitFailure)) throw error;
     throw new WikiError("source", {
       problem: `Git could not read ${path}: ${gitsWords(error)}.`,
-      mend: "Name a folder in a git repository that `git log` can read; in a new project, run `git init` and commit.",
+      advice: "Name a folder in a git repository that `git log` can read; in a new project, run `git init` and commit.",
       cause: error,
     });
   }
@@ -42,7 +42,7 @@ export async function openLocalRepository(path: string, signal?: AbortSignal): P
   if (!found?.isDirectory()) {
     throw new WikiError("source", {
       problem: `${path} is not a folder.`,
-      mend: "Name a folder in a git repository, owner/repo, or a repository's URL.",
+      advice: "Name a folder in a git repository, owner/repo, or a repository's URL.",
     });
   }
   const { gitDir, root, isBare } = await explained(path, locate(folder));

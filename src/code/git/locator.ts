@@ -52,7 +52,7 @@ function remoteLocator(text: string, url: URL, githubWebUrl: string): SourceLoca
   if (repositoryPath === "" || (!webUrl && githubOriginOf(url, githubWebUrl) && segments.length < 2)) {
     throw new WikiError("source", {
       problem: `That address on ${url.host} does not name a repository.`,
-      mend: "Write it as owner/repo, or as the repository's https or ssh URL.",
+      advice: "Write it as owner/repo, or as the repository's https or ssh URL.",
     });
   }
   const bare = new URL(`/${repositoryPath}`, url).href;

@@ -38,7 +38,7 @@ async function listEntries(git: GitContext, commit: string): Promise<TreeEntry[]
     if (entries.length <= MAX_FILES) continue;
     throw new WikiError("too-large", {
       problem: `The repository has more than ${MAX_FILES.toLocaleString("en-US")} files, the most Wikiwright reads.`,
-      mend: "Run it on a smaller repository, or remove this one from the App's installation.",
+      advice: "Run it on a smaller repository, or remove this one from the App's installation.",
     });
   }
   return entries;

@@ -88,7 +88,7 @@ function stop(child: ChildProcess, isGroup: boolean): void {
 function cannotStart(cause: NodeJS.ErrnoException): WikiError {
   return new WikiError("source", {
     problem: "Git could not be started.",
-    mend: "Install git 2.31 or later, and put it on the PATH. If it is there, the machine is short of memory.",
+    advice: "Install git 2.31 or later, and put it on the PATH. If it is there, the machine is short of memory.",
     retryAfterSeconds: cause.code === "ENOENT" ? undefined : 30,
     cause,
   });

@@ -16,7 +16,7 @@ export interface RemoteOptions extends Remote {
 function vanished(commit: string): WikiError {
   return new WikiError("source", {
     problem: `Commit ${commit.slice(0, 12)} is no longer in the repository.`,
-    mend: "Its history was probably just rewritten: try again.",
+    advice: "Its history was probably just rewritten: try again.",
     retryAfterSeconds: 5,
   });
 }

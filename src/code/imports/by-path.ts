@@ -1,5 +1,5 @@
 import { forEachPaced } from "../pace.ts";
-import { folderOf, joinPath, nameOf } from "../paths.ts";
+import { fileNameOf, folderOf, joinPath } from "../paths.ts";
 import { addTo, firstExisting, nearest, type Project, type Resolver } from "./resolver.ts";
 
 /** Files by the name they have on a search path. `namesOf` gives every name a file may go by. */
@@ -61,7 +61,7 @@ export async function resolveLua(project: Project): Promise<Resolver> {
 
 /** Dart, Zig, shell and Terraform name a file, or a module's folder, from where they stand. */
 export function resolveRelative(project: Project): Resolver {
-  const dartPackages = project.manifests.filter(({ path }) => nameOf(path) === "pubspec.yaml");
+  const dartPackages = project.manifests.filter(({ path }) => fileNameOf(path) === "pubspec.yaml");
   return (specifier, from) => {
     const owner = dartPackages.find(({ name }) => specifier.startsWith(`package:${name}/`));
     if (owner) return firstExisting(project, [joinPath(owner.folder, "lib", specifier.replace(/^[^/]+/, ""))]);

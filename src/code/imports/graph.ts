@@ -27,7 +27,7 @@ const RESOLVERS: [languages: string[], create: (project: Project) => Resolver | 
 export async function buildImportGraph(codebase: Codebase): Promise<ImportGraph> {
   const { files, read } = codebase;
   const sources = [...files.values()].filter((file) => file.role === "source").map((file) => file.path);
-  const [surveys, manifests] = await Promise.all([codebase.survey(sources), codebase.manifests()]);
+  const [surveys, manifests] = await Promise.all([codebase.scan(sources), codebase.manifests()]);
   const graph = new Map<string, string[]>();
   const pathsByLanguage = new Map<string | undefined, string[]>();
   await forEachPaced(surveys, ([path, { unreadable }]) => {

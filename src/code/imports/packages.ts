@@ -1,9 +1,9 @@
 import { forEachPaced } from "../pace.ts";
-import { folderOf, foldersAbove, joinPath, nameOf } from "../paths.ts";
+import { fileNameOf, folderOf, foldersAbove, joinPath } from "../paths.ts";
 import { addTo, firstExisting, nearest, Packages, type Project, type Resolver } from "./resolver.ts";
 
 function stemOf(path: string): string {
-  return nameOf(path).replace(/\..*/, "");
+  return fileNameOf(path).replace(/\..*/, "");
 }
 
 async function groupInto(
@@ -26,7 +26,7 @@ const CAPITALISED = /^[A-Z]/;
 export async function resolveGo(project: Project): Promise<Resolver> {
   const packages = await groupInto(project, folderOf, CAPITALISED);
   const modules = project.manifests
-    .flatMap(({ path, name, folder }) => (nameOf(path) === "go.mod" && name ? [{ name, folder }] : []))
+    .flatMap(({ path, name, folder }) => (fileNameOf(path) === "go.mod" && name ? [{ name, folder }] : []))
     .sort((left, right) => right.name.length - left.name.length);
   return (specifier, from) => {
     const module = modules.find(({ name }) => `${specifier}/`.startsWith(`${name}/`));

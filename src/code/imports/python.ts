@@ -1,4 +1,4 @@
-import { folderOf, foldersAbove, joinPath, nameOf } from "../paths.ts";
+import { fileNameOf, folderOf, foldersAbove, joinPath } from "../paths.ts";
 import { addTo, firstExisting, nearest, type Project, type Resolver } from "./resolver.ts";
 
 export function resolvePython(project: Project): Resolver {
@@ -7,7 +7,7 @@ export function resolvePython(project: Project): Resolver {
   const rootsByPackage = new Map<string, string[]>();
   for (const path of project.paths.filter((candidate) => candidate.endsWith("/__init__.py"))) {
     const folder = folderOf(path);
-    if (!foldersAbove(folder).some(isPackage)) addTo(rootsByPackage, nameOf(folder), folder);
+    if (!foldersAbove(folder).some(isPackage)) addTo(rootsByPackage, fileNameOf(folder), folder);
   }
 
   /** The last part may be a name in the module rather than a module. */
@@ -27,7 +27,13 @@ export function resolvePython(project: Project): Resolver {
     const folders = foldersAbove(from);
     const ownRoots = folders.slice(folders.findLastIndex((folder) => folder !== "" && isPackage(folder)) + 1);
     const packageRoots = nearest(rootsByPackage.get(parts[0] ?? "") ?? [], from).map(folderOf);
-    const roots = [ownRoots[0] ?? "", ...packageRoots, ...ownRoots.filter((root) => nameOf(root) === "src"), "", "src"];
+    const roots = [
+      ownRoots[0] ?? "",
+      ...packageRoots,
+      ...ownRoots.filter((root) => fileNameOf(root) === "src"),
+      "",
+      "src",
+    ];
     return roots.map((root) => below(root, parts, false)).find((found) => found.length > 0) ?? [];
   };
 }

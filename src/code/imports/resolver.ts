@@ -1,10 +1,10 @@
-import type { Codebase, Manifest, Survey } from "../codebase.ts";
+import type { Codebase, Manifest, Scan } from "../codebase.ts";
 import { nameId } from "../parse/scan/names.ts";
 
 export interface Project extends Pick<Codebase, "files" | "read"> {
   manifests: readonly Manifest[];
   /** Of the non-test source files. */
-  surveys: ReadonlyMap<string, Survey>;
+  surveys: ReadonlyMap<string, Scan>;
   /** Those of the resolver's own languages. */
   paths: readonly string[];
 }

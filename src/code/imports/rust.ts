@@ -1,8 +1,8 @@
-import { folderOf, foldersAbove, joinPath, nameOf } from "../paths.ts";
+import { fileNameOf, folderOf, foldersAbove, joinPath } from "../paths.ts";
 import { firstExisting, type Project, type Resolver } from "./resolver.ts";
 
 export function resolveRust(project: Project): Resolver {
-  const crates = project.manifests.filter(({ path }) => nameOf(path) === "Cargo.toml");
+  const crates = project.manifests.filter(({ path }) => fileNameOf(path) === "Cargo.toml");
   const crateRoots = new Set(crates.flatMap((crate) => crate.entryPoints));
   const libraries = new Map(
     crates.flatMap(({ name, entryPoints }) => {
@@ -12,7 +12,7 @@ export function resolveRust(project: Project): Resolver {
   );
 
   const isRoot = (path: string): boolean => crateRoots.has(path) || /(^|\/)(lib|main|src\/bin\/[^/]+)\.rs$/.test(path);
-  const ownsFolder = (path: string): boolean => isRoot(path) || nameOf(path) === "mod.rs";
+  const ownsFolder = (path: string): boolean => isRoot(path) || fileNameOf(path) === "mod.rs";
 
   function rootIn(folder: string): string | undefined {
     return firstExisting(project, [joinPath(folder, "lib.rs"), joinPath(folder, "main.rs")])[0];
@@ -24,7 +24,7 @@ export function resolveRust(project: Project): Resolver {
   }
 
   function parent(path: string): string | undefined {
-    const folder = nameOf(path) === "mod.rs" ? folderOf(folderOf(path)) : folderOf(path);
+    const folder = fileNameOf(path) === "mod.rs" ? folderOf(folderOf(path)) : folderOf(path);
     return firstExisting(project, [joinPath(folder, "mod.rs"), `${folder}.rs`])[0] ?? rootIn(folder);
   }
 

@@ -1,6 +1,6 @@
 import { builtinModules } from "node:module";
 import { entriesAt, readJson, stringsIn, textAt, valueAt } from "../parse/manifests/declared.ts";
-import { folderOf, foldersAbove, joinPath, nameOf } from "../paths.ts";
+import { fileNameOf, folderOf, foldersAbove, joinPath } from "../paths.ts";
 import type { Project, Resolver } from "./resolver.ts";
 import { findBuiltFrom, findScript } from "./script-files.ts";
 
@@ -59,7 +59,7 @@ async function readPathAliases(project: Project, path: string): Promise<Aliases>
 
 async function readAliasesByFolder(project: Project): Promise<Map<string, Aliases>> {
   const configs = [...project.files.values()]
-    .filter(({ path, role }) => role === "build" && /^[tj]sconfig(\.app)?\.json$/.test(nameOf(path)))
+    .filter(({ path, role }) => role === "build" && /^[tj]sconfig(\.app)?\.json$/.test(fileNameOf(path)))
     .slice(0, MAX_CONFIGS);
   const lists = await Promise.all(configs.map(({ path }) => readPathAliases(project, path)));
   const byFolder = new Map<string, Aliases>();
@@ -70,7 +70,7 @@ async function readAliasesByFolder(project: Project): Promise<Map<string, Aliase
 }
 
 function readPackages(project: Project): Promise<Package[]> {
-  const manifests = project.manifests.filter(({ path }) => nameOf(path) === "package.json");
+  const manifests = project.manifests.filter(({ path }) => fileNameOf(path) === "package.json");
   return Promise.all(
     manifests.map(async ({ path, folder, entryPoints }) => {
       return { folder, entryPoints, data: readJson((await project.read(path)) ?? "") };

@@ -1,4 +1,4 @@
-import type { Codebase, CodeFile, FileRole, Survey } from "../codebase.ts";
+import type { Codebase, CodeFile, FileRole, Scan } from "../codebase.ts";
 import { forEachPaced } from "../pace.ts";
 import { type Fitted, fitFiles } from "./condense/fit.ts";
 import { chooseFiles, type Limits } from "./rank/choose.ts";
@@ -12,7 +12,7 @@ function isTooLarge({ size }: CodeFile, limits: Limits): boolean {
   return limits.largeFiles === "skip" && size > Math.min(limits.maxFileBytes, limits.maxTotalBytes);
 }
 
-function reasonFor(file: CodeFile, survey: Survey | undefined, limits: Limits, wasChosen: boolean): string {
+function reasonFor(file: CodeFile, survey: Scan | undefined, limits: Limits, wasChosen: boolean): string {
   if (file.excluded !== undefined) return file.excluded;
   if (survey?.unreadable !== undefined) return survey.unreadable;
   if (file.size === 0) return "empty";
@@ -45,7 +45,7 @@ export async function buildSnapshot(
 
   const shownPaths = new Set(files.map((file) => file.path));
   const chosenPaths = [...main, ...spare].map(({ file }) => file.path);
-  const dropped = await codebase.survey(chosenPaths.filter((path) => !shownPaths.has(path)));
+  const dropped = await codebase.scan(chosenPaths.filter((path) => !shownPaths.has(path)));
   const skipped: Snapshot["skipped"] = [];
   await forEachPaced(inFocus, (file) => {
     const { path } = file;

@@ -1,14 +1,11 @@
-import { splitLines } from "../../text.ts";
+import { defuse, splitLines } from "../../text.ts";
 import type { LineRange } from "../codebase.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** Stands on a line of its own where lines are left out. */
 export const GAP = "…";
 
-/** Repository text must not be able to end a file's block, or begin another. */
-export function defuse(text: string): string {
-  return text.replace(/<(?= {0,9}\/ {0,9}(?:file|tree)(?![\w-])|file path=)/gi, "<\\");
-}
+export const FILE_TAGS = ["file", "tree"];
 
 /** `12|text` for each line, or for those in `ranges`. */
 export function numberLines(text: string, ranges?: readonly LineRange[]): string {
@@ -23,18 +20,18 @@ export function numberLines(text: string, ranges?: readonly LineRange[]): string
       last = line;
     }
   }
-  return defuse(output.join("\n"));
+  return defuse(output.join("\n"), FILE_TAGS);
 }
 
 export function renderFile(path: string, content: string): string {
   const quoted = JSON.stringify(path).replaceAll("<", "\\u003c").replaceAll(">", "\\u003e");
-  return `<file path=${quoted}>\n${defuse(content)}\n</file>`;
+  return `<file path=${quoted}>\n${defuse(content, FILE_TAGS)}\n</file>`;
 }
 
 const LEGEND = `Each line of a file starts with its true line number. "${GAP}" marks code that is left out, so a function that has one may do more than you see, and \
 "${GAP} also defines" lists further definitions as name:line. A folded folder in the tree shows how many files it holds.`;
 
 export function renderSnapshot(snapshot: Snapshot): string {
-  const tree = `<tree>\n${defuse(snapshot.tree.join("\n"))}\n</tree>`;
+  const tree = `<tree>\n${defuse(snapshot.tree.join("\n"), FILE_TAGS)}\n</tree>`;
   return [LEGEND, tree, ...snapshot.files.map((file) => renderFile(file.path, file.content))].join("\n\n");
 }

@@ -1,8 +1,10 @@
 import type { RepositoryConfig } from "../../config/repository.ts";
+import { defuse } from "../../text.ts";
 import type { ModelRequest } from "../model.ts";
 import { steering, WRITING_RULES } from "./style.ts";
 
 const MAX_REPAIR_TOKENS = 8000;
+const TAGS = ["block"];
 
 const SYSTEM = `You mend blocks of a repository's wiki that failed a mechanical check against the code. Each comes with its problems, and with what the repository really has.
 
@@ -30,9 +32,9 @@ export interface FailingBlock {
 export function repairRequest(blocks: readonly FailingBlock[], config: RepositoryConfig): ModelRequest {
   const cases = blocks.map(({ markdown, problems, evidence }, index) =>
     [
-      `<block id="${index + 1}">\n${defuse(markdown)}\n</block>`,
-      `Problems: ${defuse(JSON.stringify(problems))}`,
-      ...evidence.map(defuse),
+      `<block id="${index + 1}">\n${defuse(markdown, TAGS)}\n</block>`,
+      `Problems: ${defuse(JSON.stringify(problems), TAGS)}`,
+      ...evidence.map((text) => defuse(text, TAGS)),
     ].join("\n"),
   );
   return { system: SYSTEM, prompt: [...cases, steering(config)].join("\n\n"), maxTokens: MAX_REPAIR_TOKENS };
@@ -43,11 +45,7 @@ export function readRepairs(answer: string): Map<number, string> {
   const repairs = new Map<number, string>();
   for (const part of answer.split(/<block id=/).slice(1)) {
     const [, id, markdown] = /^"?(\d+)"?>(.*?)<\/block>/s.exec(part) ?? [];
-    if (markdown !== undefined) repairs.set(Number(id) - 1, markdown.trim().replace(/<\\(?=\/?block\b)/g, "<"));
+    if (markdown !== undefined) repairs.set(Number(id) - 1, markdown.trim().replace(/<\\(?=[ /]*block\b)/gi, "<"));
   }
   return repairs;
-}
-
-function defuse(text: string): string {
-  return text.replace(/<(?=\/?block\b)/gi, "<\\");
 }

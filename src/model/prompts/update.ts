@@ -1,8 +1,10 @@
 import type { RepositoryConfig } from "../../config/repository.ts";
+import { defuse } from "../../text.ts";
 import type { ModelRequest } from "../model.ts";
 import { steering, WRITING_RULES } from "./style.ts";
 
 export const MAX_EDIT_TOKENS = 8000;
+const TAGS = ["block", "wiki"];
 
 export const EDIT_FORMAT = `Answer format
 - The page is cut into numbered blocks: a paragraph, a list item, a table row or a code fence each. Answer with these tags, one to a line, and no other text:
@@ -72,18 +74,14 @@ function quote(reasons: readonly string[]): string {
 
 export function renderSections(sections: readonly ShownSection[]): string {
   const rendered = sections.map(({ title, blocks }) =>
-    [`Section: ${defuse(title)}`, ...blocks.map(renderBlock)].join("\n"),
+    [`Section: ${defuse(title, TAGS)}`, ...blocks.map(renderBlock)].join("\n"),
   );
   return `<wiki>\n${rendered.join("\n\n")}\n</wiki>`;
 }
 
 function renderBlock({ number, isPersons, markdown }: ShownBlock): string {
   const attributes = number !== undefined ? ` number="${number}"` : isPersons ? ' by="person"' : "";
-  return `<block${attributes}>${defuse(markdown)}</block>`;
-}
-
-function defuse(text: string): string {
-  return text.replace(/<(?=\/(?:block|wiki)\b|block (?:number|by)=)/gi, "<\\");
+  return `<block${attributes}>${defuse(markdown, TAGS)}</block>`;
 }
 
 export function renderCorrections(corrections: readonly string[]): string {

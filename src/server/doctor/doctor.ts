@@ -1,10 +1,10 @@
 import type { Environment } from "../../config/environment.ts";
 import { requireWebhookSecret } from "../settings.ts";
-import { examine, type Finding } from "./finding.ts";
+import { type Diagnosis, examine } from "./finding.ts";
 import { examineGitHub } from "./github.ts";
 import { database, dataFolder, git, model } from "./machine.ts";
 
-export async function examineAll(environment: Environment): Promise<Finding[]> {
+export async function examineAll(environment: Environment): Promise<Diagnosis[]> {
   const findings = await Promise.all([
     examineGitHub(environment),
     examine("webhook secret", async () => {

@@ -5,10 +5,10 @@ import { WikiError } from "../../errors.ts";
 import { createGitHubAccess, type GitHubAccess } from "../../github/access.ts";
 import { hasStatus } from "../../github/errors.ts";
 import { listInstallations } from "../../workers/reconcile/listing.ts";
-import { type Manifest, readManifest } from "../manifest.ts";
+import { type AppManifest, readManifest } from "../manifest.ts";
 import { requireCredentials } from "../settings.ts";
 import { WEBHOOK_PATH } from "../webhook-route.ts";
-import { examine, type Finding, type Verdict } from "./finding.ts";
+import { type Diagnosis, examine, type Verdict } from "./finding.ts";
 
 const appSchema = z.object({
   name: z.string().default("the App"),
@@ -19,8 +19,8 @@ const appSchema = z.object({
 /** Apps that may write checks get these without asking. */
 const AUTOMATIC_EVENTS = ["check_run", "check_suite"];
 
-export async function examineGitHub(environment: Environment): Promise<Finding[]> {
-  let rest: Finding[] = [];
+export async function examineGitHub(environment: Environment): Promise<Diagnosis[]> {
+  let rest: Diagnosis[] = [];
   const credentials = await examine("credentials", async () => {
     const github = createGitHubAccess(requireCredentials(environment));
     const app = await readApp(github);
@@ -43,24 +43,24 @@ async function readApp(github: GitHubAccess): Promise<z.infer<typeof appSchema>>
     if (!hasStatus(error, 401, 404)) throw error;
     throw new WikiError("settings", {
       problem: `GitHub does not accept APP_ID with this private key (status ${error.status}).`,
-      mend: "Check both on the App's settings page, and that this machine's clock is right.",
+      advice: "Check both on the App's settings page, and that this machine's clock is right.",
     });
   }
 }
 
-function missingPermissions(manifest: Manifest, granted: Record<string, string>): string[] {
+function missingPermissions(manifest: AppManifest, granted: Record<string, string>): string[] {
   return Object.entries(manifest.default_permissions)
     .filter(([name, level]) => ![level, "write"].includes(granted[name] ?? ""))
     .map(([name, level]) => `${name}: ${level}`);
 }
 
-function permissions(manifest: Manifest, granted: Record<string, string>): Verdict {
+function permissions(manifest: AppManifest, granted: Record<string, string>): Verdict {
   const missing = missingPermissions(manifest, granted);
   if (missing.length === 0) return "all that are needed";
   return { level: "failure", text: `Missing ${missing.join(", ")}. Add them under the App's Permissions & events.` };
 }
 
-function events(manifest: Manifest, subscribed: string[]): Verdict {
+function events(manifest: AppManifest, subscribed: string[]): Verdict {
   const missing = manifest.default_events.filter((event) => ![...subscribed, ...AUTOMATIC_EVENTS].includes(event));
   if (missing.length === 0) return "all that are needed";
   return {
@@ -84,7 +84,7 @@ async function webhookUrl(github: GitHubAccess, environment: Environment): Promi
   };
 }
 
-async function installations(github: GitHubAccess, manifest: Manifest, environment: Environment): Promise<Verdict> {
+async function installations(github: GitHubAccess, manifest: AppManifest, environment: Environment): Promise<Verdict> {
   const all = await listInstallations(github);
   if (all.length === 0) return { level: "warning", text: "None yet. Install the App from its page on GitHub." };
   const troubles = all.flatMap(({ id, account, suspended_at: suspendedAt, permissions: granted }) => {

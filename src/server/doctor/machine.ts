@@ -54,10 +54,10 @@ export async function model(environment: Environment): Promise<Verdict> {
   const { name, lifecycle = "active", retiresAt } = description;
   const daysLeft = (Date.parse(retiresAt ?? "") - Date.now()) / DAY_MS;
   const day = retiresAt?.slice(0, 10);
-  const mend = "Set WIKI_MODEL to a newer one.";
-  if (lifecycle === "retired" || daysLeft <= 0) return { level: "failure", text: `${name} is retired. ${mend}` };
+  const advice = "Set WIKI_MODEL to a newer one.";
+  if (lifecycle === "retired" || daysLeft <= 0) return { level: "failure", text: `${name} is retired. ${advice}` };
   if (lifecycle !== "active" || daysLeft <= RETIREMENT_NOTICE_DAYS) {
-    return { level: "warning", text: `${name} ${day ? `retires on ${day}` : `is ${lifecycle}`}. ${mend}` };
+    return { level: "warning", text: `${name} ${day ? `retires on ${day}` : `is ${lifecycle}`}. ${advice}` };
   }
   if (environment.WIKI_PROVIDER !== "anthropic") return `${name}: the SDK starts; access shows at the first run`;
   return day ? `${name}, which retires on ${day}` : name;

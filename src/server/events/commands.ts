@@ -2,7 +2,7 @@ import { z } from "zod";
 import { CHECK_NAME, REGENERATE_ACTION } from "../../github/check-actions.ts";
 import type { Command } from "../../workers/command/command.ts";
 import { findCommand } from "../../workers/command/parse.ts";
-import type { Intent } from "../../workers/intents.ts";
+import type { WebhookEvent } from "../../workers/intents.ts";
 import { aboutRepository, type Delivery, id, idsOf, isWritable, reader } from "./payload.ts";
 
 const MEMBER_ASSOCIATIONS = new Set(["OWNER", "MEMBER", "COLLABORATOR"]);
@@ -51,7 +51,7 @@ export const reviewCommented = reader(
     }),
 );
 
-export const checkPressed = reader(pressed, (event, delivery): Intent | undefined => {
+export const checkPressed = reader(pressed, (event, delivery): WebhookEvent | undefined => {
   const action = event.requested_action?.identifier ?? REGENERATE_ACTION.identifier;
   if (action !== REGENERATE_ACTION.identifier || !isOurCheck(event, delivery)) return undefined;
   if (isBot(event.sender) || !isWritable(event.repository)) return undefined;
@@ -63,7 +63,7 @@ export const checkPressed = reader(pressed, (event, delivery): Intent | undefine
 function commandIn(
   event: z.infer<typeof commented>,
   origin: Extract<Command["origin"], { commentId: number }>,
-): Intent | undefined {
+): WebhookEvent | undefined {
   const author = event.comment.user ?? event.sender;
   if (!author || isBot(author) || !isWritable(event.repository)) return undefined;
   const text = findCommand(event.comment.body);

@@ -1,6 +1,6 @@
 import type { Environment } from "../../config/environment.ts";
 import { isAllowedOwner } from "../../config/owners.ts";
-import type { Intent } from "../../workers/intents.ts";
+import type { WebhookEvent } from "../../workers/intents.ts";
 import { checkPressed, issueCommented, reviewCommented } from "./commands.ts";
 import { type Delivery, ownerOf, type Reader } from "./payload.ts";
 import * as repositories from "./repositories.ts";
@@ -30,7 +30,7 @@ export type EventName = keyof typeof READERS;
 
 export const EVENT_NAMES = Object.keys(READERS) as EventName[];
 
-export function intentOf(name: EventName, delivery: Delivery, environment: Environment): Intent | undefined {
+export function intentOf(name: EventName, delivery: Delivery, environment: Environment): WebhookEvent | undefined {
   const intent = READERS[name](delivery);
   // An owner who has been taken off the list can still have their data deleted.
   if (intent?.kind === "uninstalled") return intent;

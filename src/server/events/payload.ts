@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Intent } from "../../workers/intents.ts";
+import type { WebhookEvent } from "../../workers/intents.ts";
 
 /** Payloads are hints and may be sparse, so each schema asks only for what its handler cannot do without. */
 export const id = z.int().positive();
@@ -28,11 +28,11 @@ export interface Delivery {
 }
 
 /** Undefined when the delivery asks nothing of us. */
-export type Reader = (delivery: Delivery) => Intent | undefined;
+export type Reader = (delivery: Delivery) => WebhookEvent | undefined;
 
 export function reader<Payload>(
   schema: z.ZodType<Payload>,
-  read: (payload: Payload, delivery: Delivery) => Intent | undefined,
+  read: (payload: Payload, delivery: Delivery) => WebhookEvent | undefined,
 ): Reader {
   return (delivery) => {
     const { success, data } = schema.safeParse(delivery.payload);

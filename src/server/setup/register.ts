@@ -37,7 +37,7 @@ export async function saveToEnvFile(path: string, settings: Record<string, strin
   } catch (error) {
     throw new WikiError("settings", {
       problem: `${path} cannot be written (${(error as NodeJS.ErrnoException).code}).`,
-      mend: "Register the App from a folder that this user can write to.",
+      advice: "Register the App from a folder that this user can write to.",
     });
   }
 }

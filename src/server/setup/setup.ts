@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Logger } from "pino";
 import { z } from "zod";
 import { type Environment, githubUrls } from "../../config/environment.ts";
-import { troubleOf } from "../../github/errors.ts";
+import { asWikiError } from "../../github/errors.ts";
 import { type Listener, listen } from "../listen.ts";
 import { readManifest } from "../manifest.ts";
 import { answer, pathOf, type Route } from "../routes.ts";
@@ -56,7 +56,7 @@ export async function startSetup(environment: Environment, envFile: string, log:
       onRegistered(registration);
       return true;
     } catch (error) {
-      const problem = troubleOf(error)?.problem ?? "GitHub's answer held no credentials.";
+      const problem = asWikiError(error)?.problem ?? "GitHub's answer held no credentials.";
       return answer(response, 502, renderNotice(`${problem} Go back to the set-up page to try again.`), HTML);
     }
   }

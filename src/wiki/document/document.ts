@@ -104,7 +104,7 @@ export function sectionOf(document: Document, block: Block): BotSection | undefi
 }
 
 /** What reports call a section. */
-export function nameOf(section: Section): string {
+export function sectionName(section: Section): string {
   return section.state?.id === TOP || section.title === "" ? "Introduction" : section.title;
 }
 

@@ -3,7 +3,7 @@ import type { LineRange } from "../../code/codebase.ts";
 import type { PageLocation } from "./draft.ts";
 
 /** A place in the repository. */
-export interface Target {
+export interface LinkTarget {
   /** From the repository root, without a final slash; empty for the root itself. */
   path: string;
   lines?: LineRange;
@@ -33,7 +33,7 @@ export function decodeUrl(text: string): string {
 }
 
 /** Reads a relative link from `folder`. A draft's links start at the root. */
-export function readTarget(url: string, folder = ""): Target | undefined {
+export function readTarget(url: string, folder = ""): LinkTarget | undefined {
   if (url === "" || url.startsWith("#") || isOutside(url)) return undefined;
   const [, encodedPath = "", fragment = ""] = /^([^?#]*)[^#]*#?(.*)$/s.exec(url) ?? [];
   const given = decodeUrl(encodedPath);
@@ -41,13 +41,13 @@ export function readTarget(url: string, folder = ""): Target | undefined {
   return { path: joined === "." ? "" : joined, ...readFragment(decodeUrl(fragment)) };
 }
 
-function readFragment(fragment: string): Pick<Target, "lines" | "anchor"> {
+function readFragment(fragment: string): Pick<LinkTarget, "lines" | "anchor"> {
   const [, start, end = start] = LINES.exec(fragment) ?? [];
   if (start) return { lines: { start: Number(start), end: Number(end) } };
   return fragment ? { anchor: fragment } : {};
 }
 
-export function readPermalink(url: string): { webUrl: string; target: Target } | undefined {
+export function readPermalink(url: string): { webUrl: string; target: LinkTarget } | undefined {
   const [, webUrl, commit, rest] = PERMALINK.exec(url) ?? [];
   const target = webUrl && readTarget(`/${rest}`);
   return target ? { webUrl, target: { ...target, commit } } : undefined;
@@ -57,32 +57,32 @@ export function readPermalink(url: string): { webUrl: string; target: Target } |
  * A permalink with lines counts as a citation whichever repository it names, because a wiki outlives renames and
  * transfers, and is read in forks and in clones that have no remote.
  */
-export function readPublishedTarget(url: string, location: PageLocation): Target | undefined {
+export function readPublishedTarget(url: string, location: PageLocation): LinkTarget | undefined {
   const permalink = readPermalink(url);
   if (!permalink) return readTarget(url, posix.dirname(location.path));
   return permalink.target.lines || permalink.webUrl === location.webUrl ? permalink.target : undefined;
 }
 
-export function draftUrl(target: Target): string {
+export function draftUrl(target: LinkTarget): string {
   return `${encodePath(target.path) || "."}${fragmentOf(target)}`;
 }
 
-export function publishedUrl(target: Target, location: PageLocation): string {
+export function publishedUrl(target: LinkTarget, location: PageLocation): string {
   if (target.lines && location.webUrl) return absoluteUrl(target, location.webUrl, location.commit);
   const relative = posix.relative(posix.dirname(`/${location.path}`), `/${target.path}`);
   return `${encodePath(relative) || "."}${viewOf(target)}`;
 }
 
-export function absoluteUrl(target: Target, webUrl: string, commit: string): string {
+export function absoluteUrl(target: LinkTarget, webUrl: string, commit: string): string {
   if (target.path === "") return `${webUrl}/tree/${commit}`;
   return `${webUrl}/blob/${target.commit ?? commit}/${encodePath(target.path)}${viewOf(target)}`;
 }
 
-function viewOf(target: Target): string {
+function viewOf(target: LinkTarget): string {
   return `${target.lines && RENDERED.test(target.path) ? "?plain=1" : ""}${fragmentOf(target)}`;
 }
 
-function fragmentOf({ lines, anchor }: Target): string {
+function fragmentOf({ lines, anchor }: LinkTarget): string {
   if (lines) return lines.start === lines.end ? `#L${lines.start}` : `#L${lines.start}-L${lines.end}`;
   return anchor ? `#${encodePath(anchor)}` : "";
 }

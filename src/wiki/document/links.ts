@@ -9,14 +9,14 @@ import {
   absoluteUrl,
   draftUrl,
   isOutside,
+  type LinkTarget,
   publishedUrl,
   readPublishedTarget,
   readTarget,
-  type Target,
 } from "./link-target.ts";
 import { parseMarkdown, spanOf, splitBlocks, writeMarkdown } from "./markdown.ts";
 
-export interface RepositoryLink extends Target {
+export interface RepositoryLink extends LinkTarget {
   /** The link's words, as plain text. */
   text: string;
 }

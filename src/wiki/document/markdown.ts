@@ -8,7 +8,7 @@ import { gfm } from "micromark-extension-gfm";
 import { visit } from "unist-util-visit";
 import { guardKind } from "../safety/liquid.ts";
 
-export interface Block {
+export interface MarkdownBlock {
   node: RootContent;
   /** Offsets into the text. They take in the Liquid guards around the node, which belong to it. */
   start: number;
@@ -78,7 +78,7 @@ export function spanOf(node: Nodes): { start: number; end: number } {
   return { start: node.position?.start.offset ?? 0, end: node.position?.end.offset ?? 0 };
 }
 
-export function splitBlocks(text: string): Block[] {
+export function splitBlocks(text: string): MarkdownBlock[] {
   const nodes = parseMarkdown(text).children;
   const isGuarded = (index: number): boolean =>
     guardKind(nodes[index - 1]) === "open" && guardKind(nodes[index + 1]) === "close" && !guardKind(nodes[index]);

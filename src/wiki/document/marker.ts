@@ -47,7 +47,7 @@ export function readMarker(node: Nodes, source: string): Marker | undefined {
 function newerVersion(version: string): WikiError {
   return new WikiError("wiki-state", {
     problem: `The wiki has version ${version} markers, from a newer Wikiwright; this one reads version ${VERSION}.`,
-    mend: "Upgrade Wikiwright. The wiki was left as it is.",
+    advice: "Upgrade Wikiwright. The wiki was left as it is.",
   });
 }
 

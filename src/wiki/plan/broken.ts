@@ -4,19 +4,19 @@ import { decodeUrl, draftUrl } from "../document/link-target.ts";
 import { isProse, ROLES } from "../document/state.ts";
 import type { BrokenReference } from "../report.ts";
 import { findBroken } from "../verify/broken.ts";
-import type { Sheet } from "../write/page-editor.ts";
-import { type Excerpt, type Finding, fingerprint } from "./stale/finding.ts";
-import type { Assessment } from "./stale/index.ts";
+import type { PageEditor } from "../write/page-editor.ts";
+import { type CodeExcerpt, type Finding, fingerprint } from "./stale/finding.ts";
+import type { Staleness } from "./stale/index.ts";
 import { subjectOf, symbolOf } from "./stale/trace.ts";
 
-export interface Broken extends BrokenReference {
+export interface BrokenBlock extends BrokenReference {
   block: Block;
 }
 
 const CONTEXT_LINES = 6;
 
 /** Every broken reference of the page as it was read, with the block it stands in. */
-export async function brokenReferences(sheet: Sheet): Promise<Broken[]> {
+export async function brokenReferences(sheet: PageEditor): Promise<BrokenBlock[]> {
   const { document, original, page } = sheet;
   const found = await stillBroken(original.slice(document.prefix.length), sheet);
   return found.flatMap(({ reference, reason, offset }) => {
@@ -26,12 +26,12 @@ export async function brokenReferences(sheet: Sheet): Promise<Broken[]> {
   });
 }
 
-function stillBroken(text: string, { location, codebase, run, page }: Sheet): ReturnType<typeof findBroken> {
+function stillBroken(text: string, { location, codebase, run, page }: PageEditor): ReturnType<typeof findBroken> {
   return findBroken(text, location, codebase, { wikiPaths: page.wikiPaths ?? [...run.existing.keys()] });
 }
 
 /** What only a person can mend: broken references in their own text, and markers that cannot be read. */
-export function pointOut(sheet: Sheet, broken: readonly Broken[]): BrokenReference[] {
+export function pointOut(sheet: PageEditor, broken: readonly BrokenBlock[]): BrokenReference[] {
   const theirs = broken.filter(({ block }) => isPersons(block)).map(({ block, ...reference }) => reference);
   const damaged = sectionsOf(sheet.document)
     .filter(({ blocks }) => blocks.some(({ marker }) => marker?.kind === "damaged"))
@@ -45,10 +45,10 @@ export function pointOut(sheet: Sheet, broken: readonly Broken[]): BrokenReferen
 
 /** The broken references in the bot's prose that no mend sets right. */
 export async function brokenFindings(
-  sheet: Sheet,
+  sheet: PageEditor,
   sections: readonly BotSection[],
-  broken: readonly Broken[],
-  { mends, traces }: Assessment,
+  broken: readonly BrokenBlock[],
+  { linkFixes: mends, traces }: Staleness,
 ): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const { blocks, state } of sections) {
@@ -77,14 +77,14 @@ export async function brokenFindings(
 }
 
 /** The changes that removed a name, which show what has taken its place. For a command, the name is its last word. */
-async function cluesFor(reference: string, since: string, sheet: Sheet): Promise<Excerpt[]> {
+async function cluesFor(reference: string, since: string, sheet: PageEditor): Promise<CodeExcerpt[]> {
   const past = await sheet.history(since);
   const name = reference
     .replace(/\(\)$|#L\d.*/, "")
     .split(/[\s.]/)
     .findLast((word) => /^[\w$][\w$:-]+$/.test(word));
   if (!past || !name || past.base.files.has(reference.replace(/#.*/, ""))) return [];
-  const clues: Excerpt[] = [];
+  const clues: CodeExcerpt[] = [];
   const isCommand = reference.includes(" ");
   const changed = past.changes.filter(({ oldPath }) => {
     const role = past.base.files.get(oldPath)?.role;

@@ -5,7 +5,7 @@ import { exchangeRole } from "../document/edit/computed.ts";
 import { contentsEdits } from "../document/edit/frame.ts";
 import { freshBlocks } from "../document/edit/fresh.ts";
 import { ROLES, TOP } from "../document/state.ts";
-import type { Sheet } from "../write/page-editor.ts";
+import type { PageEditor } from "../write/page-editor.ts";
 import { diagramReason } from "./stale/diagram.ts";
 import { fingerprint, type Reason } from "./stale/finding.ts";
 
@@ -20,7 +20,7 @@ export interface Derived {
 const DIAGRAM = "diagram";
 
 /** `newModules` are those that have appeared since the page was written. */
-export async function derivedChanges(sheet: Sheet, newModules: readonly string[] = []): Promise<Derived[]> {
+export async function derivedChanges(sheet: PageEditor, newModules: readonly string[] = []): Promise<Derived[]> {
   const computed = await sheet.page.computed();
   const { document } = sheet;
   const fixedRoles: (string | undefined)[] = [undefined, ...Object.values(ROLES)];
@@ -46,13 +46,13 @@ export async function derivedChanges(sheet: Sheet, newModules: readonly string[]
 }
 
 /** A block whose section a person deleted goes with it. */
-function homeOf({ sectionId }: ComputedBlock, { page, document }: Sheet): BotSection | undefined {
+function homeOf({ sectionId }: ComputedBlock, { page, document }: PageEditor): BotSection | undefined {
   const home = page.sections.find(({ id }) => id === sectionId) ?? page.sections[0];
   return home && findSection(document, home.id);
 }
 
 async function whyRedraw(
-  sheet: Sheet,
+  sheet: PageEditor,
   section: BotSection,
   after: string,
   newModules: readonly string[],
@@ -64,14 +64,14 @@ async function whyRedraw(
 }
 
 /** A table of contents is added only along with new sections, and otherwise just follows the headings. */
-export function contentsChange(sheet: Sheet): Derived | undefined {
+export function contentsChange(sheet: PageEditor): Derived | undefined {
   const edits = contentsEdits(sheet.document, sheet, sheet.rewritten.size > 0);
   const print = fingerprint("contents", ...edits.flatMap(({ target, fresh }) => [target, ...fresh]));
   const reason = { text: "The table of contents no longer matched the headings" };
   return edits.length > 0 ? { sectionId: TOP, edits, reason, fingerprint: print } : undefined;
 }
 
-export function applyDerived(sheet: Sheet, changes: readonly Derived[]): void {
+export function applyDerived(sheet: PageEditor, changes: readonly Derived[]): void {
   for (const { sectionId, reason } of changes) {
     const isExplained = sheet.rewritten.has(sectionId) && sheet.isNoted(sectionId);
     if (!isExplained) sheet.note(sectionId, [reason]);

@@ -1,33 +1,33 @@
 import { type BotSection, botSections, sectionOf } from "../document/document.ts";
 import { ROLES, TOP } from "../document/state.ts";
-import type { Sheet } from "../write/page-editor.ts";
+import type { PageEditor } from "../write/page-editor.ts";
 import type { Rewrites } from "../write/sections.ts";
 import { withdrawalReason } from "../write/withdraw.ts";
-import { type Broken, brokenFindings } from "./broken.ts";
+import { type BrokenBlock, brokenFindings } from "./broken.ts";
 import { contentsChange, type Derived, derivedChanges } from "./derived.ts";
 import { resteered, unconfiguredSections } from "./rewrites.ts";
 import { type Finding, fingerprint, type Reason } from "./stale/finding.ts";
-import { type Assessment, assess } from "./stale/index.ts";
-import { readyMends } from "./stale/link-fixes.ts";
+import { findStaleness, type Staleness } from "./stale/index.ts";
+import { readyLinkFixes } from "./stale/link-fixes.ts";
 import { unjudged } from "./verdicts.ts";
 
 /** All that is out of date on a page, found without a model. It leaves out findings already judged still true. */
-export interface Survey extends Assessment {
+export interface Survey extends Staleness {
   rewrites: Rewrites;
   withdrawn: BotSection[];
   derived: Derived[];
 }
 
-export interface Staleness {
+export interface StaleItem {
   sectionId: string;
   reason: Reason;
   fingerprint: string;
 }
 
-export async function survey(sheet: Sheet, broken: readonly Broken[]): Promise<Survey> {
+export async function survey(sheet: PageEditor, broken: readonly BrokenBlock[]): Promise<Survey> {
   const withdrawn = unconfiguredSections(sheet);
   const sections = botSections(sheet.document).filter(({ state }) => !withdrawn.some((gone) => gone.state === state));
-  const assessment = await assess(sheet, sections, new Set(broken.map(({ block }) => block)));
+  const assessment = await findStaleness(sheet, sections, new Set(broken.map(({ block }) => block)));
   const findings = [...assessment.findings, ...(await brokenFindings(sheet, sections, broken, assessment))];
 
   const layoutNews = findings.filter(({ sectionId, block }) => sectionId === TOP && !block);
@@ -40,7 +40,10 @@ export async function survey(sheet: Sheet, broken: readonly Broken[]): Promise<S
 }
 
 /** The survey as one flat list. */
-export function staleness(sheet: Sheet, { findings, mends, rewrites, withdrawn, derived }: Survey): Staleness[] {
+export function staleness(
+  sheet: PageEditor,
+  { findings, linkFixes: mends, rewrites, withdrawn, derived }: Survey,
+): StaleItem[] {
   const { language, notes } = sheet.run.config;
   const settings = [...rewrites].flatMap(([sectionId, reasons]) =>
     reasons.map((reason) => ({ sectionId, reason, fingerprint: fingerprint("settings", sectionId, language, notes) })),
@@ -50,13 +53,13 @@ export function staleness(sheet: Sheet, { findings, mends, rewrites, withdrawn, 
     reason: withdrawalReason(sheet, section),
     fingerprint: fingerprint("withdrawn", section.state.id),
   }));
-  const links = readyMends(mends, findings).flatMap((mend) => {
+  const links = readyLinkFixes(mends, findings).flatMap((mend) => {
     const sectionId = sectionOf(sheet.document, mend.block)?.state.id ?? TOP;
     return mend.reasons.map((reason) => ({ sectionId, reason, fingerprint: mend.fingerprint }));
   });
   return [...settings, ...withdrawals, ...findings.map(stalenessOf), ...links, ...derived];
 }
 
-export function stalenessOf(finding: Finding): Staleness {
+export function stalenessOf(finding: Finding): StaleItem {
   return { sectionId: finding.sectionId, reason: finding, fingerprint: finding.fingerprint };
 }

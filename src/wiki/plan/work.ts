@@ -1,8 +1,8 @@
 import { findSection } from "../document/document.ts";
 import { ROLES } from "../document/state.ts";
-import type { Sheet } from "../write/page-editor.ts";
+import type { PageEditor } from "../write/page-editor.ts";
 import type { Rewrites } from "../write/sections.ts";
-import { type Staleness, type Survey, staleness } from "./page-plan.ts";
+import { type StaleItem, type Survey, staleness } from "./page-plan.ts";
 import { everything, structuralSections } from "./rewrites.ts";
 import type { Finding } from "./stale/finding.ts";
 
@@ -16,10 +16,10 @@ interface UpdatePlan {
   /** Those left for edits. */
   findings: Finding[];
   /** What needs a model, when there is none. */
-  beyondReach: Staleness[];
+  beyondReach: StaleItem[];
 }
 
-export function planUpdate(sheet: Sheet, survey: Survey): UpdatePlan {
+export function planUpdate(sheet: PageEditor, survey: Survey): UpdatePlan {
   const isModelWritten = (id: string): boolean => findSection(sheet.document, id)?.state.writer === "model";
   if (!sheet.run.model) {
     const needsModel = { ...survey, mends: [], withdrawn: [], derived: [] };
@@ -37,7 +37,7 @@ export function planUpdate(sheet: Sheet, survey: Survey): UpdatePlan {
   return { rewrites, findings, beyondReach: [] };
 }
 
-function rebuild(sheet: Sheet, { findings, traces }: Survey): Rewrites {
+function rebuild(sheet: PageEditor, { findings, traces }: Survey): Rewrites {
   const stale = new Set(findings.flatMap(({ block }) => block ?? [])).size;
   if (stale < REBUILD_MIN_BLOCKS || stale <= traces.size * REBUILD_SHARE) return new Map();
   const rewrites = everything(sheet, { text: `Rewritten, as ${stale} of the page's ${traces.size} blocks were stale` });
@@ -46,7 +46,7 @@ function rebuild(sheet: Sheet, { findings, traces }: Survey): Rewrites {
   );
 }
 
-export function isAllDeclined({ run: { task } }: Sheet, items: readonly { fingerprint: string }[]): boolean {
+export function isAllDeclined({ run: { task } }: PageEditor, items: readonly { fingerprint: string }[]): boolean {
   const declined = task.kind === "update" ? (task.declined ?? []) : [];
   return items.length > 0 && items.every(({ fingerprint }) => declined.includes(fingerprint));
 }

@@ -3,14 +3,14 @@ import type { PageLocation } from "../document/draft.ts";
 import { readPermalink, readPublishedTarget } from "../document/link-target.ts";
 import { parseMarkdown } from "../document/markdown.ts";
 import { anchorsIn } from "./anchors.ts";
-import { checkReferences, type Finding } from "./check.ts";
+import { type CheckedReference, checkReferences } from "./check.ts";
 import { checkLines } from "./checks/citation.ts";
 import { checkLink } from "./checks/link.ts";
 import { broken, type Context, createContext, SOUND, type Verdict } from "./context.ts";
 import { type Reference, type ReferenceOf, referencesIn } from "./references.ts";
-import { definitionsOf, openSource } from "./source-file.ts";
+import { definitionsOf, openSourceFile } from "./source-file.ts";
 
-export interface Broken {
+export interface BrokenMatch {
   reference: string;
   reason: string;
   /** Where in the page it stands. */
@@ -26,7 +26,7 @@ export async function findBroken(
   location: PageLocation,
   codebase: Codebase,
   options: { wikiPaths?: readonly string[] } = {},
-): Promise<Broken[]> {
+): Promise<BrokenMatch[]> {
   // A page does not say what language it is in, so no word of it is presumed to be made up.
   const context = createContext({ ...location, ...options, codebase, anchors: anchorsIn(published), isEnglish: false });
   const references = referencesIn(parseMarkdown(published), (url) => readPublishedTarget(url, location));
@@ -51,7 +51,7 @@ async function checkPermalink({ node, target, label }: ReferenceOf<"link">, cont
   if (isAnotherRepository || !lines) return SOUND;
   if (then && !then.files.has(path)) return broken(`${path} is not in commit ${commit.slice(0, 7)}`);
 
-  const file = then && (await openSource(path, then));
+  const file = then && (await openSourceFile(path, then));
   const wasDefined = file && label ? (await definitionsOf(file, label.names)).length > 0 : false;
   const now = await checkLink({ path }, label && { ...label, isCertain: label.isCertain || wasDefined }, context);
   if (now.kind !== "sound" || !file) return now;
@@ -59,7 +59,7 @@ async function checkPermalink({ node, target, label }: ReferenceOf<"link">, cont
 }
 
 /** A link whose text repeats its fault is reported once. */
-function report(findings: readonly Finding[]): Broken[] {
+function report(findings: readonly CheckedReference[]): BrokenMatch[] {
   const faults = findings.flatMap(({ reference, verdict }) =>
     verdict.kind === "sound" ? [] : [{ reference, verdict }],
   );

@@ -6,13 +6,13 @@ import { checkPath } from "./checks/path.ts";
 import { type Context, SOUND, type Verdict } from "./context.ts";
 import type { Reference } from "./references.ts";
 
-export interface Finding {
+export interface CheckedReference {
   reference: Reference;
   verdict: Verdict;
 }
 
 /** Give it all of a page's references at once: a file that one sentence says to create may be named by others. */
-export function checkReferences(references: readonly Reference[], context: Context): Promise<Finding[]> {
+export function checkReferences(references: readonly Reference[], context: Context): Promise<CheckedReference[]> {
   const toCreate = new Set(references.filter(({ stance }) => stance === "to-create").map(pathOf));
   return Promise.all(
     references.map(async (reference) => {

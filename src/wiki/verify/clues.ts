@@ -1,11 +1,11 @@
 import { distance } from "fastest-levenshtein";
 import type { LineRange } from "../../code/codebase.ts";
-import type { Finding } from "./check.ts";
+import type { CheckedReference } from "./check.ts";
 import { commandsOf } from "./checks/command.ts";
 import type { Context } from "./context.ts";
 import type { Reference, ReferenceOf } from "./references.ts";
 import type { Review } from "./review.ts";
-import { definitionsOf, openSource } from "./source-file.ts";
+import { definitionsOf, openSourceFile } from "./source-file.ts";
 
 /** What the repository really has, in place of what a block claims. */
 export type Clue = { note: string } | { path: string; lines: LineRange };
@@ -18,7 +18,7 @@ const HITS_SEARCHED = 20;
 
 /** Clues to what is broken come first, then the lines that the rest of the block stands on. */
 export async function gatherClues({ findings }: Review, context: Context): Promise<Clue[]> {
-  const isBroken = ({ verdict }: Finding): boolean => verdict.kind === "broken";
+  const isBroken = ({ verdict }: CheckedReference): boolean => verdict.kind === "broken";
   const ordered = [...findings.filter(isBroken), ...findings.filter((finding) => !isBroken(finding))];
   const clues = ordered.slice(0, MAX_REFERENCES).map((finding) => {
     const { reference } = finding;
@@ -30,7 +30,7 @@ export async function gatherClues({ findings }: Review, context: Context): Promi
 }
 
 async function aboutLink({ target, label }: ReferenceOf<"link">, isBroken: boolean, context: Context): Promise<Clue[]> {
-  const file = await openSource(target.path, context.codebase);
+  const file = await openSourceFile(target.path, context.codebase);
   const cited =
     file && target.lines && target.lines.start <= file.lines.length ? [excerpt(file.path, target.lines)] : [];
   if (!isBroken) return cited;
@@ -60,7 +60,7 @@ async function aboutName(names: readonly string[], context: Context): Promise<Cl
 async function whereIs(names: readonly string[], { codebase }: Context): Promise<Clue[]> {
   const hits = await codebase.search(names.at(-1) ?? "", { limit: HITS_SEARCHED });
   for (const path of new Set(hits.map((hit) => hit.path))) {
-    const file = await openSource(path, codebase);
+    const file = await openSourceFile(path, codebase);
     const [definition] = file ? await definitionsOf(file, names) : [];
     if (definition) return [excerpt(path, definition.lines)];
   }

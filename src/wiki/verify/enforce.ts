@@ -8,7 +8,7 @@ import { commandLines } from "./shell.ts";
 import { replaceUnits, unitText } from "./units.ts";
 
 /** Checks, corrects, repairs once and removes, in place, until all that is left in the trees is sound. */
-export async function settle(trees: readonly Root[], run: Run, context: Context): Promise<Evidence> {
+export async function enforceChecks(trees: readonly Root[], run: Run, context: Context): Promise<Evidence> {
   const reviews = await review(trees, context);
   run.signal.throwIfAborted();
   const failing = reviews.filter(({ problems, doubt }) => problems.length > 0 || doubt);

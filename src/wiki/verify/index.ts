@@ -10,7 +10,7 @@ import { isTooDense } from "../safety/density.ts";
 import { readUntrusted } from "../safety/untrusted.ts";
 import { unlinkDeadAnchors } from "./anchors.ts";
 import { type Context, createContext } from "./context.ts";
-import { settle } from "./enforce.ts";
+import { enforceChecks } from "./enforce.ts";
 import { asBody, readShape, type Shape } from "./shape.ts";
 import { unwrap, unwrapText } from "./wrapping.ts";
 
@@ -44,7 +44,7 @@ export async function verifyDraft(
   if (written < fewest) throw unusable(`it has ${written} of the ${page.sections.length} sections asked for`);
 
   const trees = [shape.summary, ...shape.sections.map(({ body }) => body)];
-  const evidence = await settle(trees, scope.run, contextOf(scope, pageHeadings(shape)));
+  const evidence = await enforceChecks(trees, scope.run, contextOf(scope, pageHeadings(shape)));
   const sections = withContent(shape);
   if (sections.length < Math.max(fewest, written / 2)) {
     throw unusable(`only ${sections.length} of its ${written} sections survived the check against the code`);
@@ -67,7 +67,7 @@ export async function verifyTexts(
 ): Promise<{ texts: string[]; evidence: Evidence }> {
   const read = await Promise.all(markdowns.map((markdown) => readUntrusted(unwrapText(bounded(markdown)))));
   const trees = read.map(({ tree }) => asBody(tree.children));
-  const evidence = await settle(trees, scope.run, contextOf(scope, trees.flatMap(headingsOf)));
+  const evidence = await enforceChecks(trees, scope.run, contextOf(scope, trees.flatMap(headingsOf)));
   const { anchors } = contextOf(scope, trees.flatMap(headingsOf));
   for (const tree of trees) unlinkDeadAnchors(tree, anchors);
   const removed = [...read.flatMap((each) => each.removed), ...evidence.removed];
@@ -113,6 +113,7 @@ function bounded(answer: string): string {
 function unusable(reason: string): WikiError {
   return new WikiError("unusable-draft", {
     problem: `The draft was not published: ${reason}.`,
-    mend: "Regenerate to ask again. If it keeps happening, check WIKI_MODEL, and notes and sections in .github/wiki.yml.",
+    advice:
+      "Regenerate to ask again. If it keeps happening, check WIKI_MODEL, and notes and sections in .github/wiki.yml.",
   });
 }

@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import type { Codebase } from "../../code/codebase.ts";
-import { folderOf, nameOf } from "../../code/paths.ts";
+import { fileNameOf, folderOf } from "../../code/paths.ts";
 
 /** A commit's files and folders, found by how prose names them. */
 export interface PathIndex {
@@ -28,14 +28,14 @@ function createIndex(codebase: Codebase): PathIndex {
   const byName = new Map<string, string[]>();
   const stems = new Set<string>();
   for (const file of codebase.files.keys()) {
-    stems.add(nameOf(file).replace(/\.\w+$/, ""));
+    stems.add(fileNameOf(file).replace(/\.\w+$/, ""));
     for (let path = file; !paths.has(path); path = folderOf(path)) {
       paths.add(path);
-      const name = nameOf(path).toLowerCase();
+      const name = fileNameOf(path).toLowerCase();
       if (!byName.get(name)?.push(path)) byName.set(name, [path]);
     }
   }
-  const namedLike = (tail: string): string[] => byName.get(nameOf(tail).toLowerCase()) ?? [];
+  const namedLike = (tail: string): string[] => byName.get(fileNameOf(tail).toLowerCase()) ?? [];
 
   return {
     has: (path) => paths.has(path),
@@ -45,7 +45,7 @@ function createIndex(codebase: Codebase): PathIndex {
     nearest(path: string, count: number): string[] {
       const neighbours = [...paths].filter((other) => other !== "" && folderOf(other) === folderOf(path));
       return [...new Set([...namedLike(path), ...neighbours])]
-        .map((candidate) => ({ candidate, cost: distance(nameOf(candidate), nameOf(path)) }))
+        .map((candidate) => ({ candidate, cost: distance(fileNameOf(candidate), fileNameOf(path)) }))
         .sort((left, right) => left.cost - right.cost)
         .slice(0, count)
         .map(({ candidate }) => candidate);

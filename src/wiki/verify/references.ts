@@ -2,7 +2,7 @@ import type { Code, InlineCode, Link, Nodes } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { SKIP, visit } from "unist-util-visit";
 import { normalizeDiagram } from "../diagram/normalize.ts";
-import { decodeUrl, draftUrl, isOutside, readTarget, type Target } from "../document/link-target.ts";
+import { decodeUrl, draftUrl, isOutside, type LinkTarget, readTarget } from "../document/link-target.ts";
 import { parseMarkdown, spanOf } from "../document/markdown.ts";
 import { asNames, asPath, hasFileExtension, isSpelledAsCode } from "./code-span.ts";
 import { isDenied, isToBeCreated } from "./hypothetical.ts";
@@ -19,7 +19,7 @@ export type Reference = {
   /** Set when the sentence does not claim that it exists. */
   stance?: "to-create" | "denied";
 } & (
-  | { kind: "link"; target: Target; label: Label | undefined }
+  | { kind: "link"; target: LinkTarget; label: Label | undefined }
   | { kind: "path"; path: string }
   | { kind: "identifier"; names: string[] }
   | { kind: "command"; need: Need; line: string }
@@ -35,7 +35,7 @@ export interface Label {
   isCertain: boolean;
 }
 
-type TargetReader = (url: string) => Target | undefined;
+type TargetReader = (url: string) => LinkTarget | undefined;
 
 const SHELL_FENCE = /^(sh|bash|zsh|fish|shell|console|shell-session|terminal|powershell|cmd|)$/;
 const WEB_ADDRESS = /\b(?:https?:\/\/|www\.)[^\s"'`<>\\^|\u3000-\u303F\uFF00-\uFFEF]+/gi;

@@ -4,7 +4,7 @@ import { normalizeDiagram } from "../diagram/normalize.ts";
 import type { Evidence } from "../document/draft.ts";
 import { draftUrl, readPermalink, readTarget } from "../document/link-target.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
-import { checkReferences, type Finding } from "./check.ts";
+import { type CheckedReference, checkReferences } from "./check.ts";
 import type { Context } from "./context.ts";
 import { type Reference, referencesIn } from "./references.ts";
 import { doubtAbout } from "./uncited.ts";
@@ -13,7 +13,7 @@ import { type Unit, unitsOf } from "./units.ts";
 /** A unit after its references were checked, and those that could be were corrected. */
 export interface Review {
   unit: Unit;
-  findings: Finding[];
+  findings: CheckedReference[];
   /** Why it cannot be published as it stands. */
   problems: string[];
   /** Why it should have cited something. */
@@ -70,7 +70,7 @@ function rewriteDiagram({ node }: Unit): string[] {
   return [];
 }
 
-function correct(unit: Nodes, findings: readonly Finding[], context: Context): void {
+function correct(unit: Nodes, findings: readonly CheckedReference[], context: Context): void {
   const urls = new Map<Nodes, string | undefined>();
   const mentions = new Map<Nodes, string>();
   for (const { reference, verdict } of findings) {

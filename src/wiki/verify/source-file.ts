@@ -9,7 +9,7 @@ export interface SourceFile {
   definitions(): Promise<Definition[]>;
 }
 
-export async function openSource(path: string, codebase: Codebase): Promise<SourceFile | undefined> {
+export async function openSourceFile(path: string, codebase: Codebase): Promise<SourceFile | undefined> {
   const text = await codebase.read(path);
   if (text === undefined) return undefined;
   return {

@@ -1,6 +1,6 @@
 import type { Codebase, LineRange } from "../../code/codebase.ts";
 import { GAP, numberLines, renderFile } from "../../code/snapshot/render.ts";
-import type { Excerpt } from "../plan/stale/finding.ts";
+import type { CodeExcerpt } from "../plan/stale/finding.ts";
 import type { Revision } from "../plan/stale/history.ts";
 import type { Hunk } from "../plan/stale/line-diff.ts";
 
@@ -20,7 +20,7 @@ const MAX_FILE_CHARACTERS = 16_000;
 const MAX_CHARACTERS = 60_000;
 
 /** The diffs and current code behind some findings, a file at a time, within a budget. */
-export async function showCode(excerpts: readonly Excerpt[], codebase: Codebase): Promise<CodeShown> {
+export async function showCode(excerpts: readonly CodeExcerpt[], codebase: Codebase): Promise<CodeShown> {
   const parts: string[] = [];
   const shown = new Map<string, LineRange[]>();
   const paths = new Set(excerpts.map(({ path }) => path));
@@ -39,7 +39,7 @@ export async function showCode(excerpts: readonly Excerpt[], codebase: Codebase)
   return { text: parts.join("\n\n"), shown };
 }
 
-function rangesOf({ lines, change }: Excerpt): LineRange[] {
+function rangesOf({ lines, change }: CodeExcerpt): LineRange[] {
   if (!lines) return [];
   if (lines.end - lines.start <= MAX_WHOLE_LINES) return [widened(lines)];
   const changed = (change?.hunks ?? []).map(({ after }) =>
@@ -70,7 +70,7 @@ function within(allowance: number, ranges: readonly LineRange[], lines: readonly
   });
 }
 
-function diffOf({ change }: Excerpt): string[] {
+function diffOf({ change }: CodeExcerpt): string[] {
   return change?.hunks.map((hunk) => renderHunk(hunk, change.revision)) ?? [];
 }
 

@@ -2,20 +2,20 @@ import { WikiError } from "../../errors.ts";
 import type { Model } from "../../model/model.ts";
 import { type Instruction, readInstructions, saysStillTrue } from "../../model/prompts/edit-answer.ts";
 import type { Finding } from "../plan/stale/finding.ts";
-import type { Assessment } from "../plan/stale/index.ts";
+import type { Staleness } from "../plan/stale/index.ts";
 import { currentDraft } from "../plan/stale/link-fixes.ts";
 import { verifyDraft } from "../verify/index.ts";
 import { judgeByDraft } from "./from-draft.ts";
 import { type Judgement, judge } from "./instructions.ts";
-import type { Sheet } from "./page-editor.ts";
-import { type Question, updateQuestion } from "./question.ts";
+import type { PageEditor } from "./page-editor.ts";
+import { type EditRequest, updateQuestion } from "./question.ts";
 
 /** Asks the model what the findings mean for the page. Undefined when its answer is of no use. */
 export async function consult(
-  sheet: Sheet,
+  sheet: PageEditor,
   model: Model,
   findings: readonly Finding[],
-  traces: Assessment["traces"],
+  traces: Staleness["traces"],
 ): Promise<Judgement | undefined> {
   const question = await updateQuestion(sheet, findings, traces);
   sheet.step("model");
@@ -30,16 +30,16 @@ export async function consult(
   );
 }
 
-function keepAll({ numbered }: Question): Instruction[] {
+function keepAll({ numbered }: EditRequest): Instruction[] {
   return numbered.map((_, index) => ({ action: "keep", block: index + 1, markdown: "" }));
 }
 
 /** The model's word does not make a broken reference whole: such a block goes through verification as it is. */
 function challenged(
   instruction: Instruction,
-  { numbered, traces }: Question,
+  { numbered, traces }: EditRequest,
   findings: readonly Finding[],
-  sheet: Sheet,
+  sheet: PageEditor,
 ): Instruction {
   const block = numbered[instruction.block - 1];
   const isBroken = findings.some((finding) => finding.broken && finding.block === block);
@@ -49,7 +49,7 @@ function challenged(
 
 /** A model may send the page back whole instead of edits. Only its versions of the stale blocks are used. */
 async function judgeWholePage(
-  sheet: Sheet,
+  sheet: PageEditor,
   answer: string,
   findings: readonly Finding[],
 ): Promise<Judgement | undefined> {

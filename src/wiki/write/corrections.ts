@@ -5,7 +5,7 @@ import type { Block } from "../document/blocks.ts";
 import { botSections, correctionsOf } from "../document/document.ts";
 import { isKept } from "../document/edit/echoes.ts";
 import { isProse } from "../document/state.ts";
-import type { Sheet } from "./page-editor.ts";
+import type { PageEditor } from "./page-editor.ts";
 
 const MAX_QUOTES = 40;
 const MAX_QUOTED_CHARACTERS = 300;
@@ -14,7 +14,7 @@ const MAX_REMEMBERED_BLOCKS = 300;
 const openingsSchema = z.array(z.tuple([z.string(), z.string()]));
 
 /** What a new draft of these sections must respect: revisions, people's text, and what people deleted. */
-export async function correctionsFor(sheet: Sheet, sectionIds: readonly string[]): Promise<string[]> {
+export async function correctionsFor(sheet: PageEditor, sectionIds: readonly string[]): Promise<string[]> {
   const sections = botSections(sheet.document).filter(({ state }) => sectionIds.includes(state.id));
   const openings = await recallOpenings(sheet);
   const quotes = sections.flatMap(({ title, blocks, state }) => {
@@ -31,7 +31,7 @@ export async function correctionsFor(sheet: Sheet, sectionIds: readonly string[]
 }
 
 /** A marker holds too little to quote a deleted block. Should the cache be lost, the marker still keeps it out. */
-export async function rememberOpenings(sheet: Sheet): Promise<void> {
+export async function rememberOpenings(sheet: PageEditor): Promise<void> {
   const known = await recallOpenings(sheet);
   const wanted = botSections(sheet.document).flatMap(({ state }) => state.removed.map(({ hash }) => hash));
   const standing = sheet.document.blocks.filter(({ entry }) => isProse(entry));
@@ -43,7 +43,7 @@ export async function rememberOpenings(sheet: Sheet): Promise<void> {
   await sheet.run.cache.set(keyOf(sheet), JSON.stringify([...new Map(oldestFirst.slice(-MAX_REMEMBERED_BLOCKS))]));
 }
 
-async function recallOpenings(sheet: Sheet): Promise<Map<string, string>> {
+async function recallOpenings(sheet: PageEditor): Promise<Map<string, string>> {
   const stored = await sheet.run.cache.get(keyOf(sheet));
   try {
     return new Map(openingsSchema.parse(JSON.parse(stored ?? "[]")));
@@ -52,7 +52,7 @@ async function recallOpenings(sheet: Sheet): Promise<Map<string, string>> {
   }
 }
 
-function keyOf({ page }: Sheet): string {
+function keyOf({ page }: PageEditor): string {
   return `openings:1:${page.path}`;
 }
 

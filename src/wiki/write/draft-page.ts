@@ -118,6 +118,7 @@ async function takeSnapshot({ codebase, config }: Run, spec: PageSpec): Promise<
   if (snapshot.files.length > 0) return snapshot;
   throw new WikiError("source", {
     problem: `There is nothing to write ${spec.path} from: no file at this commit can be read.`,
-    mend: "Commit some source, or check exclude and snapshot in .github/wiki.yml; wikiwright snapshot shows why each file was skipped.",
+    advice:
+      "Commit some source, or check exclude and snapshot in .github/wiki.yml; wikiwright snapshot shows why each file was skipped.",
   });
 }

@@ -8,14 +8,14 @@ import { deletions } from "../document/edit/rewrite.ts";
 import { likeness } from "../document/likeness.ts";
 import type { Finding } from "../plan/stale/finding.ts";
 import type { Judgement } from "./instructions.ts";
-import type { Sheet } from "./page-editor.ts";
+import type { PageEditor } from "./page-editor.ts";
 import { draftedBlocks } from "./sections.ts";
 
 /** Two blocks less alike than this are about different things. */
 const SAME_SUBJECT = 0.3;
 
 /** Takes from a whole new draft only what the findings call for, so that the rest of the page stays as it is. */
-export function judgeByDraft(sheet: Sheet, draft: Draft, findings: readonly Finding[]): Judgement {
+export function judgeByDraft(sheet: PageEditor, draft: Draft, findings: readonly Finding[]): Judgement {
   const judgement: Judgement = { edits: [], kept: new Set(), hasFailures: false };
   for (const drafted of draft.sections) {
     const section = findSection(sheet.document, drafted.id);
@@ -30,7 +30,7 @@ export function judgeByDraft(sheet: Sheet, draft: Draft, findings: readonly Find
   return judgement;
 }
 
-function neededEdits(sheet: Sheet, section: BotSection, fresh: Block[], findings: readonly Finding[]): Edit[] {
+function neededEdits(sheet: PageEditor, section: BotSection, fresh: Block[], findings: readonly Finding[]): Edit[] {
   const isDoubted = (block: Block): boolean => findings.some((finding) => finding.block === block);
   const subjects = findings.flatMap(({ block, subject }) => (block ? [] : (subject ?? [])));
   const bringsNews = (block: Block, old?: Block): boolean =>
@@ -59,7 +59,7 @@ function sameSubject(fresh: Block, old: Block): number {
   return fresh.kind === "head" ? 1 : likeness(fresh.terms, old.terms);
 }
 
-export function mentions(block: Block, subject: string, { location }: Sheet): boolean {
+export function mentions(block: Block, subject: string, { location }: PageEditor): boolean {
   if (block.terms.references.has(subject)) return true;
   return linksOf(block, location).some(({ path }) => path === subject || path.startsWith(`${subject}/`));
 }

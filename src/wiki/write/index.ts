@@ -1,14 +1,14 @@
 import { ownTurn } from "../../code/pace.ts";
 import { findSection } from "../document/document.ts";
 import { TOP } from "../document/state.ts";
-import { type Broken, brokenReferences, pointOut } from "../plan/broken.ts";
+import { type BrokenBlock, brokenReferences, pointOut } from "../plan/broken.ts";
 import { applyDerived, contentsChange, derivedChanges } from "../plan/derived.ts";
-import { type Staleness, survey } from "../plan/page-plan.ts";
+import { type StaleItem, survey } from "../plan/page-plan.ts";
 import { askedRewrites, unconfiguredSections } from "../plan/rewrites.ts";
 import type { PageResult } from "../report.ts";
 import type { Page, Run } from "../run.ts";
 import { rememberOpenings } from "./corrections.ts";
-import { Sheet } from "./page-editor.ts";
+import { PageEditor } from "./page-editor.ts";
 import { revise } from "./revise.ts";
 import { writeSections } from "./sections.ts";
 import { update } from "./update.ts";
@@ -16,7 +16,7 @@ import { withdraw } from "./withdraw.ts";
 
 /** Creates, updates, regenerates or revises one page, as `run.task` says. */
 export async function refreshPage(page: Page, run: Run): Promise<PageResult> {
-  const sheet = new Sheet(page, run);
+  const sheet = new PageEditor(page, run);
   const broken = await brokenReferences(sheet);
   const left = await carryOutTask(sheet, broken);
   if (sheet.hasNotes) sheet.apply(contentsChange(sheet)?.edits ?? []);
@@ -35,7 +35,7 @@ export async function refreshPage(page: Page, run: Run): Promise<PageResult> {
 }
 
 /** Returns what is known to be stale and was left so. */
-async function carryOutTask(sheet: Sheet, broken: readonly Broken[]): Promise<Staleness[]> {
+async function carryOutTask(sheet: PageEditor, broken: readonly BrokenBlock[]): Promise<StaleItem[]> {
   const { task } = sheet.run;
   const rewrites = askedRewrites(sheet);
   if (!rewrites && task.kind === "update") {
@@ -51,7 +51,7 @@ async function carryOutTask(sheet: Sheet, broken: readonly Broken[]): Promise<St
 }
 
 /** A name that is merely no longer needed waits until the page changes anyway. */
-function recordChildren({ document, page, hasNotes }: Sheet): void {
+function recordChildren({ document, page, hasNotes }: PageEditor): void {
   const state = findSection(document, TOP)?.state.page;
   if (!state || !page.children) return;
   if (hasNotes || page.children.some((name) => !state.children.includes(name))) state.children = [...page.children];

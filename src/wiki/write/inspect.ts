@@ -6,7 +6,7 @@ import { distinctReasons } from "../plan/stale/finding.ts";
 import { isAllDeclined, planUpdate } from "../plan/work.ts";
 import type { Inspection } from "../report.ts";
 import type { Page, Run } from "../run.ts";
-import { Sheet } from "./page-editor.ts";
+import { PageEditor } from "./page-editor.ts";
 import { updateQuestion } from "./question.ts";
 import { reviseQuestion } from "./revise.ts";
 
@@ -18,7 +18,7 @@ interface RefreshPlan {
 
 /** Is the page still true? It never calls the model, and does not depend on there being one. */
 export async function inspectPage(page: Page, run: Run): Promise<Inspection> {
-  const sheet = new Sheet(page, run);
+  const sheet = new PageEditor(page, run);
   const broken = await brokenReferences(sheet);
   // A page that is all people's has nothing to go stale, but its references can break.
   const items = isUnwritten(sheet) ? [] : staleness(sheet, await survey(sheet, broken));
@@ -36,7 +36,7 @@ export async function inspectPage(page: Page, run: Run): Promise<Inspection> {
 
 /** What `refreshPage` would do. */
 export async function planRefresh(page: Page, run: Run): Promise<RefreshPlan> {
-  const sheet = new Sheet(page, run);
+  const sheet = new PageEditor(page, run);
   if (askedRewrites(sheet)) return { action: "write", promptBytes: 0 };
   if (run.task.kind === "revise") return editing((await reviseQuestion(sheet, run.task)).request);
 
@@ -45,7 +45,7 @@ export async function planRefresh(page: Page, run: Run): Promise<RefreshPlan> {
   const { rewrites, findings } = planUpdate(sheet, found);
   if (rewrites.size > 0) return { action: "write", promptBytes: 0 };
   if (findings.length > 0 && run.model) return editing((await updateQuestion(sheet, findings, found.traces)).request);
-  const isMended = [findings, found.mends, found.derived, found.withdrawn].some((list) => list.length > 0);
+  const isMended = [findings, found.linkFixes, found.derived, found.withdrawn].some((list) => list.length > 0);
   return { action: isMended ? "mend" : "none", promptBytes: 0 };
 }
 

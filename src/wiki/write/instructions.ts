@@ -8,8 +8,8 @@ import { deletions } from "../document/edit/rewrite.ts";
 import { anchorsOf, headingsOf } from "../document/markdown.ts";
 import { ROLES } from "../document/state.ts";
 import { verifyTexts } from "../verify/index.ts";
-import type { Sheet } from "./page-editor.ts";
-import type { Question } from "./question.ts";
+import type { PageEditor } from "./page-editor.ts";
+import type { EditRequest } from "./question.ts";
 
 /** What came of an answer. A block in neither list got no usable verdict. */
 export interface Judgement {
@@ -23,9 +23,9 @@ type Aimed = Instruction & { target: Block };
 
 /** Verifies the model's instructions and turns them into edits. Those about blocks it was not offered are ignored. */
 export async function judge(
-  sheet: Sheet,
+  sheet: PageEditor,
   instructions: readonly Instruction[],
-  question: Question,
+  question: EditRequest,
   role?: string,
 ): Promise<Judgement> {
   const aimed = instructions.flatMap((instruction, index): Aimed[] => {
@@ -73,7 +73,7 @@ export function isRestatement({ kind, target, fresh }: Edit): boolean {
   return kind === "replace" && said.length === 1 && said[0] === withoutPositions(target.canonical);
 }
 
-async function verified(sheet: Sheet, writing: readonly Aimed[], { shown }: Question): Promise<string[]> {
+async function verified(sheet: PageEditor, writing: readonly Aimed[], { shown }: EditRequest): Promise<string[]> {
   if (writing.length === 0) return [];
   sheet.step("verify");
   const { run, page, document } = sheet;
@@ -101,7 +101,7 @@ function standAlone(instruction: Aimed): string {
 }
 
 /** Empty when the text cannot stand where it is meant to. */
-function blocksOf(sheet: Sheet, text: string, instruction: Aimed, role: string | undefined): Block[] {
+function blocksOf(sheet: PageEditor, text: string, instruction: Aimed, role: string | undefined): Block[] {
   const blocks = freshBlocks(text, sheet, role);
   const { action, target } = instruction;
   const fits = blocks[0]?.group.shape === target.group.shape;

@@ -1,7 +1,7 @@
 import { WikiError } from "../../errors.ts";
 import { isPersons } from "../document/blocks.ts";
 import { digest } from "../document/digest.ts";
-import { botSections, type Document, findSection, nameOf, readDocument } from "../document/document.ts";
+import { botSections, type Document, findSection, readDocument, sectionName } from "../document/document.ts";
 import type { Evidence, PageLocation } from "../document/draft.ts";
 import { applyEdits, type Edit } from "../document/edit/apply.ts";
 import { renderDocument } from "../document/render.ts";
@@ -13,7 +13,7 @@ import type { SectionChange } from "../report.ts";
 import type { Page, Run } from "../run.ts";
 
 /** One page while it is being worked on, with the account of what has been done to it. */
-export class Sheet implements Subject {
+export class PageEditor implements Subject {
   readonly page: Page;
   readonly run: Run;
   readonly codebase: Run["codebase"];
@@ -56,7 +56,9 @@ export class Sheet implements Subject {
 
   nameOf(sectionId: string): string {
     const section = findSection(this.document, sectionId);
-    return section ? nameOf(section) : (this.page.sections.find(({ id }) => id === sectionId)?.title ?? "Introduction");
+    return section
+      ? sectionName(section)
+      : (this.page.sections.find(({ id }) => id === sectionId)?.title ?? "Introduction");
   }
 
   step(step: "model" | "verify"): void {
@@ -105,7 +107,7 @@ export class Sheet implements Subject {
     if (isReadable && this.#personsTexts.every((own) => text.includes(own))) return text;
     throw new WikiError("wiki-state", {
       problem: `${this.page.path} cannot be changed safely: text added to it would not be read as Markdown.`,
-      mend: "Close any code fence or HTML comment that is left open in it. The page was left as it is.",
+      advice: "Close any code fence or HTML comment that is left open in it. The page was left as it is.",
     });
   }
 }

@@ -3,21 +3,21 @@ import { redactSecrets } from "../../code/secrets/redact.ts";
 import type { ModelRequest } from "../../model/model.ts";
 import { type ShownBlock, type ShownSection, updateRequest } from "../../model/prompts/update.ts";
 import { type Block, isPersons } from "../document/blocks.ts";
-import { botSections, correctionsOf, nameOf } from "../document/document.ts";
+import { botSections, correctionsOf, sectionName } from "../document/document.ts";
 import { isProse, TOP } from "../document/state.ts";
 import type { Finding } from "../plan/stale/finding.ts";
-import type { Assessment } from "../plan/stale/index.ts";
+import type { Staleness } from "../plan/stale/index.ts";
 import { currentDraft } from "../plan/stale/link-fixes.ts";
 import { failedAttempts } from "../plan/verdicts.ts";
 import { showCode } from "./code-shown.ts";
-import type { Sheet } from "./page-editor.ts";
+import type { PageEditor } from "./page-editor.ts";
 
 /** A request for edits, with what is needed to read its answer. */
-export interface Question {
+export interface EditRequest {
   request: ModelRequest;
   /** The blocks that may be changed: block 1 is the first. */
   numbered: Block[];
-  traces: Assessment["traces"];
+  traces: Staleness["traces"];
   /** The lines that an edit may cite; undefined when the model could read any. */
   shown: Map<string, LineRange[]> | undefined;
 }
@@ -27,10 +27,10 @@ const MAX_CONTEXT_CHARACTERS = 600;
 
 /** A doubted block is shown alone. News opens its whole section to editing, and a new module the whole page. */
 export async function updateQuestion(
-  sheet: Sheet,
+  sheet: PageEditor,
   findings: readonly Finding[],
-  traces: Assessment["traces"],
-): Promise<Question> {
+  traces: Staleness["traces"],
+): Promise<EditRequest> {
   const news = findings.filter(({ block }) => !block).slice(0, MAX_NEWS);
   const doubts = findings.filter(({ block }) => block);
   const opened = botSections(sheet.document).filter(({ state }) =>
@@ -61,8 +61,8 @@ export async function updateQuestion(
 
 /** The numbered blocks, among the prose that `isContext` picks. A row comes with its table's head. */
 export async function showBlocks(
-  sheet: Sheet,
-  { numbered, traces }: Pick<Question, "numbered" | "traces">,
+  sheet: PageEditor,
+  { numbered, traces }: Pick<EditRequest, "numbered" | "traces">,
   isContext: (block: Block) => boolean,
   doubts: readonly Finding[] = [],
 ): Promise<ShownSection[]> {
@@ -85,7 +85,7 @@ export async function showBlocks(
   const sections = botSections(sheet.document).filter(({ blocks }) => blocks.some(isShown));
   return Promise.all(
     sections.map(async (section) => ({
-      title: nameOf(section),
+      title: sectionName(section),
       blocks: await Promise.all(section.blocks.filter(isShown).map(show)),
     })),
   );

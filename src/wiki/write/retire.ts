@@ -1,7 +1,7 @@
 import { isPersons } from "../document/blocks.ts";
 import { botSections, readDocument } from "../document/document.ts";
 import { applyEdits } from "../document/edit/apply.ts";
-import { withdrawSection } from "../document/edit/sections.ts";
+import { sectionRemoval } from "../document/edit/sections.ts";
 import { renderDocument } from "../document/render.ts";
 import type { PageResult } from "../report.ts";
 import type { Run } from "../run.ts";
@@ -20,7 +20,7 @@ export function retirePage(path: string, run: Run): PageResult {
   const title = document.blocks.find(({ node }) => node.type === "heading" && node.depth === 1);
   applyEdits(
     document,
-    sections.flatMap(withdrawSection).filter(({ target }) => target !== title),
+    sections.flatMap(sectionRemoval).filter(({ target }) => target !== title),
   );
   return { ...nothing, content: renderDocument(document), changes };
 }

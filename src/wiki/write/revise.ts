@@ -9,12 +9,12 @@ import { botSections, correctionsOf, sectionOf, sectionsOf, stateOf } from "../d
 import type { Edit } from "../document/edit/apply.ts";
 import { freshCorrectionMarker } from "../document/edit/fresh.ts";
 import { isProse, ROLES, TOP } from "../document/state.ts";
-import { assess } from "../plan/stale/index.ts";
+import { findStaleness } from "../plan/stale/index.ts";
 import type { Task } from "../run.ts";
 import { showCode } from "./code-shown.ts";
 import { judge } from "./instructions.ts";
-import type { Sheet } from "./page-editor.ts";
-import { type Question, showBlocks } from "./question.ts";
+import type { PageEditor } from "./page-editor.ts";
+import { type EditRequest, showBlocks } from "./question.ts";
 
 type Revision = Extract<Task, { kind: "revise" }>;
 
@@ -22,7 +22,7 @@ const MAX_CORRECTION_CHARACTERS = 500;
 const MAX_CORRECTIONS = 30;
 
 /** Makes the edit that a maintainer asked for, and records it in the page so that later runs keep to it. */
-export async function revise(sheet: Sheet, task: Revision): Promise<void> {
+export async function revise(sheet: PageEditor, task: Revision): Promise<void> {
   const { model } = sheet.run;
   if (!model) throw refusal("Revising needs a model, and none is set.", "Edit the page yourself: your words are kept.");
   const instruction = (await redactSecrets(task.instruction)).replace(/\s+/g, " ").trim();
@@ -41,7 +41,7 @@ export async function revise(sheet: Sheet, task: Revision): Promise<void> {
   recordCorrection(sheet, `${place}${instruction}`);
 }
 
-export async function reviseQuestion(sheet: Sheet, { instruction, target }: Revision): Promise<Question> {
+export async function reviseQuestion(sheet: PageEditor, { instruction, target }: Revision): Promise<EditRequest> {
   const { document, codebase, run } = sheet;
   const candidates = target ? blocksAt(sheet, target.lines) : document.blocks;
   const numbered = candidates.filter(({ entry }) => isProse(entry));
@@ -51,7 +51,7 @@ export async function reviseQuestion(sheet: Sheet, { instruction, target }: Revi
       "Edit the text directly, or ask about a generated paragraph.",
     );
   }
-  const { traces } = await assess(sheet, botSections(document), new Set());
+  const { traces } = await findStaleness(sheet, botSections(document), new Set());
   const cited = target ? numbered.flatMap((block) => traces.get(block) ?? []) : [];
   const touched = sectionsOf(document).filter(({ blocks }) => blocks.some((block) => numbered.includes(block)));
   const request = reviseRequest({
@@ -68,7 +68,7 @@ export async function reviseQuestion(sheet: Sheet, { instruction, target }: Revi
 }
 
 /** A comment on a heading or a marker is about its section; one on a blank line, about the block above. */
-function blocksAt({ document, original }: Sheet, { start, end }: LineRange): Block[] {
+function blocksAt({ document, original }: PageEditor, { start, end }: LineRange): Block[] {
   const lines = original.split("\n");
   const offsetOf = (line: number): number => lines.slice(0, line).join("\n").length - document.prefix.length;
   const [from, to] = [offsetOf(start), offsetOf(end)];
@@ -87,7 +87,7 @@ function blocksAt({ document, original }: Sheet, { start, end }: LineRange): Blo
 }
 
 /** The old wording is recorded as if a person had deleted it, so that no regeneration brings it back. */
-function recordEdit(sheet: Sheet, { kind, target, fresh }: Edit, instruction: string): string {
+function recordEdit(sheet: PageEditor, { kind, target, fresh }: Edit, instruction: string): string {
   const section = sectionOf(sheet.document, target);
   if (kind === "replace" && target.entry && target.entry.role !== ROLES.summary)
     section?.state.removed.push(target.entry);
@@ -96,7 +96,7 @@ function recordEdit(sheet: Sheet, { kind, target, fresh }: Edit, instruction: st
   return sheet.nameOf(section?.state.id ?? TOP);
 }
 
-function recordCorrection(sheet: Sheet, instruction: string): void {
+function recordCorrection(sheet: PageEditor, instruction: string): void {
   const text = [...instruction].slice(0, MAX_CORRECTION_CHARACTERS).join("").trim();
   const { blocks } = sheet.document;
   const earlier = blocks.filter(({ marker }) => marker?.kind === "correction");
@@ -109,14 +109,14 @@ function recordCorrection(sheet: Sheet, instruction: string): void {
   ]);
 }
 
-function refusal(problem: string, mend: string): WikiError {
-  return new WikiError("wiki-state", { problem, mend });
+function refusal(problem: string, advice: string): WikiError {
+  return new WikiError("wiki-state", { problem, advice });
 }
 
 function nothingRevised(decline: string | undefined, hasFailures: boolean): WikiError {
   const why = hasFailures ? "the model's edit failed verification." : (decline ?? "the model proposed no edit.");
   return new WikiError("unusable-draft", {
     problem: `Nothing was changed: ${why}`,
-    mend: "Say more exactly what should change, or edit the page yourself: your words are kept.",
+    advice: "Say more exactly what should change, or edit the page yourself: your words are kept.",
   });
 }

@@ -11,13 +11,13 @@ import { TOP } from "../document/state.ts";
 import type { Reason } from "../plan/stale/finding.ts";
 import { digestModules } from "../plan/stale/modules.ts";
 import { correctionsFor } from "./corrections.ts";
-import type { Sheet } from "./page-editor.ts";
+import type { PageEditor } from "./page-editor.ts";
 
 /** The sections to write anew, `TOP` among them for the title and summary, and why. */
 export type Rewrites = ReadonlyMap<string, Reason[]>;
 
 /** Writes sections from one new draft, around all that people have written or deleted in them. */
-export async function writeSections(sheet: Sheet, rewrites: Rewrites): Promise<void> {
+export async function writeSections(sheet: PageEditor, rewrites: Rewrites): Promise<void> {
   const ids = sheet.page.sections.map(({ id }) => id).filter((id) => rewrites.has(id));
   if (ids.length === 0 && !rewrites.has(TOP)) return;
   const draft = await draftSections(sheet, ids);
@@ -35,7 +35,7 @@ export async function writeSections(sheet: Sheet, rewrites: Rewrites): Promise<v
 }
 
 /** With no ids, the whole page is drafted, for its title and summary. */
-export async function draftSections(sheet: Sheet, ids: readonly string[]): Promise<Draft> {
+export async function draftSections(sheet: PageEditor, ids: readonly string[]): Promise<Draft> {
   const isWhole = ids.length === 0 || ids.length === sheet.page.sections.length;
   const corrections = await correctionsFor(sheet, ids);
   const { draft, evidence } = await sheet.page.draft({ corrections, sectionIds: isWhole ? undefined : ids });
@@ -43,7 +43,7 @@ export async function draftSections(sheet: Sheet, ids: readonly string[]): Promi
   return draft;
 }
 
-function writeTop(sheet: Sheet, draft: Draft, reasons: readonly Reason[]): void {
+function writeTop(sheet: PageEditor, draft: Draft, reasons: readonly Reason[]): void {
   const top = findSection(sheet.document, TOP);
   const modules = digestModules(sheet.codebase, sheet.covers);
   if (!top) {
@@ -58,7 +58,7 @@ function writeTop(sheet: Sheet, draft: Draft, reasons: readonly Reason[]): void 
   if (top.state.page) top.state.page.modules = modules;
 }
 
-function writeSection(sheet: Sheet, drafted: DraftSection): boolean {
+function writeSection(sheet: PageEditor, drafted: DraftSection): boolean {
   const { document, page } = sheet;
   const heading = freshHeading(drafted.title, 2, sheet);
   const body = draftedBlocks(sheet, drafted);
@@ -80,12 +80,12 @@ function writeSection(sheet: Sheet, drafted: DraftSection): boolean {
   return true;
 }
 
-export function draftedBlocks(sheet: Sheet, drafted: DraftSection): Block[] {
+export function draftedBlocks(sheet: PageEditor, drafted: DraftSection): Block[] {
   return drafted.blocks.flatMap((markdown) => freshBlocks(markdown, sheet));
 }
 
 /** A section whose text and settings came out the same keeps its marker, so that nothing is proposed for it. */
-function restamp(sheet: Sheet, { state }: BotSection, isEdited: boolean): boolean {
+function restamp(sheet: PageEditor, { state }: BotSection, isEdited: boolean): boolean {
   const { commit, writer, steering } = sheet.freshState(state.id);
   if (!isEdited && state.writer === writer && state.steering === steering) return false;
   Object.assign(state, { commit, writer, steering });

@@ -4,11 +4,11 @@ import type { Edit } from "../document/edit/apply.ts";
 import { claim } from "../document/edit/fresh.ts";
 import { TOP } from "../document/state.ts";
 import type { Finding } from "../plan/stale/finding.ts";
-import type { Mend } from "../plan/stale/link-fixes.ts";
+import type { LinkFix } from "../plan/stale/link-fixes.ts";
 import { digestModules } from "../plan/stale/modules.ts";
 import { mentions } from "./from-draft.ts";
 import { isRestatement, type Judgement } from "./instructions.ts";
-import type { Sheet } from "./page-editor.ts";
+import type { PageEditor } from "./page-editor.ts";
 
 /** The findings, by what became of them. */
 export interface Settlement {
@@ -17,7 +17,7 @@ export interface Settlement {
   unsettled: Finding[];
 }
 
-export function settle(sheet: Sheet, findings: readonly Finding[], judgement: Judgement | undefined): Settlement {
+export function settle(sheet: PageEditor, findings: readonly Finding[], judgement: Judgement | undefined): Settlement {
   if (!judgement) return { edits: [], stillTrue: [], unsettled: [...findings] };
   const isBroken = (block: Block): boolean => findings.some((finding) => finding.broken && finding.block === block);
   // New line numbers alone are worth a diff only where the old ones are broken.
@@ -38,7 +38,7 @@ export function settle(sheet: Sheet, findings: readonly Finding[], judgement: Ju
 }
 
 /** The model does not say why it made an edit, so that is told from the block it changed and the names it wrote. */
-function causesOf({ kind, target, fresh }: Edit, findings: readonly Finding[], sheet: Sheet): Finding[] {
+function causesOf({ kind, target, fresh }: Edit, findings: readonly Finding[], sheet: PageEditor): Finding[] {
   const own = findings.filter(({ block }) => block === target);
   const news = findings.filter(({ block }) => !block);
   const named = news.filter(
@@ -52,7 +52,7 @@ function causesOf({ kind, target, fresh }: Edit, findings: readonly Finding[], s
 }
 
 /** Applies edits and mends. A section that changes is, unless it or some news is left unsettled, true as of the head. */
-export function carryOut(sheet: Sheet, { edits, unsettled }: Settlement, mends: readonly Mend[]): void {
+export function carryOut(sheet: PageEditor, { edits, unsettled }: Settlement, mends: readonly LinkFix[]): void {
   const changes = [
     ...edits.map(({ edit, findings }) => ({ edit, reasons: findings })),
     ...mends
@@ -74,7 +74,7 @@ export function carryOut(sheet: Sheet, { edits, unsettled }: Settlement, mends: 
 }
 
 /** The mended text differs only inside its links, so a formatter's layout of the block is kept. */
-function mendEdit({ block, text }: Mend, sheet: Sheet): Edit {
+function mendEdit({ block, text }: LinkFix, sheet: PageEditor): Edit {
   const head = sheet.document.blocks.find(({ kind, group }) => kind === "head" && group === block.group);
   const mended = readBlocks(block.kind === "row" && head ? `${head.text}\n${text}` : text).at(-1) ?? block;
   const group = block.kind === "whole" ? mended.group : block.group;

@@ -2,20 +2,20 @@ import { WikiError } from "../../errors.ts";
 import { findSection, sectionOf } from "../document/document.ts";
 import { ROLES, TOP } from "../document/state.ts";
 import { applyDerived } from "../plan/derived.ts";
-import { type Staleness, type Survey, staleness, stalenessOf } from "../plan/page-plan.ts";
+import { type StaleItem, type Survey, staleness, stalenessOf } from "../plan/page-plan.ts";
 import type { Finding } from "../plan/stale/finding.ts";
-import { type Mend, readyMends } from "../plan/stale/link-fixes.ts";
+import { type LinkFix, readyLinkFixes } from "../plan/stale/link-fixes.ts";
 import { rememberFailure, rememberStillTrue } from "../plan/verdicts.ts";
 import { isAllDeclined, planUpdate } from "../plan/work.ts";
 import { consult } from "./consult.ts";
 import { judgeByDraft } from "./from-draft.ts";
-import type { Sheet } from "./page-editor.ts";
+import type { PageEditor } from "./page-editor.ts";
 import { draftSections, type Rewrites, writeSections } from "./sections.ts";
 import { carryOut, type Settlement, settle } from "./settle.ts";
 import { withdraw } from "./withdraw.ts";
 
 /** Brings the page up to date with the smallest change, and returns what it had to leave stale. */
-export async function update(sheet: Sheet, survey: Survey): Promise<Staleness[]> {
+export async function update(sheet: PageEditor, survey: Survey): Promise<StaleItem[]> {
   if (isAllDeclined(sheet, staleness(sheet, survey))) return [];
   const { rewrites, findings, beyondReach } = planUpdate(sheet, survey);
   const settlement = await answer(sheet, findings, survey);
@@ -25,7 +25,7 @@ export async function update(sheet: Sheet, survey: Survey): Promise<Staleness[]>
   if (isAllDeclined(sheet, staleness(sheet, { ...survey, findings: real }))) return [];
 
   const unreached = real.filter((finding) => beyondReach.some(({ reason }) => reason === finding));
-  const mends = readyMends(survey.mends, real).filter((mend) => outlasts(mend, rewrites, sheet));
+  const mends = readyLinkFixes(survey.linkFixes, real).filter((mend) => outlasts(mend, rewrites, sheet));
   applyDerived(sheet, survey.derived);
   carryOut(sheet, { ...settlement, unsettled: [...settlement.unsettled, ...unreached] }, mends);
   withdraw(sheet, survey.withdrawn);
@@ -37,7 +37,7 @@ export async function update(sheet: Sheet, survey: Survey): Promise<Staleness[]>
   return [...beyondReach, ...settlement.unsettled.map(stalenessOf)];
 }
 
-async function answer(sheet: Sheet, findings: Finding[], { traces }: Survey): Promise<Settlement> {
+async function answer(sheet: PageEditor, findings: Finding[], { traces }: Survey): Promise<Settlement> {
   const { model } = sheet.run;
   if (findings.length === 0) return settle(sheet, [], undefined);
   if (model) {
@@ -50,13 +50,13 @@ async function answer(sheet: Sheet, findings: Finding[], { traces }: Survey): Pr
   return settle(sheet, findings, judgeByDraft(sheet, { ...draft, sections }, findings));
 }
 
-function outlasts({ block }: Mend, rewrites: Rewrites, { document }: Sheet): boolean {
+function outlasts({ block }: LinkFix, rewrites: Rewrites, { document }: PageEditor): boolean {
   return block.entry?.role === ROLES.revised || !rewrites.has(sectionOf(document, block)?.state.id ?? TOP);
 }
 
-function unusableAnswer({ page }: Sheet): WikiError {
+function unusableAnswer({ page }: PageEditor): WikiError {
   return new WikiError("unusable-draft", {
     problem: `${page.path} is stale, but the model gave no edit that passed verification. The page was left as it is.`,
-    mend: "Run the update again. If it keeps failing, rewrite the page with /wiki regenerate, or generate --full.",
+    advice: "Run the update again. If it keeps failing, rewrite the page with /wiki regenerate, or generate --full.",
   });
 }

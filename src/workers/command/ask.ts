@@ -1,8 +1,8 @@
 import { isWikiPath } from "../../config/wiki-paths.ts";
-import { clip } from "../../github/limits.ts";
 import type { ThreadComment } from "../../github/thread.ts";
 import { createModel } from "../../model/create.ts";
 import type { Question } from "../../model/prompts/ask.ts";
+import { clip } from "../../text.ts";
 import { answerQuestion } from "../../wiki/ask.ts";
 import { publishForComment } from "../../wiki/document/links.ts";
 import type { ProgressEvent, Run, Step } from "../../wiki/run.ts";

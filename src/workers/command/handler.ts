@@ -1,6 +1,6 @@
 import { savedCommand } from "../../database/commands.ts";
 import type { Sql } from "../../database/database.ts";
-import type { Lane } from "../../queue/handler.ts";
+import type { JobHandler } from "../../queue/handler.ts";
 import type { JobData } from "../../queue/job.ts";
 import type { Queue } from "../../queue/queue.ts";
 import type { JobContext } from "../context.ts";
@@ -29,7 +29,7 @@ export function sendCommand(
   return put(sql, queue, { attempt: 1, commandId: id, repositoryId, installationId, line, ...hints }, 0);
 }
 
-export function commandLane(context: JobContext): Lane<CommandData> {
+export function commandHandler(context: JobContext): JobHandler<CommandData> {
   const { database, queue } = context.store;
   return {
     queue: "commands",
@@ -38,7 +38,7 @@ export function commandLane(context: JobContext): Lane<CommandData> {
       const command = await savedCommand(database, data.commandId);
       if (command) await context.work.receiveCommand(command, servicesFor(context, command.repositoryId, log));
     },
-    again: (sql, data, inSeconds) => put(sql, queue, data, inSeconds),
+    requeue: (sql, data, inSeconds) => put(sql, queue, data, inSeconds),
   };
 }
 

@@ -1,6 +1,6 @@
 import { isAllowedOwner } from "../../config/owners.ts";
 import { DEFAULT_CONFIG } from "../../config/repository.ts";
-import { ignoreRefusal, troubleOf } from "../../github/errors.ts";
+import { asWikiError, ignoreRefusal } from "../../github/errors.ts";
 import { findRepository, mayWrite } from "../../github/repository.ts";
 import { acknowledge } from "../../github/thread.ts";
 import { deadlineSignal } from "../../wiki/deadline.ts";
@@ -9,7 +9,7 @@ import type { RunServices } from "../repository/services.ts";
 import { explained, prose } from "../wording.ts";
 import { openWorkspace, type Workspace } from "../workspace.ts";
 import type { Command } from "./command.ts";
-import { type Intent, readIntent } from "./intent.ts";
+import { type ParsedCommand, parseCommand } from "./intent.ts";
 import { answerQuickly, type QuickIntent } from "./quick.ts";
 import { refuseStranger } from "./refuse.ts";
 import { type Reply, replyTo, tell } from "./reply.ts";
@@ -22,7 +22,7 @@ export async function receiveCommand(command: Command, services: RunServices): P
   try {
     await receive(command, services);
   } catch (error) {
-    const trouble = troubleOf(error);
+    const trouble = asWikiError(error);
     if (!trouble || trouble.retryAfterSeconds !== undefined) throw trouble ?? error;
     services.log.warn({ problem: trouble.problem }, "Could not take a command");
   }
@@ -40,14 +40,14 @@ async function receive(command: Command, services: RunServices): Promise<void> {
   const posted = await reply.posted();
   if (posted?.reply?.isDone) return;
 
-  const intent = readIntent(command.text);
+  const intent = parseCommand(command.text);
   if (isQuick(intent)) return answerNow(workspace, intent, { command, reply });
   // The reply comes first, so that the run finds it and never races us to post one.
   if (!posted) await tell(reply, "Queued. This comment will show the progress.", false);
   await services.records.queueCommand(command.id);
 }
 
-function isQuick(intent: Intent): intent is QuickIntent {
+function isQuick(intent: ParsedCommand): intent is QuickIntent {
   return intent.kind !== "update" && intent.kind !== "regenerate" && intent.kind !== "revise";
 }
 
@@ -60,7 +60,7 @@ async function answerNow(
   try {
     markdown = await answerQuickly(workspace, intent, { command, reply });
   } catch (error) {
-    const trouble = troubleOf(error);
+    const trouble = asWikiError(error);
     // A spend limit lasts for hours, and by then a question is better asked again.
     const mayPass = !trouble || (trouble.retryAfterSeconds !== undefined && trouble.code !== "spend-limit");
     if (mayPass && (await countAttempt(workspace, command)) < MAX_ATTEMPTS) {

@@ -18,7 +18,7 @@ const COMMANDS = {
 
 type Name = keyof typeof COMMANDS;
 
-export type Intent =
+export type ParsedCommand =
   | { kind: "cancel" | "pause" | "resume" | "status" | "help" }
   | { kind: "update" }
   | { kind: "regenerate"; section: string | undefined }
@@ -28,7 +28,7 @@ export type Intent =
   | { kind: "mistake"; advice: string };
 
 /** `text` is what `findCommand` returned. */
-export function readIntent(text: string): Intent {
+export function parseCommand(text: string): ParsedCommand {
   const afterPrefix = text.slice("/wiki".length);
   const firstLine = afterPrefix.split("\n", 1)[0] ?? "";
   const [word = "help"] = firstLine.match(/\S+/) ?? [];

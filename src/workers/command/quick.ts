@@ -7,12 +7,12 @@ import { CANCELLED, SWITCHED_OFF } from "../repository/outcome.ts";
 import { openDefaultRun, readHead, type Workspace } from "../workspace.ts";
 import { answer } from "./ask.ts";
 import type { Command } from "./command.ts";
-import { helpText, type Intent } from "./intent.ts";
+import { helpText, type ParsedCommand } from "./intent.ts";
 import { type Reply, replyTo, tell } from "./reply.ts";
 import { statusText } from "./status.ts";
 
 /** Those that write no wiki, and so need not wait for a run. */
-export type QuickIntent = Exclude<Intent, { kind: "update" | "regenerate" | "revise" }>;
+export type QuickIntent = Exclude<ParsedCommand, { kind: "update" | "regenerate" | "revise" }>;
 
 /** Carries the command out, and returns its reply. */
 export async function answerQuickly(
@@ -60,7 +60,7 @@ async function cancel({ records, repository }: Workspace): Promise<string> {
 async function openHead(workspace: Workspace): Promise<Run> {
   const commit = await readHead(workspace);
   if (commit === undefined) {
-    throw new WikiError("source", { problem: "The repository is empty.", mend: "Push some code first." });
+    throw new WikiError("source", { problem: "The repository is empty.", advice: "Push some code first." });
   }
   const config = await readConfigAt(workspace.git, commit);
   return openDefaultRun(workspace, { commit, config, signal: deadlineSignal(workspace.environment, config) });

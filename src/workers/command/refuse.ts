@@ -1,4 +1,4 @@
-import { troubleOf } from "../../github/errors.ts";
+import { asWikiError } from "../../github/errors.ts";
 import type { Workspace } from "../workspace.ts";
 import type { Reply } from "./reply.ts";
 
@@ -16,7 +16,7 @@ export async function refuseStranger({ repository, notes }: Workspace, reply: Re
     await notes.set("lastRefusalAt", Date.now());
     await reply.write("Only people with write access to this repository can use `/wiki` commands.", true);
   } catch (error) {
-    if (!troubleOf(error)) throw error;
+    if (!asWikiError(error)) throw error;
   } finally {
     refusing.delete(repository.id);
   }

@@ -1,6 +1,6 @@
-import { troubleOf } from "../../github/errors.ts";
-import { clip } from "../../github/limits.ts";
+import { asWikiError } from "../../github/errors.ts";
 import { findPullRequest, type PullRequest } from "../../github/pull-request.ts";
+import { clip } from "../../text.ts";
 import { isBotPage } from "../../wiki/document/summary.ts";
 import { inspectWiki } from "../../wiki/index.ts";
 import type { Run } from "../../wiki/run.ts";
@@ -19,7 +19,7 @@ export async function statusText(workspace: Workspace, openRun: () => Promise<Ru
   const wiki = await openRun()
     .then((run) => wikiSection(run, repository.webUrl))
     .catch((error: unknown) => {
-      const trouble = troubleOf(error);
+      const trouble = asWikiError(error);
       if (!trouble || trouble.retryAfterSeconds !== undefined) throw error;
       return explained(trouble);
     });

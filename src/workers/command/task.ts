@@ -6,7 +6,7 @@ import { isWikiPath } from "../../config/wiki-paths.ts";
 import { WikiError } from "../../errors.ts";
 import type { Run, Task } from "../../wiki/run.ts";
 import type { Command } from "./command.ts";
-import { readIntent } from "./intent.ts";
+import { parseCommand } from "./intent.ts";
 
 /** Past this many changed lines, the page is not the one that was commented on. */
 const MAX_EDIT_LENGTH = 2000;
@@ -16,7 +16,7 @@ export async function taskOf(
   git: GitRepository,
   { config, existing }: Pick<Run, "config" | "existing">,
 ): Promise<Task> {
-  const intent = readIntent(text);
+  const intent = parseCommand(text);
   if (intent.kind === "regenerate") return intent;
   if (intent.kind !== "revise") return { kind: "update" };
   // On any other file, a review comment is simply a place to say it.
@@ -69,6 +69,6 @@ export function followLines(lines: LineRange, before: string, after: string): Li
 function outdated(): WikiError {
   return new WikiError("wiki-state", {
     problem: "The lines of that comment are no longer in the wiki.",
-    mend: "Comment on the current lines, or use `/wiki revise` in the conversation.",
+    advice: "Comment on the current lines, or use `/wiki revise` in the conversation.",
   });
 }

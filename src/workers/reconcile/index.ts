@@ -1,8 +1,8 @@
 import { isAllowedOwner } from "../../config/owners.ts";
 import { type Sql, select, selectOne } from "../../database/database.ts";
 import { suspendRuns } from "../../database/repositories.ts";
-import { troubleOf } from "../../github/errors.ts";
-import type { Lane } from "../../queue/handler.ts";
+import { asWikiError } from "../../github/errors.ts";
+import type { JobHandler } from "../../queue/handler.ts";
 import type { JobData } from "../../queue/job.ts";
 import type { Queue } from "../../queue/queue.ts";
 import type { JobContext } from "../context.ts";
@@ -19,7 +19,7 @@ export async function sendListing(sql: Sql, queue: Queue, data: JobData, inSecon
   await queue.put(sql, { queue: "listings", key, data, due: inSeconds, isUrgent });
 }
 
-export function listingLane(context: JobContext): Lane {
+export function reconcileHandler(context: JobContext): JobHandler {
   return {
     queue: "listings",
     concurrency: CONCURRENCY,
@@ -28,10 +28,10 @@ export function listingLane(context: JobContext): Lane {
         if (installationId === undefined) await reconcileAll(context);
         else await reconcileInstallation(context, installationId, jobContext);
       } catch (error) {
-        throw troubleOf(error) ?? error;
+        throw asWikiError(error) ?? error;
       }
     },
-    again: (sql, data, inSeconds) => sendListing(sql, context.store.queue, data, inSeconds),
+    requeue: (sql, data, inSeconds) => sendListing(sql, context.store.queue, data, inSeconds),
   };
 }
 

@@ -1,12 +1,12 @@
 import type { Usage } from "../../model/model.ts";
 import type { Command } from "../command/command.ts";
-import { readIntent } from "../command/intent.ts";
+import { parseCommand } from "../command/intent.ts";
 import type { Workspace } from "../workspace.ts";
-import { comesBack, type Ending, isWell } from "./outcome.ts";
+import { comesBack, isWell, type RunOutcome } from "./outcome.ts";
 import type { Reporter } from "./progress/reporter.ts";
 
 interface Finished {
-  ending: Ending;
+  ending: RunOutcome;
   usage: Usage;
   /** The queue as the run found it. It carried out the first. */
   commands: Command[];
@@ -14,7 +14,7 @@ interface Finished {
 }
 
 /** Tells GitHub how the run ended, and leaves things ready for the next. Returns the ending that the queue should see. */
-export async function wrapUp(workspace: Workspace, reporter: Reporter, finished: Finished): Promise<Ending> {
+export async function wrapUp(workspace: Workspace, reporter: Reporter, finished: Finished): Promise<RunOutcome> {
   const { ending, commands, isLastAttempt } = finished;
   if (reporter.check) await remember(workspace, reporter.check.commit, finished);
   const untold = await reporter.finish(ending);
@@ -38,7 +38,11 @@ async function remember({ notes }: Workspace, commit: string, { ending, usage, c
   }
 }
 
-async function finishCommand({ records }: Workspace, [command, next]: Command[], { outcome }: Ending): Promise<void> {
+async function finishCommand(
+  { records }: Workspace,
+  [command, next]: Command[],
+  { outcome }: RunOutcome,
+): Promise<void> {
   if (!command) return;
   await records.finishCommand(command.id);
   // A push may have shared this run with the command, and still be waiting for its update.
@@ -47,6 +51,6 @@ async function finishCommand({ records }: Workspace, [command, next]: Command[],
 }
 
 function coversWholeWiki(command: Command | undefined): boolean {
-  const intent = command && readIntent(command.text);
+  const intent = command && parseCommand(command.text);
   return !intent || intent.kind === "update" || (intent.kind === "regenerate" && intent.section === undefined);
 }

@@ -1,27 +1,27 @@
 import { BRANCH } from "../../github/names.ts";
-import type { PipelineResult, Report } from "../../wiki/report.ts";
+import type { Report, UpdateResult } from "../../wiki/report.ts";
 import type { Run, Task } from "../../wiki/run.ts";
 import type { Command } from "../command/command.ts";
 import { taskOf } from "../command/task.ts";
 import type { Workspace } from "../workspace.ts";
 import { declinedFindings, refusalHold } from "./holds.ts";
-import type { Ending } from "./outcome.ts";
+import type { RunOutcome } from "./outcome.ts";
 import type { Target } from "./pull-request/commit-plan.ts";
 import { publishedEnding, unchangedEnding, withdrawnEnding } from "./pull-request/endings.ts";
 import { currentState } from "./pull-request/next-state.ts";
 import { mergedWiki, readProposal } from "./pull-request/proposal.ts";
 import { publish } from "./pull-request/publish.ts";
 import { differingPaths, type Situation, type Wiki } from "./pull-request/situation.ts";
-import { isMoot, withdraw } from "./pull-request/withdraw.ts";
+import { closeObsoletePullRequest, isMoot } from "./pull-request/withdraw.ts";
 
 export interface Job {
   command: Command | undefined;
   /** The pipeline, with the model added. */
-  generate(run: Run): Promise<PipelineResult>;
+  generate(run: Run): Promise<UpdateResult>;
 }
 
 /** One round of read, compute, compare and write. Undefined when someone else wrote first: read again. */
-export async function converge(workspace: Workspace, situation: Situation, job: Job): Promise<Ending | undefined> {
+export async function converge(workspace: Workspace, situation: Situation, job: Job): Promise<RunOutcome | undefined> {
   const { pull, record, onDefault } = situation;
   const hold = job.command ? undefined : await refusalHold(situation);
   if (hold) return hold;
@@ -55,7 +55,7 @@ export async function converge(workspace: Workspace, situation: Situation, job: 
   return publishedEnding({ ...publication, action }, { webUrl: workspace.repository.webUrl, task, report });
 }
 
-function withFiles(wiki: Wiki, files: PipelineResult["files"]): Wiki {
+function withFiles(wiki: Wiki, files: UpdateResult["files"]): Wiki {
   const next = new Map(wiki);
   for (const { path, content } of files) {
     if (content === null) next.delete(path);
@@ -70,10 +70,15 @@ async function proposeNothing(
   target: Target,
   task: Task,
   report?: Report,
-): Promise<Ending | undefined> {
+): Promise<RunOutcome | undefined> {
   const { pull, head } = situation;
   if (pull?.status !== "open" || !target.proposal) return unchangedEnding(task, report);
   const state = await currentState(situation, target, workspace.environment.WIKI_MODEL);
-  const isWithdrawn = await withdraw(workspace, { head, number: pull.number, tip: target.proposal.tip, state });
+  const isWithdrawn = await closeObsoletePullRequest(workspace, {
+    head,
+    number: pull.number,
+    tip: target.proposal.tip,
+    state,
+  });
   return isWithdrawn ? withdrawnEnding(pull.number, workspace.repository.webUrl) : undefined;
 }

@@ -1,7 +1,7 @@
 import { createModel } from "../../model/create.ts";
 import { NO_USAGE, type Usage } from "../../model/model.ts";
 import { runPipeline } from "../../wiki/index.ts";
-import type { PipelineResult } from "../../wiki/report.ts";
+import type { UpdateResult } from "../../wiki/report.ts";
 import type { Run } from "../../wiki/run.ts";
 import type { Workspace } from "../workspace.ts";
 import { addUsage } from "./pull-request/body/accumulate.ts";
@@ -17,7 +17,7 @@ export async function generate(
   { environment, records, notes }: Workspace,
   run: Run,
   { runId, commandId, onUsage }: Payer,
-): Promise<PipelineResult> {
+): Promise<UpdateResult> {
   const model = await createModel({
     environment,
     cache: records.cache,

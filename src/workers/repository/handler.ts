@@ -2,15 +2,15 @@ import type { Logger } from "pino";
 import { select } from "../../database/database.ts";
 import { recordRun } from "../../database/run-history.ts";
 import { WikiError } from "../../errors.ts";
-import { backoffSeconds, type Lane, MAX_ATTEMPTS } from "../../queue/handler.ts";
+import { backoffSeconds, type JobHandler, MAX_ATTEMPTS } from "../../queue/handler.ts";
 import type { Job } from "../../queue/job.ts";
 import type { JobContext } from "../context.ts";
 import { type RunData, scheduleRun } from "../schedule/schedule.ts";
-import type { Reason } from "../schedule/timing.ts";
+import type { RunTrigger } from "../schedule/timing.ts";
 import { servicesFor } from "../services.ts";
 import type { RunResult } from "./services.ts";
 
-export function runLane(context: JobContext): Lane<RunData> {
+export function repositoryHandler(context: JobContext): JobHandler<RunData> {
   const { database, queue } = context.store;
 
   async function perform(job: Job<RunData>, { signal, log }: { signal: AbortSignal; log: Logger }): Promise<void> {
@@ -45,12 +45,12 @@ export function runLane(context: JobContext): Lane<RunData> {
     queue: "runs",
     concurrency: context.environment.WIKI_CONCURRENCY,
     perform,
-    again: (sql, { repositoryId, attempt, deliveryId }, inSeconds) =>
+    requeue: (sql, { repositoryId, attempt, deliveryId }, inSeconds) =>
       scheduleRun(sql, queue, { repositoryId, deliveryId, reason: { kind: "retry", attempt, inSeconds } }),
   };
 }
 
-function nextReason({ outcome, againInSeconds = 0 }: RunResult, attempt: number): Reason | undefined {
+function nextReason({ outcome, againInSeconds = 0 }: RunResult, attempt: number): RunTrigger | undefined {
   if (outcome === "deferred") return { kind: "deferred", inSeconds: Math.max(1, againInSeconds) };
   if (outcome !== "retrying" || attempt >= MAX_ATTEMPTS) return undefined;
   return { kind: "retry", attempt: attempt + 1, inSeconds: backoffSeconds(attempt, againInSeconds) };

@@ -2,7 +2,7 @@ import type { RepositoryConfig } from "../../config/repository.ts";
 import type { PullRequest } from "../../github/pull-request.ts";
 import { duration } from "../wording.ts";
 import type { Workspace } from "../workspace.ts";
-import { DECLINED, type Ending, skipped, UP_TO_DATE } from "./outcome.ts";
+import { DECLINED, type RunOutcome, skipped, UP_TO_DATE } from "./outcome.ts";
 import { declinedAmong } from "./pull-request/body/accumulate.ts";
 import { hasBotWiki } from "./pull-request/next-state.ts";
 import type { Situation } from "./pull-request/situation.ts";
@@ -13,7 +13,7 @@ const PERIOD_SECONDS = { push: 0, daily: 86_400, weekly: 7 * 86_400 };
 export async function settingsHold(
   { notes }: Workspace,
   { head, config, pull }: { head: string; config: RepositoryConfig; pull: PullRequest | undefined },
-): Promise<Ending | undefined> {
+): Promise<RunOutcome | undefined> {
   if (await notes.get("isPaused")) return skipped("Automatic runs are paused until `/wiki resume`.");
   if (config.trigger === "manual") return skipped("With `trigger: manual`, only a command starts a run.");
   const stopped = await notes.get("stopped");
@@ -29,7 +29,7 @@ export async function settingsHold(
 }
 
 /** Closing means no. This needs only the repository, so it outlives the database. */
-export async function refusalHold(situation: Situation): Promise<Ending | undefined> {
+export async function refusalHold(situation: Situation): Promise<RunOutcome | undefined> {
   const { pull, record, onDefault } = situation;
   if (!pull || pull.status === "open" || record?.isWithdrawn) return undefined;
   if (pull.status === "merged") {

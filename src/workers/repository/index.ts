@@ -1,6 +1,6 @@
 import { isAllowedOwner } from "../../config/owners.ts";
 import { WikiError } from "../../errors.ts";
-import { troubleOf } from "../../github/errors.ts";
+import { asWikiError } from "../../github/errors.ts";
 import { findRepository, type GitHubRepository } from "../../github/repository.ts";
 import { NO_USAGE, type Usage } from "../../model/model.ts";
 import type { Command } from "../command/command.ts";
@@ -9,7 +9,7 @@ import { openWorkspace, type Workspace } from "../workspace.ts";
 import { wrapUp } from "./aftermath.ts";
 import type { Job } from "./converge.ts";
 import { generate } from "./generate.ts";
-import { CANCELLED, type Ending, INTERNAL_ERROR, INTERRUPTED, skipped, troubleEnding } from "./outcome.ts";
+import { CANCELLED, INTERNAL_ERROR, INTERRUPTED, type RunOutcome, skipped, troubleEnding } from "./outcome.ts";
 import { Reporter } from "./progress/reporter.ts";
 import { addUsage } from "./pull-request/body/accumulate.ts";
 import { runRounds } from "./rounds.ts";
@@ -64,14 +64,14 @@ async function carryOut(workspace: Workspace, request: RunRequest, commands: Com
 }
 
 /** Undefined for a bug. */
-function endingOf(error: unknown, { signal, isLastAttempt }: RunRequest): Ending | undefined {
+function endingOf(error: unknown, { signal, isLastAttempt }: RunRequest): RunOutcome | undefined {
   if (signal.aborted) {
     return signal.reason instanceof WikiError && signal.reason.code === "cancelled" ? CANCELLED : INTERRUPTED;
   }
-  const trouble = troubleOf(error);
+  const trouble = asWikiError(error);
   return trouble && troubleEnding(trouble, isLastAttempt);
 }
 
-function resultOf({ outcome, detail, againInSeconds }: Ending): RunResult {
+function resultOf({ outcome, detail, againInSeconds }: RunOutcome): RunResult {
   return { outcome, detail, againInSeconds, commit: undefined, usage: NO_USAGE, stepSeconds: {} };
 }

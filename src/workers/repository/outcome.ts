@@ -3,7 +3,7 @@ import { duration, explained, paragraphs, prose } from "../wording.ts";
 import type { RunResult } from "./services.ts";
 
 /** How a run ended, for the check run, the reply and `/wiki status` alike. */
-export interface Ending {
+export interface RunOutcome {
   outcome: RunResult["outcome"];
   /** One plain sentence. */
   detail: string;
@@ -18,16 +18,16 @@ export interface Ending {
   isModelAtFault?: boolean;
 }
 
-export function isWell({ outcome }: Ending): boolean {
+export function isWell({ outcome }: RunOutcome): boolean {
   return outcome === "published" || outcome === "unchanged" || outcome === "closed";
 }
 
-export function comesBack({ outcome }: Ending): boolean {
+export function comesBack({ outcome }: RunOutcome): boolean {
   return outcome === "retrying" || outcome === "deferred";
 }
 
 /** Nothing was done, and only someone who asks is told why. */
-export function skipped(detail: string): Ending {
+export function skipped(detail: string): RunOutcome {
   return { outcome: "skipped", detail, markdown: prose(detail) };
 }
 
@@ -35,35 +35,35 @@ export const SWITCHED_OFF = skipped("The wiki is switched off by `enabled: false
 
 export const DECLINED = skipped("The last update was closed, and nothing else has gone stale since.");
 
-export const UP_TO_DATE: Ending = {
+export const UP_TO_DATE: RunOutcome = {
   outcome: "unchanged",
   title: "The wiki is up to date",
   detail: "The wiki is up to date.",
   markdown: "The wiki is up to date, so there is nothing to propose.",
 };
 
-export const CANCELLED: Ending = {
+export const CANCELLED: RunOutcome = {
   outcome: "cancelled",
   title: "Cancelled",
   detail: "Cancelled by command.",
   markdown: "Cancelled. Nothing was published. Comment `/wiki update` to start again.",
 };
 
-export const INTERRUPTED: Ending = {
+export const INTERRUPTED: RunOutcome = {
   outcome: "retrying",
   detail: "Interrupted by a restart.",
   markdown: "The server is restarting. The work resumes by itself.",
   againInSeconds: 0,
 };
 
-export const INTERNAL_ERROR: Ending = {
+export const INTERNAL_ERROR: RunOutcome = {
   outcome: "failed",
   title: "The wiki was not updated",
   detail: "Stopped by an internal error.",
   markdown: "An internal error stopped this run. The server's log has the cause; comment `/wiki update` to try again.",
 };
 
-export function troubleEnding(trouble: WikiError, isLastAttempt: boolean): Ending {
+export function troubleEnding(trouble: WikiError, isLastAttempt: boolean): RunOutcome {
   const { problem: detail, retryAfterSeconds: againInSeconds } = trouble;
   if (trouble.code === "cancelled") return CANCELLED;
   if (trouble.code === "spend-limit" && againInSeconds !== undefined) {

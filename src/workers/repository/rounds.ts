@@ -11,7 +11,7 @@ import type { Inspection } from "../../wiki/report.ts";
 import { openDefaultRun, readHead, type Workspace } from "../workspace.ts";
 import { converge, type Job } from "./converge.ts";
 import { settingsHold } from "./holds.ts";
-import { type Ending, SWITCHED_OFF, skipped } from "./outcome.ts";
+import { type RunOutcome, SWITCHED_OFF, skipped } from "./outcome.ts";
 import type { Reporter } from "./progress/reporter.ts";
 import { SourceCheck } from "./progress/source-check.ts";
 import { readRecord } from "./pull-request/situation.ts";
@@ -20,7 +20,7 @@ const MAX_ROUNDS = 3;
 const BUSY_BRANCH_WAIT_SECONDS = 10;
 
 /** Reads the repository and converges on it, again if someone wrote meanwhile. Answers are cached, so that is cheap. */
-export async function runRounds(workspace: Workspace, job: Job, reporter: Reporter): Promise<Ending> {
+export async function runRounds(workspace: Workspace, job: Job, reporter: Reporter): Promise<RunOutcome> {
   let deadline: AbortSignal | undefined;
   const deadlineFor = (config: RepositoryConfig): AbortSignal => {
     deadline ??= deadlineSignal(workspace.environment, config, workspace.signal);
@@ -32,7 +32,7 @@ export async function runRounds(workspace: Workspace, job: Job, reporter: Report
   }
   throw new WikiError("github", {
     problem: `The branch \`${BRANCH}\` kept moving while the wiki was being written.`,
-    mend: NOTHING_TO_DO,
+    advice: NOTHING_TO_DO,
     retryAfterSeconds: BUSY_BRANCH_WAIT_SECONDS,
   });
 }
@@ -42,7 +42,7 @@ async function runRound(
   job: Job,
   reporter: Reporter,
   deadlineFor: (config: RepositoryConfig) => AbortSignal,
-): Promise<Ending | undefined> {
+): Promise<RunOutcome | undefined> {
   const { repository, git, notes } = workspace;
   if (repository.isFork && !job.command) return skipped("A fork gets a wiki only by command.");
   if (!repository.hasPullRequests) return skipped("Pull requests are switched off in this repository's settings.");

@@ -1,6 +1,6 @@
 import { type Sql, select } from "../../database/database.ts";
 import type { Queue } from "../../queue/queue.ts";
-import { addReason, dueAt, type Plan, type Reason } from "./timing.ts";
+import { addReason, dueAt, type Plan, type RunTrigger } from "./timing.ts";
 
 export interface RunData extends Plan {
   repositoryId: number;
@@ -10,7 +10,7 @@ export interface RunData extends Plan {
 
 export interface RunWish {
   repositoryId: number;
-  reason: Reason;
+  reason: RunTrigger;
   deliveryId?: string;
 }
 

@@ -1,5 +1,5 @@
 /** Why a repository should be looked at. */
-export type Reason =
+export type RunTrigger =
   /** A person asked. */
   | { kind: "command" }
   | { kind: "installed" }
@@ -24,7 +24,7 @@ export interface Plan {
 /** A repository that is never quiet still gets a run after this many debounce periods. */
 const LONGEST_WAIT_IN_DEBOUNCES = 10;
 
-export function addReason(plan: Plan, reason: Reason, now: number): Plan {
+export function addReason(plan: Plan, reason: RunTrigger, now: number): Plan {
   const after = (seconds: number): number => now + Math.round(seconds * 1000);
   switch (reason.kind) {
     case "command":

@@ -3,7 +3,7 @@ import { openCodebase } from "../../../src/code/open-codebase.ts";
 import { repositoryConfigSchema } from "../../../src/config/repository.ts";
 import { NO_USAGE } from "../../../src/model/model.ts";
 import { moduleDiagram } from "../../../src/wiki/diagram/modules.ts";
-import { sectionsOf } from "../../../src/wiki/plan/pages/page-spec.ts";
+import { sectionSpecs } from "../../../src/wiki/plan/pages/page-spec.ts";
 import { verifyDraft } from "../../../src/wiki/verify/index.ts";
 import { refreshPage } from "../../../src/wiki/write/index.ts";
 import { inspectPage, planRefresh } from "../../../src/wiki/write/inspect.ts";
@@ -130,7 +130,7 @@ export class Wiki {
   }
 
   pageFor(run) {
-    const all = sectionsOf(run.config.sections);
+    const all = sectionSpecs(run.config.sections);
     return {
       path: PATH,
       title: "fetcher",

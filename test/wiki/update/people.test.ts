@@ -86,7 +86,7 @@ describe("a regeneration", () => {
     expect(wiki.text).toContain("A plain map");
     await expect(wiki.regenerate(DRAFT, "Roadmap")).rejects.toMatchObject({
       code: "config",
-      mend: expect.stringContaining("Overview"),
+      advice: expect.stringContaining("Overview"),
     });
   });
 });
@@ -192,6 +192,9 @@ describe("a page that is not as the bot left it", () => {
     wiki.edit("## Architecture", `\`\`\`md\n${marker}\n\`\`\`\n\n## Architecture`);
     expect((await wiki.update()).content).toBeUndefined();
     wiki.edit("## Key Modules", `${marker}\n\n## Key Modules`);
-    await expect(wiki.update()).rejects.toMatchObject({ code: "wiki-state", mend: expect.stringContaining("Upgrade") });
+    await expect(wiki.update()).rejects.toMatchObject({
+      code: "wiki-state",
+      advice: expect.stringContaining("Upgrade"),
+    });
   });
 });

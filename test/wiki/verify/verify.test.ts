@@ -129,7 +129,7 @@ describe("the repair round", () => {
     expect(requests[0].prompt).toContain("9|export function joinParts");
   });
 
-  const refuse = () => Promise.reject(new WikiError("model", { problem: "Refused.", mend: "Try again." }));
+  const refuse = () => Promise.reject(new WikiError("model", { problem: "Refused.", advice: "Try again." }));
   it.each([
     ["still wrong", block(1, "[`Reader`](src/nowhere.ts#L1) reads.") + block(2, "| ship | npm run biuld |")],
     ["withdrawn", block(1, "") + block(2, "")],
@@ -143,7 +143,7 @@ describe("the repair round", () => {
   });
 
   it.each(["cancelled", "deadline", "spend-limit"])("ends the run when it is stopped: %s", async (code) => {
-    const answer = () => Promise.reject(new WikiError(code, { problem: "Stopped.", mend: "Wait." }));
+    const answer = () => Promise.reject(new WikiError(code, { problem: "Stopped.", advice: "Wait." }));
     await expect(verify(BAD, { answer })).rejects.toMatchObject({ code });
   });
 

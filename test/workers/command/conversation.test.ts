@@ -89,7 +89,7 @@ it("cancel stops the run and those queued, publishes nothing, and does not come 
   await app.say("/wiki update");
   const controller = new AbortController();
   app.services.records.running = () => {
-    controller.abort(new WikiError("cancelled", { problem: "Cancelled.", mend: "" }));
+    controller.abort(new WikiError("cancelled", { problem: "Cancelled.", advice: "" }));
     return true;
   };
   const hold = claude.hold();

@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { helpText, readIntent } from "../../../src/workers/command/intent.ts";
+import { helpText, parseCommand } from "../../../src/workers/command/intent.ts";
 import { findCommand } from "../../../src/workers/command/parse.ts";
 
 function intentOf(comment: string) {
   const text = findCommand(comment);
-  return text === undefined ? undefined : readIntent(text);
+  return text === undefined ? undefined : parseCommand(text);
 }
 
 describe("finding a command", () => {

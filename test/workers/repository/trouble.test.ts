@@ -72,7 +72,11 @@ describe("passing trouble", () => {
   it("says that a spend limit holds the work back", async () => {
     const app = setUp();
     app.services.records.reserve = async () => {
-      throw new WikiError("spend-limit", { problem: "Today's $10 is spent.", mend: "Wait.", retryAfterSeconds: 7200 });
+      throw new WikiError("spend-limit", {
+        problem: "Today's $10 is spent.",
+        advice: "Wait.",
+        retryAfterSeconds: 7200,
+      });
     };
     expect(await app.run()).toMatchObject({ outcome: "deferred", againInSeconds: 7200, modelCalls: 0 });
     expect(app.checksOn()[0].output.summary).toContain("resumes by itself in about 2 hours");

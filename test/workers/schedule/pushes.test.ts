@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { saveIntent } from "../../../src/workers/intents.ts";
+import { saveEvent } from "../../../src/workers/intents.ts";
 import { scheduleNextPush } from "../../../src/workers/schedule/pushes.ts";
 import { BACKENDS } from "../../database/backends.ts";
 import { useStore } from "../../queue/harness.ts";
@@ -7,7 +7,7 @@ import { useStore } from "../../queue/harness.ts";
 describe.each(BACKENDS)("noted pushes on %s", (backend) => {
   const harness = useStore(backend);
   const note = (repositoryId, deliveryId) =>
-    saveIntent(harness.context(), { kind: "push", repositoryId, installationId: 7 }, deliveryId);
+    saveEvent(harness.context(), { kind: "push", repositoryId, installationId: 7 }, deliveryId);
 
   it("count as due, then become one job for each repository", async () => {
     await note(2, "first");

@@ -14,7 +14,7 @@ const MAX_PACKS = 200;
 function cannotWrite(gitDir: string, cause: unknown): WikiError {
   return new WikiError("source", {
     problem: `The cache folder ${dirname(gitDir)} cannot be written.`,
-    mend: "Set WIKI_DATA_DIR to a folder that this user may write to, on a disk with free space.",
+    advice: "Set WIKI_DATA_DIR to a folder that this user may write to, on a disk with free space.",
     cause,
   });
 }

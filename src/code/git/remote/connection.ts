@@ -54,16 +54,16 @@ async function connect(remote: Remote, gitDir: string): Promise<GitContext> {
 export function explainFetchFailure(failure: GitFailure): WikiError {
   const problem = `The repository could not be fetched: ${gitsWords(failure)}.`;
   if (HAS_MOVED.test(failure.stderr)) {
-    return new WikiError("source", { problem, mend: "It has moved: use its current address." });
+    return new WikiError("source", { problem, advice: "It has moved: use its current address." });
   }
   if (UNAUTHORISED.test(failure.stderr)) {
     // A token that has just expired, or was only just issued, is refused too.
     const problem = "The repository could not be fetched: it does not exist, or the credentials were refused.";
-    return new WikiError("source", { problem, mend: CHECK_ACCESS, retryAfterSeconds: RETRY_SECONDS });
+    return new WikiError("source", { problem, advice: CHECK_ACCESS, retryAfterSeconds: RETRY_SECONDS });
   }
-  if (REFUSED.test(failure.stderr)) return new WikiError("source", { problem, mend: CHECK_ACCESS });
-  const mend = "This usually passes: try again. If it lasts, check the network and the free disk space.";
-  return new WikiError("source", { problem, mend, retryAfterSeconds: RETRY_SECONDS });
+  if (REFUSED.test(failure.stderr)) return new WikiError("source", { problem, advice: CHECK_ACCESS });
+  const advice = "This usually passes: try again. If it lasts, check the network and the free disk space.";
+  return new WikiError("source", { problem, advice, retryAfterSeconds: RETRY_SECONDS });
 }
 
 function fullNames(ref: string): { names: string[]; scope: string[] } {

@@ -59,18 +59,18 @@ export class Mirror {
     return undefined;
   }
 
-  /** Runs a read. If git fails, it mends the cache and runs it again: gently first, since others may be reading too. */
+  /** Runs a read. If git fails, it repairs the cache and runs it again: gently first, since others may be reading too. */
   async read<Result>(work: () => Promise<Result>): Promise<Result> {
-    const mends = [(): Promise<void> => this.#restore(), (): Promise<void> => this.#rebuild()];
-    let mend: (() => Promise<void>) | undefined;
+    const repairs = [(): Promise<void> => this.#restore(), (): Promise<void> => this.#rebuild()];
+    let repair: (() => Promise<void>) | undefined;
     for (;;) {
       try {
-        if (mend) await whileLocked(this.#cache, mend);
+        if (repair) await whileLocked(this.#cache, repair);
         return await work();
       } catch (error) {
         if (!(error instanceof GitFailure)) throw error;
-        mend = mends.shift();
-        if (!mend) throw explainFetchFailure(error);
+        repair = repairs.shift();
+        if (!repair) throw explainFetchFailure(error);
       }
     }
   }

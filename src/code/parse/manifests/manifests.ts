@@ -1,8 +1,8 @@
-import { onOneLine, shorten } from "../../../text.ts";
+import { clip, onOneLine } from "../../../text.ts";
 import type { Codebase, CodeFile, Manifest } from "../../codebase.ts";
 import { findBuiltFrom } from "../../imports/script-files.ts";
 import { forEachPaced } from "../../pace.ts";
-import { comparePaths, depthOf, folderOf, foldersAbove, joinPath, nameOf } from "../../paths.ts";
+import { comparePaths, depthOf, fileNameOf, folderOf, foldersAbove, joinPath } from "../../paths.ts";
 import type { Declared } from "./declared.ts";
 import * as packages from "./packages.ts";
 import { justRecipes, makeTargets, rakeTasks, taskfileTasks } from "./targets.ts";
@@ -29,7 +29,7 @@ function packageManagerOf(path: string, files: Files): string {
 function named(pattern: RegExp, ...entryPoints: string[]): Reader {
   return (text) => {
     const name = pattern.exec(text)?.[1];
-    return { name, entryPoints: entryPoints.map((entry) => entry.replace("*", nameOf(name ?? ""))) };
+    return { name, entryPoints: entryPoints.map((entry) => entry.replace("*", fileNameOf(name ?? ""))) };
   };
 }
 
@@ -48,7 +48,7 @@ const READERS: [name: RegExp, read: Reader][] = [
   [/^pubspec\.yaml$/, named(/^name: *(\w+)/m, "lib/*.dart", "lib/main.dart")],
   [/^settings\.gradle/, named(/rootProject\.name *= *["']([^"']+)/)],
   [/^build\.(gradle|sbt)/, () => ({})],
-  [/\.[cf]sproj$/, (_, path) => ({ name: nameOf(path).replace(/\.\w+$/, ""), entryPoints: ["Program.cs"] })],
+  [/\.[cf]sproj$/, (_, path) => ({ name: fileNameOf(path).replace(/\.\w+$/, ""), entryPoints: ["Program.cs"] })],
   [/^(GNU)?[Mm]akefile$/, makeTargets],
   [/^\.?[Jj]ustfile$/, justRecipes],
   [/^Rakefile$/, rakeTasks],
@@ -57,7 +57,7 @@ const READERS: [name: RegExp, read: Reader][] = [
 
 function readerFor({ path, role, excluded }: CodeFile): Reader | undefined {
   if (excluded !== undefined || (role !== "manifest" && role !== "build")) return undefined;
-  return READERS.find(([pattern]) => pattern.test(nameOf(path)))?.[1];
+  return READERS.find(([pattern]) => pattern.test(fileNameOf(path)))?.[1];
 }
 
 function toManifest(path: string, declared: Declared, files: Files): Manifest {
@@ -66,8 +66,8 @@ function toManifest(path: string, declared: Declared, files: Files): Manifest {
   return {
     path,
     folder,
-    name: declared.name && shorten(onOneLine(declared.name), 200),
-    description: declared.description && shorten(onOneLine(declared.description), 500),
+    name: declared.name && clip(onOneLine(declared.name), 200),
+    description: declared.description && clip(onOneLine(declared.description), 500),
     entryPoints: [...new Set(entryPoints)].filter((entry) => !/\.json$|\.d\.[cm]?ts$/.test(entry)),
     commands: declared.commands ?? [],
   };

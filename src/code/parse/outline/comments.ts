@@ -1,4 +1,4 @@
-import { shorten } from "../../../text.ts";
+import { clip } from "../../../text.ts";
 import type { LineRange } from "../../codebase.ts";
 
 export interface Comment {
@@ -25,7 +25,7 @@ export function proseOf(line: string): string {
 
 function commentAt(lines: readonly string[], start: number, end: number): Comment {
   const prose = lines.slice(start - 1, end).map(proseOf);
-  return { text: shorten(prose.join("\n").trim(), MAX_COMMENT_CHARACTERS), lines: { start, end } };
+  return { text: clip(prose.join("\n").trim(), MAX_COMMENT_CHARACTERS), lines: { start, end } };
 }
 
 /** The first line from `from` on, going by `step`, that passes `test`. */

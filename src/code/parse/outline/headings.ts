@@ -1,4 +1,4 @@
-import { shorten } from "../../../text.ts";
+import { clip } from "../../../text.ts";
 
 export interface Heading {
   title: string;
@@ -26,7 +26,7 @@ export function findHeadings(lines: readonly string[]): Heading[] {
     const previous = headings.at(-1);
     if (previous) previous.end = index;
     const level = marked?.[1]?.length ?? (next.startsWith("=") ? 1 : 2);
-    headings.push({ title: shorten((marked?.[2] ?? text).trim(), 200), level, line: index + 1, end: lines.length });
+    headings.push({ title: clip((marked?.[2] ?? text).trim(), 200), level, line: index + 1, end: lines.length });
   }
   return headings;
 }

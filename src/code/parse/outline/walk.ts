@@ -1,5 +1,5 @@
 import type { Node } from "web-tree-sitter";
-import { onOneLine, shorten } from "../../../text.ts";
+import { clip, onOneLine } from "../../../text.ts";
 import type { Definition } from "../../codebase.ts";
 import { type Found, field, type Grammar, type Site } from "./grammar.ts";
 
@@ -31,7 +31,7 @@ function lastLineOf(node: Node): number {
 export function tidySignature(text: string): string {
   const oneLine = onOneLine(text.slice(0, 8 * MAX_SIGNATURE_CHARACTERS).replace(/(^|\s)(\/\/|#) [^\n]*/g, " "));
   const unwrapped = oneLine.replace(/([([<]) /g, "$1").replace(/,? ([)\]])/g, "$1");
-  return shorten(unwrapped.replace(/ ?(=>|[{:=;])$/, ""), MAX_SIGNATURE_CHARACTERS);
+  return clip(unwrapped.replace(/ ?(=>|[{:=;])$/, ""), MAX_SIGNATURE_CHARACTERS);
 }
 
 /** Lists a tree's definitions in the order they are written, each container before its members. */
@@ -47,7 +47,7 @@ export function findDeclarations(root: Node, text: string, grammar: Grammar): De
   function declare(node: Node, outer: Node, found: Found, scope: Scope, section?: string): Declaration | undefined {
     const nameNode = found.name ?? field(node, "name");
     if (!nameNode || nameNode.text === "") return undefined;
-    const name = shorten(onOneLine(nameNode.text).replace(/^['"]|['"]$/g, ""), 200);
+    const name = clip(onOneLine(nameNode.text).replace(/^['"]|['"]$/g, ""), 200);
     const { container } = scope;
     const modifiers = text.slice(outer.startIndex, nameNode.startIndex);
     const signatureEnd = (found.body ?? field(node, "body"))?.startIndex ?? node.endIndex;

@@ -1,4 +1,4 @@
-import type { CodeFile, Survey } from "../../codebase.ts";
+import type { CodeFile, Scan } from "../../codebase.ts";
 import { findImports } from "./import-statements.ts";
 import { maskText } from "./mask.ts";
 import { nameIdsIn } from "./names.ts";
@@ -11,7 +11,7 @@ const C_DEFINITION =
   /^(?:(?:typedef )?(?:class|struct|enum) (\w+)[^;\n(]{0,80}$|(?:\w[\w *&:<>]{0,80}?[ *&:])?(\w+)\([^;\n]{0,200}$)/gm;
 const NAMESPACE = /^[ \t]*(?:package|namespace|defmodule) +([\w.\\]+)/m;
 
-const NOTHING: Survey = { codeBytes: 0, commentBytes: 0, imports: [], defines: [], uses: [] };
+const NOTHING: Scan = { codeBytes: 0, commentBytes: 0, imports: [], defines: [], uses: [] };
 
 function definedNames(code: string, language: string | undefined): string[] {
   const pattern = language === "C" || language === "C++" ? C_DEFINITION : DEFINITION;
@@ -26,7 +26,7 @@ function withoutInlineTests(text: string, language: string | undefined): string 
 }
 
 /** Many times faster than parsing, so every file gets it and only the chosen few are parsed. */
-export function surveyText(whole: string, { role, language }: CodeFile): Survey {
+export function surveyText(whole: string, { role, language }: CodeFile): Scan {
   const isOnlyMentions = role === "test" || role === "example" || role === "doc" || role === "readme";
   if (isOnlyMentions) return { ...NOTHING, uses: nameIdsIn(whole) };
 

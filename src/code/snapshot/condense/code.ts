@@ -1,5 +1,5 @@
 import type { Definition, LineRange, Outline } from "../../codebase.ts";
-import type { Usage } from "../rank/usage.ts";
+import type { NameUsage } from "../rank/usage.ts";
 import { Body } from "./body.ts";
 import { Excerpt } from "./excerpt.ts";
 import { isComment, linesIn } from "./lines.ts";
@@ -41,7 +41,7 @@ function looseLines(lines: readonly string[], { definitions }: Outline): number[
 }
 
 /** A source file as its header, the bodies that tell most, its main signatures and docs, and an index of the rest. */
-export function condenseCode(lines: readonly string[], outline: Outline, usage: Usage, room: number): Condensed {
+export function condenseCode(lines: readonly string[], outline: Outline, usage: NameUsage, room: number): Condensed {
   const excerpt = new Excerpt(lines, { maxLineLength: 160, isCode: true });
   const { definitions, headerLines } = outline;
   const ownNames = new Set(definitions.map(({ name }) => name));

@@ -1,6 +1,6 @@
-import { indentOf, shorten } from "../../../text.ts";
+import { clip, defuse, indentOf } from "../../../text.ts";
 import type { LineRange } from "../../codebase.ts";
-import { defuse, GAP } from "../render.ts";
+import { FILE_TAGS, GAP } from "../render.ts";
 import { isBlank, isComment, isPunctuation, linesIn } from "./lines.ts";
 
 const GAP_BYTES = Buffer.byteLength(`${GAP}\n`);
@@ -123,6 +123,6 @@ export class Excerpt {
     const text = whole.trimEnd();
     const indent = indentOf(text);
     const narrowed = text.startsWith(" ") ? " ".repeat(Math.ceil(indent / this.#step)) + text.slice(indent) : text;
-    return defuse(`${line}|${shorten(narrowed, this.#maxLineLength)}`);
+    return defuse(`${line}|${clip(narrowed, this.#maxLineLength)}`, FILE_TAGS);
   }
 }

@@ -2,7 +2,7 @@ import { splitLines } from "../../../text.ts";
 import type { Codebase, LineRange } from "../../codebase.ts";
 import { ownTurn } from "../../pace.ts";
 import { type Choice, type Limits, MIN_EXCERPT_BYTES } from "../rank/choose.ts";
-import type { Usage } from "../rank/usage.ts";
+import type { NameUsage } from "../rank/usage.ts";
 import { numberLines } from "../render.ts";
 import type { SnapshotFile } from "../snapshot.ts";
 import { type Condensed, condenseCode } from "./code.ts";
@@ -57,7 +57,7 @@ function isSettings({ file }: Loaded): boolean {
   return ["manifest", "build", "other", "doc"].includes(file.role);
 }
 
-async function condense(loaded: Loaded, room: number, codebase: Codebase, usage: Usage): Promise<Condensed> {
+async function condense(loaded: Loaded, room: number, codebase: Codebase, usage: NameUsage): Promise<Condensed> {
   const outline = isProse(loaded) || isSettings(loaded) ? undefined : await codebase.outline(loaded.file.path);
   // Outlines arrive many at once; each file is condensed in a turn of the event loop of its own.
   await ownTurn();
@@ -72,7 +72,7 @@ function bytesWithin(text: string, ranges: readonly LineRange[]): number {
   return ranges.reduce((sum, { start, end }) => sum + Buffer.byteLength(lines.slice(start - 1, end).join("\n")) + 1, 0);
 }
 
-async function present(loaded: Loaded, room: number, codebase: Codebase, usage: Usage): Promise<Fitted> {
+async function present(loaded: Loaded, room: number, codebase: Codebase, usage: NameUsage): Promise<Fitted> {
   const { file, text } = loaded;
   const common = { path: file.path, score: Math.round(loaded.score * 100) / 100 };
   if (loaded.fullBytes <= room) {
@@ -89,7 +89,7 @@ async function present(loaded: Loaded, room: number, codebase: Codebase, usage: 
 export async function fitFiles(
   choices: readonly Choice[],
   total: number,
-  { codebase, usage, limits }: { codebase: Codebase; usage: Usage; limits: Limits },
+  { codebase, usage, limits }: { codebase: Codebase; usage: NameUsage; limits: Limits },
 ): Promise<Fitted[]> {
   const texts = await Promise.all(choices.map(({ file }) => codebase.read(file.path)));
   const loaded = choices.flatMap((choice, index) => {

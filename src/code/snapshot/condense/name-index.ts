@@ -1,5 +1,6 @@
+import { defuse } from "../../../text.ts";
 import type { Definition } from "../../codebase.ts";
-import { defuse, GAP } from "../render.ts";
+import { FILE_TAGS, GAP } from "../render.ts";
 import type { Excerpt } from "./excerpt.ts";
 
 const LABEL = `\n${GAP} also defines`;
@@ -11,7 +12,7 @@ export interface NameIndex {
 }
 
 function entryFor({ name, head }: Definition): string {
-  return defuse(` ${name}:${head.start}`);
+  return defuse(` ${name}:${head.start}`, FILE_TAGS);
 }
 
 /** The definitions that the excerpt does not show, as `name:line`. The most worthy get in, as far as `room` goes. */

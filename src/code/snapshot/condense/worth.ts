@@ -1,5 +1,5 @@
 import type { Definition } from "../../codebase.ts";
-import { isDistinctive, type Usage } from "../rank/usage.ts";
+import { isDistinctive, type NameUsage } from "../rank/usage.ts";
 import type { Body } from "./body.ts";
 
 const TYPES = new Set(["class", "struct", "interface", "trait", "enum", "type", "module"]);
@@ -17,7 +17,7 @@ function lengthOf({ lines }: Definition): number {
 }
 
 /** By how much a reader gains from knowing that each exists. */
-export function rankNames(definitions: readonly Definition[], usage: Usage): Definition[] {
+export function rankNames(definitions: readonly Definition[], usage: NameUsage): Definition[] {
   return bestFirst(definitions, (definition) => {
     const { name, kind, isPublic, docLines } = definition;
     const documentation = docLines ? 0.4 * Math.log2(2 + docLines.end - docLines.start) : 0;
@@ -49,7 +49,7 @@ function reachFrom(callees: readonly string[], calleesByName: ReadonlyMap<string
  * By how much each body tells. First comes the spine: functions that set many of the project's own functions
  * going in few lines. Of overloads, only the best is kept.
  */
-export function rankBodies(bodies: readonly Body[], usage: Usage): Body[] {
+export function rankBodies(bodies: readonly Body[], usage: NameUsage): Body[] {
   const calleesOf = new Map(bodies.map((body) => [body, body.callees()]));
   const calleesByName = new Map([...calleesOf].map(([{ definition }, callees]) => [definition.name, callees]));
   const weightOf = (callee: string): number => (isDistinctive(callee) || calleesByName.has(callee) ? 1 : 0.3);

@@ -1,8 +1,8 @@
-import type { Codebase, CodeFile, Survey } from "../../codebase.ts";
+import type { Codebase, CodeFile, Scan } from "../../codebase.ts";
 import { bestPaced, forEachPaced } from "../../pace.ts";
 import { depthOf, foldersAbove } from "../../paths.ts";
 import { centralityOf } from "./centrality.ts";
-import { Usage } from "./usage.ts";
+import { NameUsage } from "./usage.ts";
 
 export interface Ranked {
   file: CodeFile;
@@ -19,8 +19,8 @@ export interface RankedSource extends Ranked {
 
 export interface Ranking {
   sources: RankedSource[];
-  surveys: ReadonlyMap<string, Survey>;
-  usage: Usage;
+  surveys: ReadonlyMap<string, Scan>;
+  usage: NameUsage;
 }
 
 /** A file earns a place in two ways: by how much of the work it does, and by how well known its names are. */
@@ -63,11 +63,11 @@ function entryKind(path: string, declared: ReadonlySet<string>): RankedSource["e
 }
 
 /** Logic, not bulk: a long table has many bytes but few distinct names. */
-function substanceOf({ codeBytes, uses }: Survey): number {
+function substanceOf({ codeBytes, uses }: Scan): number {
   return (codeBytes * (uses.length + 1)) ** 0.6;
 }
 
-async function measure(codebase: Codebase, surveys: Ranking["surveys"], usage: Usage): Promise<Measured[]> {
+async function measure(codebase: Codebase, surveys: Ranking["surveys"], usage: NameUsage): Promise<Measured[]> {
   const [graph, manifests] = await Promise.all([codebase.imports(), codebase.manifests()]);
   const centrality = await centralityOf(graph);
   const entryPoints = new Set(manifests.flatMap((manifest) => manifest.entryPoints));
@@ -105,8 +105,8 @@ async function yardstick(values: number[]): Promise<number> {
 
 async function rank(codebase: Codebase): Promise<Ranking> {
   const paths = [...codebase.files.values()].filter((file) => file.role === "source").map((file) => file.path);
-  const surveying = codebase.survey(paths);
-  const [surveys, usage] = await Promise.all([surveying, Usage.measure(codebase, surveying)]);
+  const surveying = codebase.scan(paths);
+  const [surveys, usage] = await Promise.all([surveying, NameUsage.measure(codebase, surveying)]);
   const measured = await measure(codebase, surveys, usage);
   const usualWork = await yardstick(measured.map(({ work }) => work));
   const usualRenown = await yardstick(measured.map(({ renown }) => renown));

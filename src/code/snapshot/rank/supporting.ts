@@ -1,7 +1,7 @@
 import { isCiPath } from "../../classify/roles.ts";
 import type { CodeFile, FileRole } from "../../codebase.ts";
 import { bestPaced } from "../../pace.ts";
-import { depthOf, folderOf, nameOf } from "../../paths.ts";
+import { depthOf, fileNameOf, folderOf } from "../../paths.ts";
 import type { Ranked } from "./sources.ts";
 
 /** A file with a place kept for it, and its share of the bytes when they are short. */
@@ -66,7 +66,7 @@ const SEATS: Seat[] = [
 
 function preferenceFor({ path }: CodeFile, { prefer }: Seat): number {
   const index = prefer.findIndex((pattern) => pattern.test(path));
-  return -(index < 0 ? prefer.length : index) * 100 - depthOf(path) - nameOf(path).length / 1000;
+  return -(index < 0 ? prefer.length : index) * 100 - depthOf(path) - fileNameOf(path).length / 1000;
 }
 
 /** The README, the main manifests, a guide, and how it is built, tested and shipped. `mainFolder` is the largest package. */

@@ -1,4 +1,4 @@
-import type { Codebase, CodeFile, FileRole, Survey } from "../../codebase.ts";
+import type { Codebase, CodeFile, FileRole, Scan } from "../../codebase.ts";
 import { forEachPaced } from "../../pace.ts";
 import { nameId } from "../../parse/scan/names.ts";
 
@@ -15,7 +15,7 @@ async function countInto(counts: Counts, lists: Iterable<number[]>): Promise<voi
   });
 }
 
-function* idsOf(surveys: Iterable<Survey>, pick: (survey: Survey) => number[]): Generator<number[]> {
+function* idsOf(surveys: Iterable<Scan>, pick: (survey: Scan) => number[]): Generator<number[]> {
   for (const survey of surveys) yield pick(survey);
 }
 
@@ -40,22 +40,22 @@ function certaintyOf(name: string): number {
 }
 
 /** How much each name is used across the repository. Matching by name is a guess, so it serves ranking only. */
-export class Usage {
+export class NameUsage {
   readonly #definers: Counts = new Map();
   readonly #inSource: Counts = new Map();
   readonly #inTests: Counts = new Map();
   readonly #inEntryPoints: Counts = new Map();
   readonly #inDocs: Counts = new Map();
 
-  static async measure(codebase: Codebase, surveying: Promise<ReadonlyMap<string, Survey>>): Promise<Usage> {
-    const usage = new Usage();
+  static async measure(codebase: Codebase, surveying: Promise<ReadonlyMap<string, Scan>>): Promise<NameUsage> {
+    const usage = new NameUsage();
     const [sources, manifests, tests, docs] = await Promise.all([
       surveying,
       codebase.manifests(),
-      codebase.survey(sampleOf(codebase.files.values(), ["test"])),
-      codebase.survey(sampleOf(codebase.files.values(), ["readme", "doc", "example"])),
+      codebase.scan(sampleOf(codebase.files.values(), ["test"])),
+      codebase.scan(sampleOf(codebase.files.values(), ["readme", "doc", "example"])),
     ]);
-    const used = (surveys: ReadonlyMap<string, Survey>): Iterable<number[]> =>
+    const used = (surveys: ReadonlyMap<string, Scan>): Iterable<number[]> =>
       idsOf(surveys.values(), ({ uses }) => uses);
     await countInto(
       usage.#definers,

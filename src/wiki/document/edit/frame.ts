@@ -6,17 +6,17 @@ import { headingsOf, tableOfContents, writeMarkdown } from "../markdown.ts";
 import { ROLES, type SectionState, TOP } from "../state.ts";
 import type { Edit } from "./apply.ts";
 import { exchangeRole } from "./computed.ts";
-import { freshBlocks, freshSectionMarker, type Site } from "./fresh.ts";
+import { freshBlocks, freshSectionMarker, type PageAtCommit } from "./fresh.ts";
 
 /** About three screens of prose. */
 const CONTENTS_FROM_CHARACTERS = 6000;
 
-export function freshHeading(title: string, depth: 1 | 2, site: Site): Block[] {
+export function freshHeading(title: string, depth: 1 | 2, site: PageAtCommit): Block[] {
   const markdown = writeMarkdown({ type: "heading", depth, children: [{ type: "text", value: title }] });
   return freshBlocks(markdown, site, depth === 1 ? ROLES.title : ROLES.heading);
 }
 
-function freshOpening(draft: Draft, modelName: string | undefined, site: Site): Block[] {
+function freshOpening(draft: Draft, modelName: string | undefined, site: PageAtCommit): Block[] {
   const author = modelName === undefined ? "without a model" : `with ${inertText(modelName)}`;
   return [
     ...freshHeading(draft.title, 1, site),
@@ -35,7 +35,7 @@ export function appendTop(
   draft: Draft,
   state: SectionState,
   modelName: string | undefined,
-  site: Site,
+  site: PageAtCommit,
 ): void {
   const isAfterPerson = document.blocks.some(isPersons);
   const isRepeat = (block: Block): boolean => document.blocks.some(({ hash }) => hash === block.hash);
@@ -45,7 +45,7 @@ export function appendTop(
   document.blocks.push(...opening, ...freshSectionMarker(state));
 }
 
-export function rewriteTop(top: BotSection, draft: Draft, modelName: string | undefined, site: Site): Edit[] {
+export function rewriteTop(top: BotSection, draft: Draft, modelName: string | undefined, site: PageAtCommit): Edit[] {
   return replaceByRole(top, freshOpening(draft, modelName, site));
 }
 
@@ -58,7 +58,7 @@ export function replaceByRole(section: BotSection, fresh: readonly Block[]): Edi
 }
 
 /** A page that has a table of contents keeps it, so that one near the threshold does not flip back and forth. */
-export function contentsEdits(document: Document, site: Site, mayAdd: boolean): Edit[] {
+export function contentsEdits(document: Document, site: PageAtCommit, mayAdd: boolean): Edit[] {
   const top = findSection(document, TOP);
   const length = document.blocks.reduce((sum, block) => sum + block.canonical.replace(/<link\|[^|]*/g, "").length, 0);
   const opensPage = top?.blocks.includes(document.blocks[0] as Block) && top.blocks.length < document.blocks.length;

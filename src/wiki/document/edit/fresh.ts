@@ -8,7 +8,7 @@ import { writeCorrectionMarker, writeSectionMarker } from "../marker.ts";
 import { type Entry, ROLES, type SectionState } from "../state.ts";
 
 /** Where a page lives, and the code that it is being brought up to. */
-export interface Site {
+export interface PageAtCommit {
   location: PageLocation;
   codebase: Codebase;
 }
@@ -17,12 +17,12 @@ const FILES_DIGEST_LENGTH = 3;
 const UNSKETCHED: readonly (string | undefined)[] = [ROLES.title, ROLES.summary, ROLES.notice, ROLES.heading];
 
 /** Verified draft text as blocks of the bot's, ready to be placed. */
-export function freshBlocks(draftMarkdown: string, site: Site, role?: string): Block[] {
+export function freshBlocks(draftMarkdown: string, site: PageAtCommit, role?: string): Block[] {
   const blocks = readBlocks(publishBlock(draftMarkdown, site.location));
   return blocks.filter((block) => !block.marker).map((block) => claim(block, site, role));
 }
 
-export function claim(block: Block, site: Site, role: string | undefined): Block {
+export function claim(block: Block, site: PageAtCommit, role: string | undefined): Block {
   const entry: Entry = {
     hash: block.hash,
     role,
@@ -33,7 +33,7 @@ export function claim(block: Block, site: Site, role: string | undefined): Block
   return { ...block, origin: undefined, entry };
 }
 
-export function digestCitedFiles(block: Block, { location, codebase }: Site): string {
+export function digestCitedFiles(block: Block, { location, codebase }: PageAtCommit): string {
   const citations = linksOf(block, location).filter((link) => link.lines);
   const blobIds = citations.map((link) => codebase.files.get(link.path)?.blobId);
   return citations.length === 0 ? "" : digest(blobIds.join(), FILES_DIGEST_LENGTH);

@@ -12,7 +12,7 @@ export function insertSection(document: Document, id: string, blocks: Block[], o
 }
 
 /** Takes the bot's text and marker out of a section. A person's text stays, under its heading. */
-export function withdrawSection({ blocks }: BotSection): Edit[] {
+export function sectionRemoval({ blocks }: BotSection): Edit[] {
   const keepsHeading = blocks.some(isPersons);
   const isHeading = ({ entry }: Block): boolean => entry?.role === ROLES.heading || entry?.role === ROLES.title;
   const leaving = blocks.filter(

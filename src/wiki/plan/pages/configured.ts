@@ -24,6 +24,6 @@ export function configuredSubsystems(pages: RepositoryConfig["pages"], codebase:
   if (subsystems.length > 0) return subsystems;
   throw new WikiError("config", {
     problem: "No entry of pages in .github/wiki.yml matches a readable file.",
-    mend: "Give paths from the repository root, such as src/server, or remove pages to have them found for you.",
+    advice: "Give paths from the repository root, such as src/server, or remove pages to have them found for you.",
   });
 }

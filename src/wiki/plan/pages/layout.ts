@@ -6,7 +6,7 @@ import { isBotPage, recordedChildren } from "../../document/summary.ts";
 import type { Run } from "../../run.ts";
 import { configuredSubsystems } from "./configured.ts";
 import { discoverSubsystems, wholeParts } from "./discover.ts";
-import { type PageSpec, sectionsOf } from "./page-spec.ts";
+import { type PageSpec, sectionSpecs } from "./page-spec.ts";
 import { isSource, SHIPPING_SLUG, type Subsystem } from "./subsystem.ts";
 
 /** Which pages the wiki should have at this commit. */
@@ -69,7 +69,7 @@ function frontSpec({ config, facts }: Run): PageSpec {
     isFront: true,
     subject: undefined,
     paths: [],
-    sections: sectionsOf(config.sections),
+    sections: sectionSpecs(config.sections),
     covers: () => true,
   };
 }
@@ -82,7 +82,7 @@ function specOf({ slug, title, paths, purpose, covers }: Subsystem, path: string
     isFront: false,
     subject: [purpose, where].filter(Boolean).join(": "),
     paths,
-    sections: sectionsOf(slug === SHIPPING_SLUG ? SHIPPING_SECTIONS : SUBSYSTEM_SECTIONS),
+    sections: sectionSpecs(slug === SHIPPING_SLUG ? SHIPPING_SECTIONS : SUBSYSTEM_SECTIONS),
     covers,
   };
 }

@@ -9,7 +9,7 @@ export interface PageSpec extends Pick<Page, "path" | "title" | "isFront" | "cov
   paths: string[];
 }
 
-export function sectionsOf(titles: readonly string[]): Page["sections"] {
+export function sectionSpecs(titles: readonly string[]): Page["sections"] {
   const slugger = new Slugger();
   return titles.map((title) => ({ id: slugger.slug(slug(title) || "section"), title }));
 }

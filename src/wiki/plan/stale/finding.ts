@@ -15,7 +15,7 @@ export interface Reason {
 }
 
 /** Code at the head that bears on a finding, and what changed there. */
-export interface Excerpt {
+export interface CodeExcerpt {
   path: string;
   lines: LineRange | undefined;
   change?: { revision: Revision; hunks: Hunk[] };
@@ -28,7 +28,7 @@ export interface Finding extends Reason {
   block?: Block;
   /** What the block names that does not exist, so that it cannot be still true. */
   broken?: string;
-  excerpts: Excerpt[];
+  excerpts: CodeExcerpt[];
   /** Made of the wiki's words and the code's present state, never of commits or line numbers. */
   fingerprint: string;
 }

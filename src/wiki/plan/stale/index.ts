@@ -1,36 +1,36 @@
 import { type Block, linksOf } from "../../document/blocks.ts";
 import { type BotSection, botSections, type Document, findSection } from "../../document/document.ts";
-import { digestCitedFiles, type Site } from "../../document/edit/fresh.ts";
+import { digestCitedFiles, type PageAtCommit } from "../../document/edit/fresh.ts";
 import { isProse, TOP } from "../../document/state.ts";
 import { doubtCitation } from "./citations.ts";
 import { type Finding, fingerprint } from "./finding.ts";
 import type { History } from "./history.ts";
-import { hasMoved, type Mend, mendLinks } from "./link-fixes.ts";
+import { fixLinks, hasMoved, type LinkFix } from "./link-fixes.ts";
 import { digestModules, moduleFindings, unplacedModules } from "./modules.ts";
 import { scopeFindings } from "./scope.ts";
 import { scriptFindings } from "./scripts.ts";
 import { type Trace, traceLink, traceLostLink } from "./trace.ts";
 
-export interface Subject extends Site {
+export interface Subject extends PageAtCommit {
   document: Document;
   history: History;
   covers(path: string): boolean;
 }
 
-export interface Assessment {
+export interface Staleness {
   findings: Finding[];
-  mends: Mend[];
+  linkFixes: LinkFix[];
   /** Where the links of each block of the bot's prose lead at the head. */
   traces: Map<Block, Trace[]>;
 }
 
 /** What has gone stale in the bot's prose, from the markers and git alone. */
-export async function assess(
+export async function findStaleness(
   subject: Subject,
   sections: readonly BotSection[],
   brokenBlocks: ReadonlySet<Block>,
-): Promise<Assessment> {
-  const assessment: Assessment = { findings: [], mends: [], traces: new Map() };
+): Promise<Staleness> {
+  const assessment: Staleness = { findings: [], linkFixes: [], traces: new Map() };
   for (const section of sections) {
     assessment.findings.push(...(await scriptFindings(section, await subject.history(section.state.commit))));
     for (const block of section.blocks.filter(({ entry }) => isProse(entry))) {
@@ -43,7 +43,7 @@ export async function assess(
         ...doubts.flatMap((doubt) => (doubt ? [{ ...doubt, sectionId: section.state.id }] : [])),
       );
       assessment.findings.push(...movedAway(own, block, section));
-      if (own.some(hasMoved)) assessment.mends.push(mendLinks(block, traces, subject.location));
+      if (own.some(hasMoved)) assessment.linkFixes.push(fixLinks(block, traces, subject.location));
     }
   }
   assessment.findings.unshift(...(await scopeFindings(subject, sections, assessment.traces)));
@@ -79,7 +79,7 @@ function movedAway(traces: readonly Trace[], block: Block, section: BotSection):
     }));
 }
 
-async function layoutFindings(subject: Subject, traces: Assessment["traces"]): Promise<Finding[]> {
+async function layoutFindings(subject: Subject, traces: Staleness["traces"]): Promise<Finding[]> {
   const { document, codebase, covers, location } = subject;
   const state = (findSection(document, TOP) ?? botSections(document)[0])?.state;
   if (!state || state.commit === codebase.commit) return [];

@@ -6,7 +6,7 @@ import { type Finding, fingerprint, type Reason } from "./finding.ts";
 import type { Trace } from "./trace.ts";
 
 /** A block with the same words, and links that follow the code. It needs no model. */
-export interface Mend {
+export interface LinkFix {
   block: Block;
   text: string;
   reasons: Reason[];
@@ -19,7 +19,7 @@ export function hasMoved(trace: Trace): boolean {
 }
 
 /** Give it all of the block's traces: its relative citations share one commit, which a mend moves to the head. */
-export function mendLinks(block: Block, traces: readonly Trace[], location: PageLocation): Mend {
+export function fixLinks(block: Block, traces: readonly Trace[], location: PageLocation): LinkFix {
   const moved = traces.filter(hasMoved);
   const text = moveLinks(block, moved, location);
   const reasons = moved.map((trace) => ({ text: explain(trace), cause: { since: trace.since, path: trace.path } }));
@@ -27,7 +27,7 @@ export function mendLinks(block: Block, traces: readonly Trace[], location: Page
 }
 
 /** Moving a doubted block's links to the head would hide the doubt. */
-export function readyMends(mends: readonly Mend[], findings: readonly Finding[]): Mend[] {
+export function readyLinkFixes(mends: readonly LinkFix[], findings: readonly Finding[]): LinkFix[] {
   return mends.filter((mend) => !findings.some(({ block }) => block === mend.block));
 }
 

@@ -1,6 +1,6 @@
 import type { Definition, LineRange, Outline } from "../../../code/codebase.ts";
 import type { Block } from "../../document/blocks.ts";
-import { type Excerpt, type Finding, fingerprint } from "./finding.ts";
+import { type CodeExcerpt, type Finding, fingerprint } from "./finding.ts";
 import type { Past, Revision } from "./history.ts";
 import { hunksIn } from "./line-diff.ts";
 import { SourceText, spelling } from "./source-text.ts";
@@ -15,7 +15,7 @@ export interface OutlineChange {
   definition: Definition;
   /** All of its overloads' signatures at the head. */
   signature: string;
-  excerpt: Excerpt;
+  excerpt: CodeExcerpt;
 }
 
 const EXCERPT_LINES = 25;

@@ -2,7 +2,7 @@ import type { LineRange } from "../../../code/codebase.ts";
 import { draftUrl } from "../../document/link-target.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
 import type { Label } from "../references.ts";
-import { definitionsOf, holdsName, openSource, overlaps, type SourceFile, textAt } from "../source-file.ts";
+import { definitionsOf, holdsName, openSourceFile, overlaps, type SourceFile, textAt } from "../source-file.ts";
 import { symbolOf } from "./label.ts";
 
 /** A range that runs this little past the end of its file is a slip; more, and the writer was guessing. */
@@ -14,7 +14,7 @@ export async function checkLines(
   label: Label | undefined,
   context: Context,
 ): Promise<Verdict> {
-  const file = await openSource(path, context.codebase);
+  const file = await openSourceFile(path, context.codebase);
   const shown = context.shown && (context.shown.get(path) ?? []);
   if (!file || shown?.length === 0) return broken(`${path} is not among the files that were read`);
 
@@ -31,7 +31,7 @@ export async function checkLines(
 /** A link to a whole file whose text is a symbol says that the symbol is in there. */
 export async function checkMention(path: string, label: Label | undefined, context: Context): Promise<Verdict> {
   const isSource = context.codebase.files.get(path)?.role === "source";
-  const file = isSource && label?.isCertain ? await openSource(path, context.codebase) : undefined;
+  const file = isSource && label?.isCertain ? await openSourceFile(path, context.codebase) : undefined;
   const name = file && (await symbolOf(label, file, context))?.at(-1);
   return file && name && !holdsName(file.text, name) ? broken(`${name} is not in ${path}`) : SOUND;
 }

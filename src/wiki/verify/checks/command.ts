@@ -1,7 +1,7 @@
 import { toString as plainText } from "mdast-util-to-string";
 import type { Manifest } from "../../../code/codebase.ts";
 import { entriesAt, readJson, valueAt } from "../../../code/parse/manifests/declared.ts";
-import { joinPath, nameOf } from "../../../code/paths.ts";
+import { fileNameOf, joinPath } from "../../../code/paths.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
 import type { ReferenceOf } from "../references.ts";
 import type { Need } from "../shell.ts";
@@ -34,7 +34,7 @@ export async function checkCommand({ need, node }: ReferenceOf<"command">, conte
 
 export async function commandsOf(runner: string, { codebase }: Context): Promise<Manifest["commands"]> {
   const manifests = await codebase.manifests();
-  return manifests.filter(({ path }) => MANIFESTS[runner]?.test(nameOf(path))).flatMap(({ commands }) => commands);
+  return manifests.filter(({ path }) => MANIFESTS[runner]?.test(fileNameOf(path))).flatMap(({ commands }) => commands);
 }
 
 async function isProvidedOtherwise(need: Script, context: Context): Promise<boolean> {
@@ -56,7 +56,7 @@ async function isScriptOfNamedFolder(name: string, code: string, { codebase }: C
 }
 
 async function readManifests(runner: string, { codebase }: Context): Promise<string[]> {
-  const paths = [...codebase.files.keys()].filter((path) => MANIFESTS[runner]?.test(nameOf(path)));
+  const paths = [...codebase.files.keys()].filter((path) => MANIFESTS[runner]?.test(fileNameOf(path)));
   const shallowest = paths.sort((left, right) => left.length - right.length).slice(0, MAX_FILES_READ);
   return Promise.all(shallowest.map(async (path) => (await codebase.read(path)) ?? ""));
 }

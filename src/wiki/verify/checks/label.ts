@@ -1,6 +1,6 @@
 import type { Context } from "../context.ts";
 import type { Label } from "../references.ts";
-import { definitionsOf, holdsName, openSource, type SourceFile } from "../source-file.ts";
+import { definitionsOf, holdsName, openSourceFile, type SourceFile } from "../source-file.ts";
 import { isStandardName } from "../standard-names.ts";
 import { wordSet } from "../words.ts";
 
@@ -49,7 +49,7 @@ async function isMisusedSymbol(word: string, file: SourceFile, context: Context)
   const hits = await context.codebase.search(word, { limit: FILES_SEARCHED });
   if (hits.length === 0) return context.isEnglish && !INFLECTED.test(lower);
   for (const path of new Set(hits.map((hit) => hit.path))) {
-    const other = await openSource(path, context.codebase);
+    const other = await openSourceFile(path, context.codebase);
     const definitions = other ? await definitionsOf(other, [word]) : [];
     if (definitions.some(({ lines }) => lines.end > lines.start)) return true;
   }

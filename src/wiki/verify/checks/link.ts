@@ -1,5 +1,5 @@
 import { folderOf, joinPath } from "../../../code/paths.ts";
-import { draftUrl, type Target } from "../../document/link-target.ts";
+import { draftUrl, type LinkTarget } from "../../document/link-target.ts";
 import { anchorsIn } from "../anchors.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
 import type { Label } from "../references.ts";
@@ -7,7 +7,7 @@ import { checkAnchor } from "./address.ts";
 import { checkLines, checkMention } from "./citation.ts";
 import { isMadeLater } from "./path.ts";
 
-export async function checkLink(target: Target, label: Label | undefined, context: Context): Promise<Verdict> {
+export async function checkLink(target: LinkTarget, label: Label | undefined, context: Context): Promise<Verdict> {
   if (isWikiPage(target.path, context)) return checkWikiLink(target, context);
   if (context.paths.has(target.path)) return checkExisting(target, label, context);
 
@@ -26,7 +26,7 @@ function isWikiPage(path: string, context: Context): boolean {
   return path === context.path || (context.wikiPaths?.includes(path) ?? false);
 }
 
-function checkWikiLink({ path, lines, anchor }: Target, context: Context): Verdict {
+function checkWikiLink({ path, lines, anchor }: LinkTarget, context: Context): Verdict {
   if (lines) return broken("the wiki cannot be its own evidence");
   return path === context.path && anchor ? checkAnchor(anchor, context.anchors) : SOUND;
 }
@@ -39,7 +39,7 @@ function meantPath(path: string, context: Context): string | undefined {
   return others.length === 0 ? only : undefined;
 }
 
-async function checkExisting(target: Target, label: Label | undefined, context: Context): Promise<Verdict> {
+async function checkExisting(target: LinkTarget, label: Label | undefined, context: Context): Promise<Verdict> {
   const { path, lines, anchor } = target;
   const whole = draftUrl({ path });
   if (!context.codebase.files.has(path)) {

@@ -1,5 +1,5 @@
 import { compileGlob, isAffordableGlob } from "../../../code/classify/globs.ts";
-import { nameOf } from "../../../code/paths.ts";
+import { fileNameOf } from "../../../code/paths.ts";
 import { hasFileExtension } from "../code-span.ts";
 import { broken, type Context, SOUND, type Verdict } from "../context.ts";
 import { isStandardName } from "../standard-names.ts";
@@ -31,7 +31,7 @@ export async function isMadeLater(path: string, { codebase, paths }: Context): P
   const isPackageRoot = async (): Promise<boolean> =>
     parent === "" || (await codebase.manifests()).some(({ folder }) => folder === parent);
   if (OUTPUT_FOLDERS.has(parts[firstMissing] ?? "") && (await isPackageRoot())) return true;
-  if (PERSONAL_FILE.test(nameOf(path))) return true;
+  if (PERSONAL_FILE.test(fileNameOf(path))) return true;
   const rules = ((await codebase.read(".gitignore")) ?? "").split("\n").map((rule) => rule.trim());
   return rules
     .filter((rule) => /\w/.test(rule) && !/^[#!]/.test(rule) && isAffordableGlob(rule))

@@ -4,7 +4,7 @@ import type { LineRange } from "../../../code/codebase.ts";
 import { parseMarkdown } from "../../document/markdown.ts";
 import { isSource } from "../../plan/pages/subsystem.ts";
 import { inertCode, inertText } from "../../safety/text.ts";
-import { type Material, shallowFirst, tally } from "./material.ts";
+import { countBy, type Material, shallowFirst } from "./material.ts";
 import { link, listOf, quote } from "./phrases.ts";
 
 const README_HEAD_LENGTH = 16_000;
@@ -50,7 +50,7 @@ export async function summary(material: Material, isFront: boolean): Promise<str
 export async function overview(material: Material): Promise<string[]> {
   const opening = await readmeOpening(material);
   const sources = material.files.filter(isSource);
-  const languages = tally(sources.flatMap(({ language, size }) => (language ? [[language, size] as const] : [])));
+  const languages = countBy(sources.flatMap(({ language, size }) => (language ? [[language, size] as const] : [])));
   const blocks = [
     opening && `From ${link(inertCode(opening.path), opening.path, opening.lines)}: ${quote(opening.text, 3)}`,
     languages.length > 0 && `Source languages, largest first: ${listOf(languages.map(inertText), 3)}.`,

@@ -1,7 +1,7 @@
 import type { CodeFile, FileRole } from "../../../code/codebase.ts";
 import { foldersAbove } from "../../../code/paths.ts";
 import { inertCode } from "../../safety/text.ts";
-import { type Material, shallowFirst, tally } from "./material.ts";
+import { countBy, type Material, shallowFirst } from "./material.ts";
 import { bullets, link, listOf, pathLink, quote } from "./phrases.ts";
 
 const MAX_FOLDERS = 20;
@@ -38,13 +38,15 @@ export async function layout(material: Material): Promise<string[]> {
   const descriptions = new Map(manifests.map(({ folder, description }) => [folder, description]));
   const groups = groupByFolder(material.files, new Set(descriptions.keys()));
   const weight = ({ role, size }: CodeFile): number => (role === "source" ? size : 1);
-  const folders = tally([...groups].flatMap(([folder, files]) => files.map((file) => [folder, weight(file)] as const)));
+  const folders = countBy(
+    [...groups].flatMap(([folder, files]) => files.map((file) => [folder, weight(file)] as const)),
+  );
   const items = folders
     .slice(0, MAX_FOLDERS)
     .sort()
     .map((folder) => {
       const files = groups.get(folder) ?? [];
-      const kinds = tally(files.map(({ role }) => [CONTENTS[role], role === "other" ? 0.25 : 1] as const));
+      const kinds = countBy(files.map(({ role }) => [CONTENTS[role], role === "other" ? 0.25 : 1] as const));
       const said = descriptions.get(folder);
       return `${link(inertCode(`${folder}/`), folder)}: ${said ? quote(said, 1) : `mostly ${kinds[0]}.`}`;
     });

@@ -20,7 +20,7 @@ export function shallowFirst<Item extends { path: string }>(items: readonly Item
 }
 
 /** Keys by falling total. */
-export function tally(amounts: Iterable<readonly [string, number]>): string[] {
+export function countBy(amounts: Iterable<readonly [string, number]>): string[] {
   const totals = new Map<string, number>();
   for (const [key, amount] of amounts) totals.set(key, (totals.get(key) ?? 0) + amount);
   return [...totals].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1)).map(([key]) => key);

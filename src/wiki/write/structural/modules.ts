@@ -1,7 +1,7 @@
 import type { Definition } from "../../../code/codebase.ts";
 import { isSource } from "../../plan/pages/subsystem.ts";
 import { inertCode } from "../../safety/text.ts";
-import { type Material, tally } from "./material.ts";
+import { countBy, type Material } from "./material.ts";
 import { bullets, link, listOf, pathLink, quote } from "./phrases.ts";
 
 const MAX_MODULES = 12;
@@ -44,7 +44,7 @@ function mainDefinitions(definitions: readonly Definition[]): Definition[] {
 
 async function importedFiles({ codebase }: Material, counts: (from: string, to: string) => boolean): Promise<string> {
   const edges = [...(await codebase.imports())].flatMap(([from, targets]) => targets.filter((to) => counts(from, to)));
-  const ranked = tally(edges.map((target) => [target, 1] as const));
+  const ranked = countBy(edges.map((target) => [target, 1] as const));
   return listOf(ranked.slice(0, MAX_LISTED).map(pathLink), MAX_LISTED);
 }
 

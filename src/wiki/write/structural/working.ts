@@ -1,7 +1,7 @@
 import type { Manifest } from "../../../code/codebase.ts";
 import { foldersAbove } from "../../../code/paths.ts";
 import { inertCode } from "../../safety/text.ts";
-import { type Material, shallowFirst, tally } from "./material.ts";
+import { countBy, type Material, shallowFirst } from "./material.ts";
 import { bullets, link, listOf, pathLink } from "./phrases.ts";
 
 const MAX_MANIFESTS = 6;
@@ -26,7 +26,7 @@ export async function tests({ codebase }: Material): Promise<string[]> {
   const homes = [...codebase.files.values()]
     .filter(({ role, excluded }) => role === "test" && !excluded)
     .map(({ path }) => foldersAbove(path).findLast((folder) => /(^|\/)_*(tests?|specs?|e2e)_*$/i.test(folder)));
-  return pathsLine("Test folders", tally(homes.flatMap((home) => (home ? [[home, 1] as const] : []))));
+  return pathsLine("Test folders", countBy(homes.flatMap((home) => (home ? [[home, 1] as const] : []))));
 }
 
 export async function buildFiles({ files }: Material): Promise<string[]> {

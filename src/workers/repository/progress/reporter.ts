@@ -1,13 +1,13 @@
 import type { WikiError } from "../../../errors.ts";
 import type { CheckContent } from "../../../github/checks.ts";
-import { troubleOf } from "../../../github/errors.ts";
+import { asWikiError } from "../../../github/errors.ts";
 import { MAX_TEXT_BYTES } from "../../../github/limits.ts";
 import { createPreview } from "../../../wiki/preview/preview.ts";
 import type { ProgressEvent } from "../../../wiki/run.ts";
 import type { Reply } from "../../command/reply.ts";
 import { paragraphs } from "../../wording.ts";
 import type { Workspace } from "../../workspace.ts";
-import { comesBack, type Ending, isWell } from "../outcome.ts";
+import { comesBack, isWell, type RunOutcome } from "../outcome.ts";
 import { createBatch } from "./batch.ts";
 import type { SourceCheck } from "./source-check.ts";
 import { sweepNoted } from "./sweep.ts";
@@ -47,7 +47,7 @@ export class Reporter {
   };
 
   /** Returns passing trouble that kept the ending from GitHub, for the run to come back and tell it. */
-  async finish(ending: Ending): Promise<WikiError | undefined> {
+  async finish(ending: RunOutcome): Promise<WikiError | undefined> {
     this.timeline.end();
     await this.#batch.stop();
     const content = this.shows === "nothing" ? undefined : this.#checkContent(ending);
@@ -75,7 +75,7 @@ export class Reporter {
     await this.#reply?.write(`${title}…`, false);
   }
 
-  #checkContent(ending: Ending): CheckContent {
+  #checkContent(ending: RunOutcome): CheckContent {
     const hasSteps = this.#isWorking && (isWell(ending) || this.shows === "progress");
     return {
       conclusion: isWell(ending) && !ending.needsAttention ? "success" : "neutral",
@@ -90,7 +90,7 @@ export class Reporter {
       await write().catch(write);
       return undefined;
     } catch (error) {
-      const trouble = troubleOf(error);
+      const trouble = asWikiError(error);
       if (!trouble) throw error;
       this.#warn(error);
       return trouble.retryAfterSeconds === undefined ? undefined : trouble;
@@ -98,7 +98,7 @@ export class Reporter {
   }
 
   #warn(error: unknown): void {
-    const trouble = troubleOf(error);
+    const trouble = asWikiError(error);
     this.#workspace.log.warn(trouble ? { problem: trouble.problem } : { err: error }, "Could not report on a run");
   }
 }

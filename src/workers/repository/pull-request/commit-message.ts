@@ -1,5 +1,5 @@
 import type { CommitSummary } from "../../../code/git/repository.ts";
-import { clip } from "../../../github/limits.ts";
+import { clip } from "../../../text.ts";
 import type { SectionChange } from "../../../wiki/report.ts";
 import { commitSafe } from "../../../wiki/safety/text.ts";
 

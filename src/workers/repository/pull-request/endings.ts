@@ -1,7 +1,7 @@
 import type { Report } from "../../../wiki/report.ts";
 import type { Task } from "../../../wiki/run.ts";
 import { counted, dollars, paragraphs, prose, pullLink } from "../../wording.ts";
-import { DECLINED, type Ending, UP_TO_DATE } from "../outcome.ts";
+import { DECLINED, type RunOutcome, UP_TO_DATE } from "../outcome.ts";
 import { openPointsOf } from "./body/accumulate.ts";
 import { openPointsSection } from "./body/evidence.ts";
 import type { Publication } from "./publish.ts";
@@ -9,7 +9,7 @@ import type { Publication } from "./publish.ts";
 const MAX_NAMED_SECTIONS = 8;
 const NO_CHANGE = "That led to no change in the wiki.";
 
-export function unchangedEnding(task: Task, report: Report | undefined): Ending {
+export function unchangedEnding(task: Task, report: Report | undefined): RunOutcome {
   // With no pull request to say it in, the check run is where people learn what is left for them.
   const openPoints = report && openPointsSection(openPointsOf(report));
   if (report?.leftStale.length) {
@@ -21,7 +21,7 @@ export function unchangedEnding(task: Task, report: Report | undefined): Ending 
   return { ...UP_TO_DATE, detail: NO_CHANGE, markdown: paragraphs(NO_CHANGE, removedNote(report)) };
 }
 
-export function withdrawnEnding(number: number, webUrl: string): Ending {
+export function withdrawnEnding(number: number, webUrl: string): RunOutcome {
   const tell = (pull: string): string => `Withdrew ${pull}: nothing is left to propose.`;
   return {
     ...UP_TO_DATE,
@@ -34,7 +34,7 @@ export function withdrawnEnding(number: number, webUrl: string): Ending {
 export function publishedEnding(
   { number, action, warnings }: Publication,
   { webUrl, task, report }: { webUrl: string; task: Task; report: Report },
-): Ending {
+): RunOutcome {
   const tell = (pull: string): string => {
     if (action === "kept")
       return `${task.kind === "update" ? "Nothing new" : "That led to no change"}: ${pull} stands.`;

@@ -113,6 +113,6 @@ function newerThan(sha: string | undefined, newestFirst: CommitSummary[]): Commi
 function foreignBranch(): WikiError {
   return new WikiError("github", {
     problem: `The branch \`${BRANCH}\` shares no recent history with the default branch, and may hold someone's work.`,
-    mend: "Rename or delete it, then comment `/wiki update`.",
+    advice: "Rename or delete it, then comment `/wiki update`.",
   });
 }

@@ -17,7 +17,7 @@ export async function isMoot(situation: Situation, { state, isShared }: Proposal
 }
 
 /** Closes the pull request, saying why. False when someone has touched it since we read it. */
-export async function withdraw(
+export async function closeObsoletePullRequest(
   { repository }: Workspace,
   { head, number, tip, state }: { head: string; number: number; tip: string; state: PullRequestState },
 ): Promise<boolean> {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { clip } from "../../../../github/limits.ts";
 import { NO_USAGE, type Usage } from "../../../../model/model.ts";
+import { clip } from "../../../../text.ts";
 import type { Report, SectionChange } from "../../../../wiki/report.ts";
 import type { OpenPoints, PullRequestState } from "./state.ts";
 

@@ -85,7 +85,7 @@ export function readState(body: string): PullRequestState | undefined {
   if (Number(version) > VERSION) {
     throw new WikiError("wiki-state", {
       problem: `The wiki's pull request was written by a newer Wikiwright (state version ${version}).`,
-      mend: "Upgrade this server, or delete the hidden `wikiwright:state` line from that pull request's description.",
+      advice: "Upgrade this server, or delete the hidden `wikiwright:state` line from that pull request's description.",
     });
   }
   try {
