@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { readEnvironment } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
-import { inspectWiki } from "../wiki/index.ts";
+import { planUpdate } from "../wiki/plan/index.ts";
 import { localRun } from "./local-run.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
 import { print, printJson } from "./terminal.ts";
@@ -18,7 +18,7 @@ export async function check(path: string, { json }: SourceOptions): Promise<numb
     });
   }
 
-  const { stale, broken } = await inspectWiki(run);
+  const { stale, broken } = await planUpdate(run);
   const isCurrent = stale.length === 0 && broken.length === 0;
   if (json) printJson({ stale, broken });
   else if (isCurrent) print([`${run.config.path} is current at ${run.codebase.commit.slice(0, 7)}.`]);

@@ -1,9 +1,10 @@
 import { readEnvironment } from "../config/environment.ts";
 import { requireModelSettings } from "../model/provider.ts";
-import { estimateRun } from "../wiki/estimate.ts";
-import { runPipeline } from "../wiki/index.ts";
+import { estimateUpdate } from "../wiki/estimate.ts";
+import { planUpdate, type UpdatePlan } from "../wiki/plan/index.ts";
 import type { UpdateResult } from "../wiki/report.ts";
 import type { Run } from "../wiki/run.ts";
+import { applyUpdate } from "../wiki/write/index.ts";
 import { describeEstimate, describeResult } from "./describe.ts";
 import { localRun } from "./local-run.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
@@ -24,9 +25,11 @@ export async function generateCommand(sourceText: string, options: GenerateOptio
   progress({ kind: "step", step: "source" });
   const source = await openSource(sourceText, options.ref, environment);
   const run = await localRun(source, { kind: options.full ? "regenerate" : "update" }, environment, progress);
-  if (options.dryRun) return showPlan(run, options);
+  progress({ kind: "step", step: "plan" });
+  const plan = await planUpdate(run);
+  if (options.dryRun) return showEstimate(plan, run, options);
 
-  const result = await runPipeline(run);
+  const result = await applyUpdate(plan, run);
   const folder = options.stdout ? undefined : source.workingTree;
   if (folder) await writeWorkingWiki(folder, result.files, run.existing);
   if (options.json) printJson({ ...result.report, files: result.files, written: folder !== undefined });
@@ -34,8 +37,12 @@ export async function generateCommand(sourceText: string, options: GenerateOptio
   else printWiki(result, run);
 }
 
-async function showPlan(run: Run, { json }: GenerateOptions): Promise<void> {
-  const estimate = { commit: run.codebase.commit, model: run.model?.name ?? "none", ...(await estimateRun(run)) };
+async function showEstimate(plan: UpdatePlan, run: Run, { json }: GenerateOptions): Promise<void> {
+  const estimate = {
+    commit: run.codebase.commit,
+    model: run.model?.name ?? "none",
+    ...(await estimateUpdate(plan, run)),
+  };
   if (json) printJson(estimate);
   else print(describeEstimate(estimate, estimate.model));
 }

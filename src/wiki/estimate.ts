@@ -1,14 +1,14 @@
 import type { Price } from "../model/model.ts";
 import { costOf, typicalTokens } from "../model/price.ts";
-import { type Assignment, assignPages } from "./plan/assign.ts";
+import type { UpdatePlan } from "./plan/index.ts";
 import { discoverSubsystems } from "./plan/pages/discover.ts";
-import { layOut } from "./plan/pages/layout.ts";
 import { sizeOf } from "./plan/pages/split.ts";
 import { isSource } from "./plan/pages/subsystem.ts";
+import { chooseWork, type PageWork } from "./plan/work.ts";
 import type { Report } from "./report.ts";
 import type { Run } from "./run.ts";
-import { Writer } from "./write/draft-page.ts";
-import { planRefresh } from "./write/inspect.ts";
+import { requestForFindings } from "./write/edit/request.ts";
+import { PageWriter } from "./write/page-writer.ts";
 
 /** A page's answer, with an allowance for a repair round. */
 const PAGE_OUTPUT_TOKENS = 5500;
@@ -18,7 +18,9 @@ const PAGE_OVERHEAD_BYTES = 20 * 1024;
 /** Past this many snapshots' worth of source, one page can only orient a reader. */
 const DEEP_OFFER_FACTOR = 8;
 
-export interface PageEstimate {
+const FREE = { inputTokens: 0, outputTokens: 0, usd: 0 };
+
+interface PageEstimate {
   path: string;
   action: "none" | "mend" | "edit" | "write" | "retire";
   inputTokens: number;
@@ -34,33 +36,45 @@ export interface Estimate {
 }
 
 /** What a run would do and roughly cost, caches aside, without calling the model. */
-export async function estimateRun(run: Run): Promise<Estimate> {
-  const layout = await layOut(run);
-  const planned = await estimatePages(assignPages(run, layout), new Writer(run, layout), run);
-  const retired = layout.retired.map((path) => ({ path, action: "retire" as const, ...FREE }));
-  return { pages: [...planned, ...retired], usd: totalUsd(planned), uncovered: layout.uncovered };
+export async function estimateUpdate(plan: UpdatePlan, run: Run): Promise<Estimate> {
+  const work = chooseWork(plan, run);
+  const { pages, usd } = await estimateWork(work.pages, new PageWriter(run, plan.layout), run);
+  const retired = work.retired.map((path) => ({ path, action: "retire" as const, ...FREE }));
+  return { pages: [...pages, ...retired], usd, uncovered: plan.layout.uncovered };
 }
 
-const FREE = { inputTokens: 0, outputTokens: 0, usd: 0 };
-
-export function totalUsd(pages: readonly { usd: number }[]): number {
-  return pages.reduce((sum, page) => sum + page.usd, 0);
-}
-
-export async function estimatePages(assignments: Assignment[], writer: Writer, run: Run): Promise<PageEstimate[]> {
-  const price = run.model?.price;
-  const estimates: PageEstimate[] = [];
-  for (const { spec, task } of assignments) {
-    const { action, promptBytes } = await planRefresh(writer.page(spec), { ...run, task });
+export async function estimateWork(
+  works: PageWork[],
+  writer: PageWriter,
+  run: Run,
+): Promise<Omit<Estimate, "uncovered">> {
+  const pages: PageEstimate[] = [];
+  for (const work of works) {
+    const { page, traces } = work.plan;
+    const action = actionOf(work, run);
+    const price = run.model?.price;
     let cost = FREE;
-    if (price && action === "edit") cost = callCost(promptBytes, EDIT_OUTPUT_TOKENS, price);
     if (price && action === "write") {
-      const { system, shared = "", prompt } = await writer.request(spec, { corrections: [] });
+      const { system, shared = "", prompt } = await writer.request(page.spec, { corrections: [] });
       cost = callCost(Buffer.byteLength(system + shared + prompt), PAGE_OUTPUT_TOKENS, price);
+    } else if (price && action === "edit" && work.kind === "update") {
+      const { request } = await requestForFindings(page, work.findings, traces);
+      cost = callCost(Buffer.byteLength(request.system + request.prompt), EDIT_OUTPUT_TOKENS, price);
     }
-    estimates.push({ path: spec.path, action, ...cost });
+    pages.push({ path: page.spec.path, action, ...cost });
   }
-  return estimates;
+  return { pages, usd: totalUsd(pages) };
+}
+
+export function actionOf(work: PageWork, { model }: Run): PageEstimate["action"] {
+  if (work.kind !== "update") return ({ skip: "none", write: "write", revise: "edit" } as const)[work.kind];
+  if (work.rewrites.size > 0) return "write";
+  if (work.findings.length > 0 && model) return "edit";
+  return work.plan.items.length > work.needsModel.length ? "mend" : "none";
+}
+
+function totalUsd(pages: readonly { usd: number }[]): number {
+  return pages.reduce((sum, page) => sum + page.usd, 0);
 }
 
 function callCost(bytes: number, outputTokens: number, price: Price): typeof FREE {

@@ -16,6 +16,7 @@ export interface BrokenReference {
 }
 
 export interface PageResult {
+  path: string;
   /** Undefined when the file stays as it is; null when it should be deleted. */
   content: string | null | undefined;
   changes: SectionChange[];
@@ -24,14 +25,6 @@ export interface PageResult {
   pointedOut: BrokenReference[];
   /** What is known to be stale and was left so: it needs a model, or the model's edit failed verification. */
   leftStale: SectionChange[];
-}
-
-/** What `wikiwright check` and `/wiki status` know, without a model. */
-export interface Inspection {
-  stale: { page: string; section: string; reasons: string[] }[];
-  broken: BrokenReference[];
-  /** One per finding, the same at later commits for as long as that finding is. */
-  fingerprints: string[];
 }
 
 export interface Report {

@@ -1,10 +1,11 @@
+import { planUpdate } from "../../src/wiki/plan/index.ts";
 // How much of a repository a deep wiki covers, and what the first one is estimated to cost.
 // npx tsx test/bench/deep.ts <clone>...
 
 import { openLocalRepository } from "../../src/code/git/local.ts";
 import { openCodebase } from "../../src/code/open-codebase.ts";
 import { repositoryConfigSchema } from "../../src/config/repository.ts";
-import { estimateRun } from "../../src/wiki/estimate.ts";
+import { estimateUpdate } from "../../src/wiki/estimate.ts";
 import { layOut } from "../../src/wiki/plan/pages/layout.ts";
 import { sizeOf } from "../../src/wiki/plan/pages/split.ts";
 import { isSource } from "../../src/wiki/plan/pages/subsystem.ts";
@@ -22,7 +23,7 @@ for (const path of process.argv.slice(2)) {
   const sources = [...codebase.files.values()].filter(isSource);
   const covered = sources.filter((file) => pages.some((page) => page.covers(file.path)));
   const share = ((100 * sizeOf(covered)) / sizeOf(sources)).toFixed(2);
-  const { usd, pages: estimates } = await estimateRun(run);
+  const { usd, pages: estimates } = await estimateUpdate(await planUpdate(run), run);
   const costs = `$${usd.toFixed(2)} in all, $${estimates[0].usd.toFixed(2)} for the front page`;
   console.log(`${path}: ${estimates.length} pages, ${share}% of the source assigned, ${costs}`);
 }

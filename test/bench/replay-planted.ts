@@ -1,6 +1,6 @@
+import { planUpdate } from "../../src/wiki/plan/index.ts";
 // Plants one change at a time in the code that a wiki speaks of, and counts those that `check` finds.
 // npx tsx test/bench/replay-planted.ts <clone> <draft.md> [<clone> <draft.md> ...], as for replay.ts
-import { inspectWiki } from "../../src/wiki/index.ts";
 import { plantsFor } from "./replay/plants.ts";
 import { openSetting, operands } from "./replay/setting.ts";
 
@@ -18,7 +18,7 @@ for (const operand of operands("replay-planted.ts")) {
   const { name, git, commits, runAt, wiki } = await openSetting(operand);
   const { codebase } = await runAt(commits[0], wiki);
   for (const { kind, about, files } of await plantsFor(wiki, codebase)) {
-    const { stale } = await inspectWiki(await runAt(commitOn(commits[0], files, git), wiki));
+    const { stale } = await planUpdate(await runAt(commitOn(commits[0], files, git), wiki));
     const reasons = stale.flatMap((section) => section.reasons);
     const isRight = about === undefined ? reasons.length === 0 : reasons.some((reason) => reason.includes(about));
     if (!isRight)

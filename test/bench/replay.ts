@@ -4,9 +4,10 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { WikiError } from "../../src/errors.ts";
-import { inspectWiki, runPipeline } from "../../src/wiki/index.ts";
+import { planUpdate } from "../../src/wiki/plan/index.ts";
 import { layOut } from "../../src/wiki/plan/pages/layout.ts";
-import { Writer } from "../../src/wiki/write/draft-page.ts";
+import { PageWriter } from "../../src/wiki/write/page-writer.ts";
+import { updateWiki } from "../wiki/fixture.ts";
 import { edit } from "./replay/editor.ts";
 import { createOracle } from "./replay/oracle.ts";
 import { bytesOf, modelOf, openSetting, operands, WIKI } from "./replay/setting.ts";
@@ -19,7 +20,7 @@ async function regenerationBytes({ commits, runAt }) {
   for (const commit of commits.filter((_, index) => index % SAMPLE_EVERY === 1)) {
     const run = await runAt(commit, undefined);
     const layout = await layOut(run);
-    sizes.push(bytesOf(await new Writer(run, layout).request(layout.front, { corrections: [] })));
+    sizes.push(bytesOf(await new PageWriter(run, layout).request(layout.front, { corrections: [] })));
   }
   return Math.round((sizes.reduce((sum, size) => sum + size) / sizes.length) * (commits.length - 1));
 }
@@ -37,7 +38,7 @@ function keepPrompts(name, index, wiki, requests) {
 
 async function update(run) {
   try {
-    return (await runPipeline(run)).files[0]?.content;
+    return (await updateWiki(run)).files[0]?.content;
   } catch (error) {
     if (error instanceof WikiError && error.code === "unusable-draft") return undefined;
     throw error;
@@ -59,7 +60,7 @@ async function replay(setting) {
       modelOf((request) => requests.push(request) && edit(request)),
     );
     const missing = missingReferences(wiki, commit).filter((reference) => !neverThere.includes(reference));
-    const reported = missing.length > 0 ? JSON.stringify((await inspectWiki(run)).broken) : "";
+    const reported = missing.length > 0 ? JSON.stringify((await planUpdate(run)).broken) : "";
     const unreported = missing.filter((reference) => !reported.includes(reference));
     if (unreported.length > 0) console.log(`${name} ${commit}: not reported: ${unreported}`);
 

@@ -1,10 +1,10 @@
 import { afterEach, beforeEach, expect, it } from "vitest";
-import { estimateRun } from "../../src/wiki/estimate.ts";
-import { inspectWiki, runPipeline } from "../../src/wiki/index.ts";
+import { estimateUpdate } from "../../src/wiki/estimate.ts";
+import { planUpdate } from "../../src/wiki/plan/index.ts";
 import { memoryCache, modelAt } from "../model/harness.ts";
 import { type Claude, startClaude } from "../sandbox/claude/server.ts";
 import { createRepository } from "../support/repository.ts";
-import { applied, runOn } from "./fixture.ts";
+import { applied, runOn, updateWiki } from "./fixture.ts";
 
 const config = { depth: "deep" };
 const FRONT = "docs/WIKI.md";
@@ -43,7 +43,7 @@ beforeEach(async () => {
 afterEach(() => claude.close());
 
 async function refresh(repository, existing = new Map(), options = {}) {
-  const result = await runPipeline(await runOn(repository, { config, existing, ...options }));
+  const result = await updateWiki(await runOn(repository, { config, existing, ...options }));
   return { wiki: applied(existing, result), touched: result.files.map(({ path }) => path), report: result.report };
 }
 
@@ -57,7 +57,7 @@ it("writes linked pages, each from its own snapshot behind one cached prefix", a
   expect(mail).toContain("mailStart");
   expect(mail).not.toContain("apiStart");
   expect(claude.requests.filter(({ usage }) => usage.cache_creation_input_tokens > 0)).toHaveLength(1);
-  expect(await inspectWiki(await runOn(repository, { config, existing: wiki }))).toMatchObject({
+  expect(await planUpdate(await runOn(repository, { config, existing: wiki }))).toMatchObject({
     stale: [],
     broken: [],
   });
@@ -66,7 +66,8 @@ it("writes linked pages, each from its own snapshot behind one cached prefix", a
 it("estimates before spending, and pays for no finished page twice", async () => {
   const repository = monorepo();
   const cache = memoryCache();
-  const estimate = await estimateRun(await runOn(repository, { config, model: await modelAt(claude.url) }));
+  const run = await runOn(repository, { config, model: await modelAt(claude.url) });
+  const estimate = await estimateUpdate(await planUpdate(run), run);
   expect(estimate.pages.map(({ action }) => action)).toEqual(Array(5).fill("write"));
   expect(claude.requests).toEqual([]);
 
@@ -112,7 +113,7 @@ it("leaves deleted a page that a person deleted, and lists its code as uncovered
 it("does not propose declined pages again", async () => {
   const repository = monorepo();
   const { wiki } = await refresh(repository, new Map(), { config: {} });
-  const { fingerprints } = await inspectWiki(await runOn(repository, { config, existing: wiki }));
+  const { fingerprints } = await planUpdate(await runOn(repository, { config, existing: wiki }));
   repository.commit({ "notes.txt": "Nothing of note.\n" });
   expect((await refresh(repository, wiki, { task: { kind: "update", declined: fingerprints } })).touched).toEqual([]);
 });

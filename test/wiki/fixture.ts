@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { repositoryConfigSchema } from "../../src/config/repository.ts";
+import { planUpdate } from "../../src/wiki/plan/index.ts";
+import { applyUpdate } from "../../src/wiki/write/index.ts";
 import { memoryCache } from "../model/harness.ts";
 import { createRepository } from "../support/repository.ts";
 
@@ -25,6 +27,10 @@ export async function runOn(repository, { config = {}, ...rest } = {}) {
     progress() {},
     ...rest,
   };
+}
+
+export async function updateWiki(run) {
+  return applyUpdate(await planUpdate(run), run);
 }
 
 export function applied(existing, { files }) {

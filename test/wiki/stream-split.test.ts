@@ -3,9 +3,8 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import fc from "fast-check";
 import { expect, it, onTestFinished } from "vitest";
-import { runPipeline } from "../../src/wiki/index.ts";
 import { modelAt } from "../model/harness.ts";
-import { runOn, shortlink } from "./fixture.ts";
+import { runOn, shortlink, updateWiki } from "./fixture.ts";
 
 const ANSWER = `${readFileSync("fixtures/answers/shortlink.model-written.md", "utf8")}\nIt ends with 🔗.\n`;
 
@@ -41,7 +40,7 @@ it("writes the same wiki however the model's stream is split, inside a character
   async function wikiFrom(cuts: number[]) {
     events = eventsOf(cuts);
     const model = await modelAt(`http://127.0.0.1:${server.address().port}`);
-    return (await runPipeline({ ...run, model })).files;
+    return (await updateWiki({ ...run, model })).files;
   }
 
   const whole = await wikiFrom([]);

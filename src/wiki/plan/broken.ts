@@ -4,10 +4,10 @@ import { decodeUrl, draftUrl } from "../document/link-target.ts";
 import { isProse, ROLES } from "../document/state.ts";
 import type { BrokenReference } from "../report.ts";
 import { findBroken } from "../verify/broken.ts";
-import type { PageEditor } from "../write/page-editor.ts";
 import { type CodeExcerpt, type Finding, fingerprint } from "./stale/finding.ts";
 import type { Staleness } from "./stale/index.ts";
 import { subjectOf, symbolOf } from "./stale/trace.ts";
+import type { WikiPage } from "./wiki-page.ts";
 
 export interface BrokenBlock extends BrokenReference {
   block: Block;
@@ -16,49 +16,49 @@ export interface BrokenBlock extends BrokenReference {
 const CONTEXT_LINES = 6;
 
 /** Every broken reference of the page as it was read, with the block it stands in. */
-export async function brokenReferences(sheet: PageEditor): Promise<BrokenBlock[]> {
-  const { document, original, page } = sheet;
-  const found = await stillBroken(original.slice(document.prefix.length), sheet);
+export async function brokenReferences(page: WikiPage): Promise<BrokenBlock[]> {
+  const { document, original, spec } = page;
+  const found = await stillBroken(original.slice(document.prefix.length), page);
   return found.flatMap(({ reference, reason, offset }) => {
     const block = document.blocks.findLast(({ origin }) => origin !== undefined && origin.offset <= offset);
     const isAboutCode = block && !block.marker && block.entry?.role !== ROLES.notice;
-    return isAboutCode ? [{ page: page.path, reference, reason, block }] : [];
+    return isAboutCode ? [{ page: spec.path, reference, reason, block }] : [];
   });
 }
 
-function stillBroken(text: string, { location, codebase, run, page }: PageEditor): ReturnType<typeof findBroken> {
-  return findBroken(text, location, codebase, { wikiPaths: page.wikiPaths ?? [...run.existing.keys()] });
+function stillBroken(text: string, { location, codebase, wikiPaths }: WikiPage): ReturnType<typeof findBroken> {
+  return findBroken(text, location, codebase, { wikiPaths });
 }
 
-/** What only a person can mend: broken references in their own text, and markers that cannot be read. */
-export function pointOut(sheet: PageEditor, broken: readonly BrokenBlock[]): BrokenReference[] {
+/** What only a person can fix: broken references in their own text, and markers that cannot be read. */
+export function pointOut(page: WikiPage, broken: readonly BrokenBlock[]): BrokenReference[] {
   const theirs = broken.filter(({ block }) => isPersons(block)).map(({ block, ...reference }) => reference);
-  const damaged = sectionsOf(sheet.document)
+  const damaged = sectionsOf(page.document)
     .filter(({ blocks }) => blocks.some(({ marker }) => marker?.kind === "damaged"))
     .map(({ title }) => ({
-      page: sheet.page.path,
+      page: page.spec.path,
       reference: `The marker under "${title}"`,
       reason: "cannot be read, so the text it describes is kept as a person's and no longer updated",
     }));
   return [...theirs, ...damaged];
 }
 
-/** The broken references in the bot's prose that no mend sets right. */
+/** The broken references in the bot's prose that no link fix sets right. */
 export async function brokenFindings(
-  sheet: PageEditor,
+  page: WikiPage,
   sections: readonly BotSection[],
   broken: readonly BrokenBlock[],
-  { linkFixes: mends, traces }: Staleness,
+  { linkFixes, traces }: Staleness,
 ): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const { blocks, state } of sections) {
     for (const block of blocks.filter(({ entry }) => isProse(entry))) {
       const own = broken.filter((reference) => reference.block === block);
-      const mend = own.length > 0 ? mends.find((candidate) => candidate.block === block) : undefined;
-      const left = mend ? await stillBroken(mend.text, sheet) : own;
+      const fix = own.length > 0 ? linkFixes.find((candidate) => candidate.block === block) : undefined;
+      const left = fix ? await stillBroken(fix.text, page) : own;
       for (const { reference, reason } of left) {
         const linked = traces.get(block)?.find(({ link }) => decodeUrl(draftUrl(link)) === reference);
-        const clues = await cluesFor(reference, state.commit, sheet);
+        const clues = await cluesFor(reference, state.commit, page);
         const path = linked?.path ?? clues[0]?.path;
         findings.push({
           text: reason.startsWith(reference) ? reason : `\`${reference}\`: ${reason}`,
@@ -77,8 +77,8 @@ export async function brokenFindings(
 }
 
 /** The changes that removed a name, which show what has taken its place. For a command, the name is its last word. */
-async function cluesFor(reference: string, since: string, sheet: PageEditor): Promise<CodeExcerpt[]> {
-  const past = await sheet.history(since);
+async function cluesFor(reference: string, since: string, page: WikiPage): Promise<CodeExcerpt[]> {
+  const past = await page.history(since);
   const name = reference
     .replace(/\(\)$|#L\d.*/, "")
     .split(/[\s.]/)

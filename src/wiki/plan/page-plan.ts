@@ -1,65 +1,78 @@
-import { type BotSection, botSections, sectionOf } from "../document/document.ts";
+import { botSections, sectionOf } from "../document/document.ts";
+import type { Edit } from "../document/edit/apply.ts";
 import { ROLES, TOP } from "../document/state.ts";
-import type { PageEditor } from "../write/page-editor.ts";
-import type { Rewrites } from "../write/sections.ts";
-import { withdrawalReason } from "../write/withdraw.ts";
-import { type BrokenBlock, brokenFindings } from "./broken.ts";
-import { contentsChange, type Derived, derivedChanges } from "./derived.ts";
-import { resteered, unconfiguredSections } from "./rewrites.ts";
-import { type Finding, fingerprint, type Reason } from "./stale/finding.ts";
-import { findStaleness, type Staleness } from "./stale/index.ts";
-import { readyLinkFixes } from "./stale/link-fixes.ts";
-import { unjudged } from "./verdicts.ts";
+import { type BrokenBlock, brokenFindings, brokenReferences } from "./broken.ts";
+import { computedChanges, contentsChanges } from "./computed-changes.ts";
+import { isUnwritten, removedSections, settingsRewrites } from "./rewrites.ts";
+import type { Finding, Reason } from "./stale/finding.ts";
+import { findStaleness, type Traces } from "./stale/index.ts";
+import type { LinkFix } from "./stale/link-fixes.ts";
+import { withoutStillTrue } from "./verdicts.ts";
+import type { WikiPage } from "./wiki-page.ts";
 
-/** All that is out of date on a page, found without a model. It leaves out findings already judged still true. */
-export interface Survey extends Staleness {
-  rewrites: Rewrites;
-  withdrawn: BotSection[];
-  derived: Derived[];
+/** One thing that is out of date on a page. Its kind says what sets it right. */
+export type StaleItem = { sectionId: string; reasons: Reason[]; fingerprint: string } & (
+  | { kind: "rewrite-section" }
+  | { kind: "remove-section" }
+  | { kind: "ask-model"; finding: Finding }
+  | { kind: "fix-links"; fix: LinkFix }
+  | { kind: "recompute"; edits: Edit[] }
+);
+
+export type StaleItemOf<Kind> = Extract<StaleItem, { kind: Kind }>;
+
+export interface PagePlan {
+  page: WikiPage;
+  items: StaleItem[];
+  /** Those in people's text included. */
+  broken: BrokenBlock[];
+  traces: Traces;
 }
 
-export interface StaleItem {
-  sectionId: string;
-  reason: Reason;
-  fingerprint: string;
-}
+export async function planPage(page: WikiPage): Promise<PagePlan> {
+  const broken = await brokenReferences(page);
+  // A page that is all people's has nothing to go stale, but its references can break.
+  if (isUnwritten(page)) return { page, items: [], broken, traces: new Map() };
 
-export async function survey(sheet: PageEditor, broken: readonly BrokenBlock[]): Promise<Survey> {
-  const withdrawn = unconfiguredSections(sheet);
-  const sections = botSections(sheet.document).filter(({ state }) => !withdrawn.some((gone) => gone.state === state));
-  const assessment = await findStaleness(sheet, sections, new Set(broken.map(({ block }) => block)));
-  const findings = [...assessment.findings, ...(await brokenFindings(sheet, sections, broken, assessment))];
-
-  const layoutNews = findings.filter(({ sectionId, block }) => sectionId === TOP && !block);
-  const newModules = layoutNews.flatMap(({ subject }) => subject ?? []);
-  const derived = await derivedChanges(sheet, newModules);
-  // A heading that a person adds is no reason for a pull request; one they rename breaks a link of ours.
-  const contents = broken.some(({ block }) => block.entry?.role === ROLES.contents) && contentsChange(sheet);
-  if (contents) derived.push(contents);
-  return { ...assessment, findings: await unjudged(findings, sheet), rewrites: resteered(sheet), withdrawn, derived };
-}
-
-/** The survey as one flat list. */
-export function staleness(
-  sheet: PageEditor,
-  { findings, linkFixes: mends, rewrites, withdrawn, derived }: Survey,
-): StaleItem[] {
-  const { language, notes } = sheet.run.config;
-  const settings = [...rewrites].flatMap(([sectionId, reasons]) =>
-    reasons.map((reason) => ({ sectionId, reason, fingerprint: fingerprint("settings", sectionId, language, notes) })),
+  const removals = removedSections(page);
+  const sections = botSections(page.document).filter(
+    ({ state }) => !removals.some((item) => item.sectionId === state.id),
   );
-  const withdrawals = withdrawn.map((section) => ({
-    sectionId: section.state.id,
-    reason: withdrawalReason(sheet, section),
-    fingerprint: fingerprint("withdrawn", section.state.id),
-  }));
-  const links = readyLinkFixes(mends, findings).flatMap((mend) => {
-    const sectionId = sectionOf(sheet.document, mend.block)?.state.id ?? TOP;
-    return mend.reasons.map((reason) => ({ sectionId, reason, fingerprint: mend.fingerprint }));
-  });
-  return [...settings, ...withdrawals, ...findings.map(stalenessOf), ...links, ...derived];
+  const staleness = await findStaleness(page, sections, new Set(broken.map(({ block }) => block)));
+  const findings = [...staleness.findings, ...(await brokenFindings(page, sections, broken, staleness))];
+  const newModules = findings.flatMap(
+    ({ sectionId, block, subject }) => (sectionId === TOP && !block && subject) || [],
+  );
+  // A heading that a person adds is no reason for a pull request. One that they rename breaks a link of ours.
+  const isContentsBroken = broken.some(({ block }) => block.entry?.role === ROLES.contents);
+
+  const items = [
+    ...settingsRewrites(page),
+    ...removals,
+    ...(await withoutStillTrue(findings, page)).map(findingItem),
+    ...staleness.linkFixes.map((fix) => linkItem(fix, page)),
+    ...(await computedChanges(page, { newModules })),
+    ...(isContentsBroken ? contentsChanges(page, false) : []),
+  ];
+  return { page, items, broken, traces: staleness.traces };
 }
 
-export function stalenessOf(finding: Finding): StaleItem {
-  return { sectionId: finding.sectionId, reason: finding, fingerprint: finding.fingerprint };
+export function itemsOf<Kind extends StaleItem["kind"]>(kind: Kind, items: readonly StaleItem[]): StaleItemOf<Kind>[] {
+  return items.filter((item): item is StaleItemOf<Kind> => item.kind === kind);
+}
+
+/** Leaves out link fixes in blocks that await the model: pointing their links at the head would hide the doubt. */
+export function outstanding(items: readonly StaleItem[]): StaleItem[] {
+  const doubted = new Set(itemsOf("ask-model", items).map(({ finding }) => finding.block));
+  return items.filter((item) => item.kind !== "fix-links" || !doubted.has(item.fix.block));
+}
+
+function findingItem(finding: Finding): StaleItem {
+  const { sectionId, fingerprint } = finding;
+  return { kind: "ask-model", finding, sectionId, reasons: [finding], fingerprint };
+}
+
+function linkItem(fix: LinkFix, { document }: WikiPage): StaleItem {
+  const sectionId = sectionOf(document, fix.block)?.state.id ?? TOP;
+  return { kind: "fix-links", fix, sectionId, reasons: fix.reasons, fingerprint: fix.fingerprint };
 }

@@ -4,97 +4,101 @@ import { WikiError } from "../../errors.ts";
 import { type BotSection, botSections, findSection } from "../document/document.ts";
 import { isTakenOver } from "../document/edit/rewrite.ts";
 import { TOP } from "../document/state.ts";
-import { type PageEditor, steeringDigest } from "../write/page-editor.ts";
-import type { Rewrites } from "../write/sections.ts";
-import type { Reason } from "./stale/finding.ts";
+import type { Task } from "../run.ts";
+import type { StaleItem } from "./page-plan.ts";
+import { fingerprint, type Reason } from "./stale/finding.ts";
+import type { WikiPage } from "./wiki-page.ts";
+
+/** The sections to write anew, and why. `TOP` stands for the title and summary. */
+export type Rewrites = ReadonlyMap<string, Reason[]>;
 
 const ON_REQUEST: Reason = { text: "Regenerated on request" };
 
-export function isUnwritten({ document }: PageEditor): boolean {
+export function isUnwritten({ document }: WikiPage): boolean {
   return botSections(document).length === 0;
 }
 
 /** What is to be written whatever the state of the code: a first page, or a regeneration. */
-export function askedRewrites(sheet: PageEditor): Rewrites | undefined {
-  const {
-    page,
-    run: { task },
-  } = sheet;
-  if (task.kind === "revise") return undefined;
-  if (isUnwritten(sheet))
-    return withReason([TOP, ...page.sections.map(({ id }) => id)], { text: "Written for the first time" });
+export function requestedRewrites(page: WikiPage, task: Exclude<Task, { kind: "revise" }>): Rewrites | undefined {
+  if (isUnwritten(page))
+    return withReason([TOP, ...page.spec.sections.map(({ id }) => id)], { text: "Written for the first time" });
   if (task.kind === "update") return undefined;
-  return task.section === undefined ? everything(sheet, ON_REQUEST) : namedSection(sheet, task.section);
+  return task.section === undefined ? allSections(page, ON_REQUEST) : namedSection(page, task.section);
 }
 
 /** All that the bot may write: not the sections that a person has deleted or taken over. */
-export function everything(sheet: PageEditor, reason: Reason): Rewrites {
-  const standing = botSections(sheet.document).filter(
-    (section) => isConfigured(section, sheet) && !isTakenOver(section),
-  );
-  return withReason([...standing.map(({ state }) => state.id), ...unwrittenSections(sheet)], reason);
+export function allSections(page: WikiPage, reason: Reason): Rewrites {
+  const standing = botSections(page.document).filter((section) => isConfigured(section, page) && !isTakenOver(section));
+  return withReason([...standing.map(({ state }) => state.id), ...unwrittenSections(page)], reason);
 }
 
-/** Naming a deleted section is the way to have it back. */
-function namedSection(sheet: PageEditor, name: string): Rewrites {
-  const names = (id: string, title: string): string[] => [id, slug(title), slug(sheet.nameOf(id))];
-  const section = sheet.page.sections.find(({ id, title }) => names(id, title).includes(slug(name.trim())));
+/** A section that a person deleted comes back only when it is asked for by name. */
+function namedSection(page: WikiPage, name: string): Rewrites {
+  const names = (id: string, title: string): string[] => [id, slug(title), slug(page.titleOf(id))];
+  const section = page.spec.sections.find(({ id, title }) => names(id, title).includes(slug(name.trim())));
   if (section) return withReason([section.id], ON_REQUEST);
   throw new WikiError("config", {
-    problem: `${sheet.page.path} has no generated section called "${name}".`,
-    advice: `Name one of: ${sheet.page.sections.map(({ id }) => sheet.nameOf(id)).join(", ")}.`,
+    problem: `${page.spec.path} has no generated section called "${name}".`,
+    advice: `Name one of: ${page.spec.sections.map(({ id }) => page.titleOf(id)).join(", ")}.`,
   });
 }
 
 /** The sections that the settings have added, or that were written under other settings. */
-export function resteered(sheet: PageEditor): Rewrites {
+export function settingsRewrites(page: WikiPage): StaleItem[] {
   const rewrites = new Map<string, Reason[]>();
-  const since = findSection(sheet.document, TOP)?.state.commit;
-  for (const id of unwrittenSections(sheet)) {
-    rewrites.set(id, [{ text: "The section was added to the configuration", cause: configCause(sheet, since) }]);
+  const since = findSection(page.document, TOP)?.state.commit;
+  for (const id of unwrittenSections(page)) {
+    rewrites.set(id, [{ text: "The section was added to the configuration", cause: configCause(page, since) }]);
   }
-  for (const section of botSections(sheet.document)) {
+  for (const section of botSections(page.document)) {
     const { id, writer, steering, commit } = section.state;
-    if (
-      writer === "none" ||
-      steering === steeringDigest(sheet.run) ||
-      !isConfigured(section, sheet) ||
-      isTakenOver(section)
-    )
+    if (writer === "none" || steering === page.steering || !isConfigured(section, page) || isTakenOver(section))
       continue;
     rewrites.set(id, [
-      { text: "The notes or the language changed in the configuration", cause: configCause(sheet, commit) },
+      { text: "The notes or the language changed in the configuration", cause: configCause(page, commit) },
     ]);
   }
-  return rewrites;
+  const { language, notes } = page.wiki.config;
+  return [...rewrites].map(([sectionId, reasons]) => ({
+    kind: "rewrite-section",
+    sectionId,
+    reasons,
+    fingerprint: fingerprint("settings", sectionId, language, notes),
+  }));
 }
 
-export function structuralSections(sheet: PageEditor): Rewrites {
-  const sections = botSections(sheet.document).filter((section) => section.state.writer === "none");
+export function structuralSections(page: WikiPage): Rewrites {
+  const sections = botSections(page.document).filter((section) => section.state.writer === "none");
   const ids = sections
-    .filter((section) => isConfigured(section, sheet) && !isTakenOver(section))
+    .filter((section) => isConfigured(section, page) && !isTakenOver(section))
     .map(({ state }) => state.id);
   return withReason(ids, { text: "It was written without a model, and there is one now" });
 }
 
-export function unconfiguredSections(sheet: PageEditor): BotSection[] {
-  return botSections(sheet.document).filter((section) => !isConfigured(section, sheet));
+export function removedSections(page: WikiPage): StaleItem[] {
+  const unconfigured = botSections(page.document).filter((section) => !isConfigured(section, page));
+  return unconfigured.map(({ state }) => ({
+    kind: "remove-section",
+    sectionId: state.id,
+    reasons: [{ text: "The section was removed from the configuration", cause: configCause(page, state.commit) }],
+    fingerprint: fingerprint("withdrawn", state.id),
+  }));
 }
 
-export function configCause({ codebase }: PageEditor, since: string | undefined): Reason["cause"] {
+function configCause({ codebase }: WikiPage, since: string | undefined): Reason["cause"] {
   const path = CONFIG_PATHS.find((candidate) => codebase.files.has(candidate)) ?? CONFIG_PATHS[0];
   return since && path ? { since, path } : undefined;
 }
 
 /** With the page marker gone, a missing section cannot be told from a deleted one, so none is added. */
-function unwrittenSections({ document, page }: PageEditor): string[] {
+function unwrittenSections({ document, spec }: WikiPage): string[] {
   const written = findSection(document, TOP)?.state.page?.sections;
-  const ids = page.sections.map(({ id }) => id);
+  const ids = spec.sections.map(({ id }) => id);
   return written ? ids.filter((id) => !written.includes(id) && !findSection(document, id)) : [];
 }
 
-function isConfigured({ state }: BotSection, { page }: PageEditor): boolean {
-  return state.id === TOP || page.sections.some(({ id }) => id === state.id);
+function isConfigured({ state }: BotSection, { spec }: WikiPage): boolean {
+  return state.id === TOP || spec.sections.some(({ id }) => id === state.id);
 }
 
 function withReason(ids: readonly string[], reason: Reason): Rewrites {

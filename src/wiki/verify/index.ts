@@ -3,9 +3,9 @@ import { toString as plainText } from "mdast-util-to-string";
 import type { LineRange } from "../../code/codebase.ts";
 import { ownTurn } from "../../code/pace.ts";
 import { WikiError } from "../../errors.ts";
-import type { Evidence } from "../document/draft.ts";
+import type { Draft, Evidence } from "../document/draft.ts";
 import { anchorsOf, headingsOf, type PageHeading, writeMarkdown } from "../document/markdown.ts";
-import type { Page, Run, VerifiedDraft } from "../run.ts";
+import type { Run } from "../run.ts";
 import { isTooDense } from "../safety/density.ts";
 import { readUntrusted } from "../safety/untrusted.ts";
 import { unlinkDeadAnchors } from "./anchors.ts";
@@ -26,13 +26,18 @@ export interface Scope {
   anchors?: readonly string[];
 }
 
+export interface VerifiedDraft {
+  draft: Draft;
+  evidence: Evidence;
+}
+
 /** Twice the longest answer we ask for. */
 const MAX_ANSWER_LENGTH = 120_000;
 
 /** Turns a whole answer into a draft that is safe to publish and in which every reference holds. */
 export async function verifyDraft(
   answer: string,
-  page: { title: string; sections: Page["sections"] },
+  page: { title: string; sections: { id: string; title: string }[] },
   scope: Scope,
 ): Promise<VerifiedDraft> {
   const { config, model } = scope.run;

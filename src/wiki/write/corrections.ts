@@ -14,9 +14,9 @@ const MAX_REMEMBERED_BLOCKS = 300;
 const openingsSchema = z.array(z.tuple([z.string(), z.string()]));
 
 /** What a new draft of these sections must respect: revisions, people's text, and what people deleted. */
-export async function correctionsFor(sheet: PageEditor, sectionIds: readonly string[]): Promise<string[]> {
-  const sections = botSections(sheet.document).filter(({ state }) => sectionIds.includes(state.id));
-  const openings = await recallOpenings(sheet);
+export async function correctionsFor(editor: PageEditor, sectionIds: readonly string[]): Promise<string[]> {
+  const sections = botSections(editor.document).filter(({ state }) => sectionIds.includes(state.id));
+  const openings = await recallOpenings(editor);
   const quotes = sections.flatMap(({ title, blocks, state }) => {
     const section = JSON.stringify(title);
     const kept = blocks.filter(isKept).map((block) => JSON.stringify(openingOf(block)));
@@ -26,25 +26,25 @@ export async function correctionsFor(sheet: PageEditor, sectionIds: readonly str
       ...removed.map((text) => `This text was taken out of the section ${section}; do not say it again: ${text}`),
     ];
   });
-  const all = [...correctionsOf(sheet.document), ...quotes.slice(0, MAX_QUOTES)];
+  const all = [...correctionsOf(editor.document), ...quotes.slice(0, MAX_QUOTES)];
   return Promise.all(all.map((text) => redactSecrets(text)));
 }
 
-/** A marker holds too little to quote a deleted block. Should the cache be lost, the marker still keeps it out. */
-export async function rememberOpenings(sheet: PageEditor): Promise<void> {
-  const known = await recallOpenings(sheet);
-  const wanted = botSections(sheet.document).flatMap(({ state }) => state.removed.map(({ hash }) => hash));
-  const standing = sheet.document.blocks.filter(({ entry }) => isProse(entry));
+/** Caches the start of each block, to quote it to the model if a person deletes it. The marker holds only a hash. */
+export async function rememberOpenings(editor: PageEditor): Promise<void> {
+  const known = await recallOpenings(editor);
+  const wanted = botSections(editor.document).flatMap(({ state }) => state.removed.map(({ hash }) => hash));
+  const standing = editor.document.blocks.filter(({ entry }) => isProse(entry));
   const oldestFirst = [
     ...[...known].filter(([hash]) => !wanted.includes(hash)),
     ...[...known].filter(([hash]) => wanted.includes(hash)),
     ...standing.map((block) => [block.hash, openingOf(block)] as const),
   ];
-  await sheet.run.cache.set(keyOf(sheet), JSON.stringify([...new Map(oldestFirst.slice(-MAX_REMEMBERED_BLOCKS))]));
+  await editor.run.cache.set(keyOf(editor), JSON.stringify([...new Map(oldestFirst.slice(-MAX_REMEMBERED_BLOCKS))]));
 }
 
-async function recallOpenings(sheet: PageEditor): Promise<Map<string, string>> {
-  const stored = await sheet.run.cache.get(keyOf(sheet));
+async function recallOpenings(editor: PageEditor): Promise<Map<string, string>> {
+  const stored = await editor.run.cache.get(keyOf(editor));
   try {
     return new Map(openingsSchema.parse(JSON.parse(stored ?? "[]")));
   } catch {
@@ -52,8 +52,8 @@ async function recallOpenings(sheet: PageEditor): Promise<Map<string, string>> {
   }
 }
 
-function keyOf({ page }: PageEditor): string {
-  return `openings:1:${page.path}`;
+function keyOf({ spec }: PageEditor): string {
+  return `openings:1:${spec.path}`;
 }
 
 function openingOf({ node }: Block): string {

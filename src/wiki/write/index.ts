@@ -1,58 +1,52 @@
-import { ownTurn } from "../../code/pace.ts";
-import { findSection } from "../document/document.ts";
-import { TOP } from "../document/state.ts";
-import { type BrokenBlock, brokenReferences, pointOut } from "../plan/broken.ts";
-import { applyDerived, contentsChange, derivedChanges } from "../plan/derived.ts";
-import { type StaleItem, survey } from "../plan/page-plan.ts";
-import { askedRewrites, unconfiguredSections } from "../plan/rewrites.ts";
-import type { PageResult } from "../report.ts";
-import type { Page, Run } from "../run.ts";
-import { rememberOpenings } from "./corrections.ts";
-import { PageEditor } from "./page-editor.ts";
-import { revise } from "./revise.ts";
-import { writeSections } from "./sections.ts";
-import { update } from "./update.ts";
-import { withdraw } from "./withdraw.ts";
+import pLimit from "p-limit";
+import { estimateWork } from "../estimate.ts";
+import type { UpdatePlan } from "../plan/index.ts";
+import { chooseWork, type PageWork } from "../plan/work.ts";
+import type { PageResult, UpdateResult } from "../report.ts";
+import type { Run } from "../run.ts";
+import { PageWriter } from "./page-writer.ts";
+import { retirePage } from "./sections.ts";
+import { summarise } from "./summarise.ts";
+import { updatePage } from "./update-page.ts";
 
-/** Creates, updates, regenerates or revises one page, as `run.task` says. */
-export async function refreshPage(page: Page, run: Run): Promise<PageResult> {
-  const sheet = new PageEditor(page, run);
-  const broken = await brokenReferences(sheet);
-  const left = await carryOutTask(sheet, broken);
-  if (sheet.hasNotes) sheet.apply(contentsChange(sheet)?.edits ?? []);
-  recordChildren(sheet);
+const PAGES_AT_ONCE = 4;
 
-  await ownTurn();
-  const text = sheet.render();
-  if (text !== sheet.original && run.model) await rememberOpenings(sheet);
-  return {
-    content: text === sheet.original ? undefined : text,
-    changes: await sheet.changes(),
-    evidence: sheet.evidence,
-    pointedOut: pointOut(sheet, broken),
-    leftStale: await sheet.explain(left.map(({ sectionId, reason }) => ({ section: sheet.nameOf(sectionId), reason }))),
-  };
-}
-
-/** Returns what is known to be stale and was left so. */
-async function carryOutTask(sheet: PageEditor, broken: readonly BrokenBlock[]): Promise<StaleItem[]> {
-  const { task } = sheet.run;
-  const rewrites = askedRewrites(sheet);
-  if (!rewrites && task.kind === "update") {
-    const left = await update(sheet, await survey(sheet, broken));
-    if (sheet.rewritten.size > 0) applyDerived(sheet, await derivedChanges(sheet));
-    return left;
+/** Carries out `run.task` on a plan, and returns the files to write. It writes nothing itself. */
+export async function applyUpdate(plan: UpdatePlan, run: Run): Promise<UpdateResult> {
+  const work = chooseWork(plan, run);
+  const writer = new PageWriter(run, plan.layout);
+  if (run.model && work.pages.length > 0 && plan.layout.pages.some(({ path }) => !run.existing.has(path))) {
+    const { usd } = await estimateWork(work.pages, writer, run);
+    run.progress({ kind: "step", step: "plan", detail: `${work.pages.length} pages, about $${usd.toFixed(2)}` });
   }
-  if (task.kind === "regenerate" && task.section === undefined) withdraw(sheet, unconfiguredSections(sheet));
-  if (rewrites) await writeSections(sheet, rewrites);
-  else if (task.kind === "revise") await revise(sheet, task);
-  applyDerived(sheet, await derivedChanges(sheet));
-  return [];
+
+  const updated = await updatePages(work.pages, writer, run);
+  const retired = work.retired.map((path) => retirePage(path, run.existing.get(path) ?? ""));
+  run.signal.throwIfAborted();
+  return summarise(run, [...updated, ...retired], [...writer.read]);
 }
 
-/** A name that is merely no longer needed waits until the page changes anyway. */
-function recordChildren({ document, page, hasNotes }: PageEditor): void {
-  const state = findSection(document, TOP)?.state.page;
-  if (!state || !page.children) return;
-  if (hasNotes || page.children.some((name) => !state.children.includes(name))) state.children = [...page.children];
+/** After a failure no page starts, but those under way finish, so that a retry finds their answers cached. */
+async function updatePages(pages: PageWork[], writer: PageWriter, run: Run): Promise<PageResult[]> {
+  const show = ({ plan }: PageWork, state: "waiting" | "writing" | "done" | "unchanged"): void => {
+    if (pages.length > 1) run.progress({ kind: "page", page: plan.page.spec.path, state });
+  };
+  const failures: unknown[] = [];
+
+  for (const work of pages) show(work, "waiting");
+  const results = await pLimit(PAGES_AT_ONCE).map(pages, async (work) => {
+    if (failures.length > 0) return [];
+    try {
+      run.signal.throwIfAborted();
+      show(work, "writing");
+      const result = await updatePage(work, writer, run);
+      show(work, result.content === undefined ? "unchanged" : "done");
+      return [result];
+    } catch (error) {
+      failures.push(error);
+      return [];
+    }
+  });
+  if (failures.length > 0) throw failures[0];
+  return results.flat();
 }

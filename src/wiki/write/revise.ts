@@ -5,58 +5,61 @@ import { readInstructions } from "../../model/prompts/edit-answer.ts";
 import { readDecline, reviseRequest } from "../../model/prompts/revise.ts";
 import { repositoryTools } from "../../model/tools.ts";
 import type { Block } from "../document/blocks.ts";
-import { botSections, correctionsOf, sectionOf, sectionsOf, stateOf } from "../document/document.ts";
+import { correctionsOf, sectionOf, sectionsOf, stateOf } from "../document/document.ts";
 import type { Edit } from "../document/edit/apply.ts";
 import { freshCorrectionMarker } from "../document/edit/fresh.ts";
 import { isProse, ROLES, TOP } from "../document/state.ts";
-import { findStaleness } from "../plan/stale/index.ts";
+import type { Traces } from "../plan/stale/index.ts";
 import type { Task } from "../run.ts";
-import { showCode } from "./code-shown.ts";
-import { judge } from "./instructions.ts";
+import { verifyEdits } from "./edit/answer.ts";
+import { showCode } from "./edit/code-shown.ts";
+import { type EditRequest, showBlocks } from "./edit/request.ts";
 import type { PageEditor } from "./page-editor.ts";
-import { type EditRequest, showBlocks } from "./question.ts";
 
-type Revision = Extract<Task, { kind: "revise" }>;
+type ReviseTask = Extract<Task, { kind: "revise" }>;
 
 const MAX_CORRECTION_CHARACTERS = 500;
 const MAX_CORRECTIONS = 30;
 
 /** Makes the edit that a maintainer asked for, and records it in the page so that later runs keep to it. */
-export async function revise(sheet: PageEditor, task: Revision): Promise<void> {
-  const { model } = sheet.run;
+export async function revise(editor: PageEditor, task: ReviseTask, traces: Traces): Promise<void> {
+  const { model } = editor.run;
   if (!model) throw refusal("Revising needs a model, and none is set.", "Edit the page yourself: your words are kept.");
   const instruction = (await redactSecrets(task.instruction)).replace(/\s+/g, " ").trim();
-  const question = await reviseQuestion(sheet, { ...task, instruction });
-  sheet.step("model");
-  const answer = await model.complete(question.request);
-  const judgement = await judge(sheet, readInstructions(answer), question, ROLES.revised);
+  const asked = await requestForRevision(editor, { ...task, instruction }, traces);
+  editor.step("model");
+  const answer = await model.complete(asked.request);
+  const judgement = await verifyEdits(editor, readInstructions(answer), asked, ROLES.revised);
   const edits = judgement.edits.filter(
     ({ kind, target, fresh }) => kind !== "replace" || fresh.length !== 1 || fresh[0]?.hash !== target.hash,
   );
   if (edits.length === 0) throw nothingRevised(readDecline(answer), judgement.hasFailures);
 
-  const titles = new Set(edits.map((edit) => recordEdit(sheet, edit, instruction)));
-  sheet.apply(edits);
+  const titles = new Set(edits.map((edit) => recordEdit(editor, edit, instruction)));
+  editor.apply(edits);
   const place = task.target ? `In ${[...titles].join(", ")}: ` : "";
-  recordCorrection(sheet, `${place}${instruction}`);
+  recordCorrection(editor, `${place}${instruction}`);
 }
 
-export async function reviseQuestion(sheet: PageEditor, { instruction, target }: Revision): Promise<EditRequest> {
-  const { document, codebase, run } = sheet;
-  const candidates = target ? blocksAt(sheet, target.lines) : document.blocks;
+export async function requestForRevision(
+  editor: PageEditor,
+  { instruction, target }: ReviseTask,
+  traces: Traces,
+): Promise<EditRequest> {
+  const { document, codebase, run } = editor;
+  const candidates = target ? blocksAt(editor, target.lines) : document.blocks;
   const numbered = candidates.filter(({ entry }) => isProse(entry));
   if (numbered.length === 0) {
     throw refusal(
-      `${target ? "Those lines hold" : `${sheet.page.path} holds`} no generated prose, and what people wrote is never rewritten.`,
+      `${target ? "Those lines hold" : `${editor.spec.path} holds`} no generated prose, and what people wrote is never rewritten.`,
       "Edit the text directly, or ask about a generated paragraph.",
     );
   }
-  const { traces } = await findStaleness(sheet, botSections(document), new Set());
   const cited = target ? numbered.flatMap((block) => traces.get(block) ?? []) : [];
   const touched = sectionsOf(document).filter(({ blocks }) => blocks.some((block) => numbered.includes(block)));
   const request = reviseRequest({
     config: run.config,
-    sections: await showBlocks(sheet, { numbered, traces }, (block) =>
+    sections: await showBlocks(editor, { numbered, traces }, (block) =>
       touched.some(({ blocks }) => blocks.includes(block)),
     ),
     instruction,
@@ -87,23 +90,23 @@ function blocksAt({ document, original }: PageEditor, { start, end }: LineRange)
 }
 
 /** The old wording is recorded as if a person had deleted it, so that no regeneration brings it back. */
-function recordEdit(sheet: PageEditor, { kind, target, fresh }: Edit, instruction: string): string {
-  const section = sectionOf(sheet.document, target);
+function recordEdit(editor: PageEditor, { kind, target, fresh }: Edit, instruction: string): string {
+  const section = sectionOf(editor.document, target);
   if (kind === "replace" && target.entry && target.entry.role !== ROLES.summary)
     section?.state.removed.push(target.entry);
   for (const { entry } of fresh) if (entry) entry.role = ROLES.revised;
-  sheet.note(section?.state.id ?? TOP, [{ text: `Revised on request: ${instruction.slice(0, 200)}` }]);
-  return sheet.nameOf(section?.state.id ?? TOP);
+  editor.recordChange(section?.state.id ?? TOP, [{ text: `Revised on request: ${instruction.slice(0, 200)}` }]);
+  return editor.titleOf(section?.state.id ?? TOP);
 }
 
-function recordCorrection(sheet: PageEditor, instruction: string): void {
+function recordCorrection(editor: PageEditor, instruction: string): void {
   const text = [...instruction].slice(0, MAX_CORRECTION_CHARACTERS).join("").trim();
-  const { blocks } = sheet.document;
+  const { blocks } = editor.document;
   const earlier = blocks.filter(({ marker }) => marker?.kind === "correction");
   const target = earlier.at(-1) ?? blocks.find(stateOf);
-  if (!target || correctionsOf(sheet.document).includes(text)) return;
+  if (!target || correctionsOf(editor.document).includes(text)) return;
   const expired = earlier.slice(0, Math.max(0, earlier.length + 1 - MAX_CORRECTIONS));
-  sheet.apply([
+  editor.apply([
     { kind: "insert-after", target, fresh: freshCorrectionMarker(text) },
     ...expired.map((old): Edit => ({ kind: "replace", target: old, fresh: [] })),
   ]);

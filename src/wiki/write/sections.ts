@@ -1,93 +1,126 @@
 import { ownTurn } from "../../code/pace.ts";
-import type { Block } from "../document/blocks.ts";
-import { type BotSection, findSection } from "../document/document.ts";
+import { type Block, isPersons } from "../document/blocks.ts";
+import { type BotSection, botSections, findSection, readDocument } from "../document/document.ts";
 import type { Draft, DraftSection } from "../document/draft.ts";
+import { applyEdits } from "../document/edit/apply.ts";
 import { withoutRepeats } from "../document/edit/echoes.ts";
 import { appendTop, freshHeading, replaceByRole, rewriteTop } from "../document/edit/frame.ts";
 import { freshBlocks, freshSectionMarker } from "../document/edit/fresh.ts";
 import { rewriteSection } from "../document/edit/rewrite.ts";
-import { insertSection } from "../document/edit/sections.ts";
+import { insertSection, sectionRemoval } from "../document/edit/sections.ts";
+import { renderDocument } from "../document/render.ts";
 import { TOP } from "../document/state.ts";
+import { itemsOf, type StaleItem } from "../plan/page-plan.ts";
+import type { Rewrites } from "../plan/rewrites.ts";
 import type { Reason } from "../plan/stale/finding.ts";
 import { digestModules } from "../plan/stale/modules.ts";
+import type { PageResult } from "../report.ts";
 import { correctionsFor } from "./corrections.ts";
 import type { PageEditor } from "./page-editor.ts";
 
-/** The sections to write anew, `TOP` among them for the title and summary, and why. */
-export type Rewrites = ReadonlyMap<string, Reason[]>;
-
 /** Writes sections from one new draft, around all that people have written or deleted in them. */
-export async function writeSections(sheet: PageEditor, rewrites: Rewrites): Promise<void> {
-  const ids = sheet.page.sections.map(({ id }) => id).filter((id) => rewrites.has(id));
+export async function writeSections(editor: PageEditor, rewrites: Rewrites): Promise<void> {
+  const ids = editor.spec.sections.map(({ id }) => id).filter((id) => rewrites.has(id));
   if (ids.length === 0 && !rewrites.has(TOP)) return;
-  const draft = await draftSections(sheet, ids);
-  if (rewrites.has(TOP)) writeTop(sheet, draft, rewrites.get(TOP) ?? []);
+  const draft = await draftSections(editor, ids);
+  if (rewrites.has(TOP)) writeTop(editor, draft, rewrites.get(TOP) ?? []);
   for (const id of ids) {
     await ownTurn();
     const drafted = draft.sections.find((section) => section.id === id);
-    const changed = drafted !== undefined && writeSection(sheet, drafted);
-    sheet.rewritten.add(id);
-    if (changed) sheet.note(id, rewrites.get(id) ?? []);
+    const changed = drafted !== undefined && writeSection(editor, drafted);
+    editor.rewritten.add(id);
+    if (changed) editor.recordChange(id, rewrites.get(id) ?? []);
   }
   // A section that came back empty is recorded too, or it would be paid for again on every push.
-  const page = findSection(sheet.document, TOP)?.state.page;
+  const page = findSection(editor.document, TOP)?.state.page;
   if (page) page.sections = [...new Set([...page.sections, ...ids])];
 }
 
 /** With no ids, the whole page is drafted, for its title and summary. */
-export async function draftSections(sheet: PageEditor, ids: readonly string[]): Promise<Draft> {
-  const isWhole = ids.length === 0 || ids.length === sheet.page.sections.length;
-  const corrections = await correctionsFor(sheet, ids);
-  const { draft, evidence } = await sheet.page.draft({ corrections, sectionIds: isWhole ? undefined : ids });
-  sheet.addEvidence(evidence);
+export async function draftSections(editor: PageEditor, ids: readonly string[]): Promise<Draft> {
+  const isWhole = ids.length === 0 || ids.length === editor.spec.sections.length;
+  const corrections = await correctionsFor(editor, ids);
+  const { draft, evidence } = await editor.writer.draft(editor.spec, {
+    corrections,
+    sectionIds: isWhole ? undefined : ids,
+  });
+  editor.addEvidence(evidence);
   return draft;
 }
 
-function writeTop(sheet: PageEditor, draft: Draft, reasons: readonly Reason[]): void {
-  const top = findSection(sheet.document, TOP);
-  const modules = digestModules(sheet.codebase, sheet.covers);
+function writeTop(editor: PageEditor, draft: Draft, reasons: readonly Reason[]): void {
+  const top = findSection(editor.document, TOP);
+  const modules = digestModules(editor.codebase, editor.spec.covers);
   if (!top) {
-    const state = { ...sheet.freshState(TOP), page: { sections: [], children: [], modules } };
-    appendTop(sheet.document, draft, state, sheet.run.model?.name, sheet);
+    const state = { ...editor.freshState(TOP), page: { sections: [], children: [], modules } };
+    appendTop(editor.document, draft, state, editor.run.model?.name, editor);
     return;
   }
-  const edits = rewriteTop(top, draft, sheet.run.model?.name, sheet);
-  sheet.apply(edits);
+  const edits = rewriteTop(top, draft, editor.run.model?.name, editor);
+  editor.apply(edits);
   const isNewLayout = top.state.page?.modules !== modules;
-  if (restamp(sheet, top, edits.length > 0 || isNewLayout)) sheet.note(TOP, reasons);
+  if (updateMarker(editor, top, edits.length > 0 || isNewLayout)) editor.recordChange(TOP, reasons);
   if (top.state.page) top.state.page.modules = modules;
 }
 
-function writeSection(sheet: PageEditor, drafted: DraftSection): boolean {
-  const { document, page } = sheet;
-  const heading = freshHeading(drafted.title, 2, sheet);
-  const body = draftedBlocks(sheet, drafted);
+function writeSection(editor: PageEditor, drafted: DraftSection): boolean {
+  const { document, spec } = editor;
+  const heading = freshHeading(drafted.title, 2, editor);
+  const body = draftedBlocks(editor, drafted);
   const section = findSection(document, drafted.id);
   if (section) {
     const edits = [...replaceByRole(section, heading), ...rewriteSection(section, body, document)];
-    sheet.apply(edits);
-    return restamp(sheet, section, edits.length > 0);
+    editor.apply(edits);
+    return updateMarker(editor, section, edits.length > 0);
   }
   const unsaid = withoutRepeats(body, document);
   if (unsaid.length === 0) return false;
-  const blocks = [...heading, ...freshSectionMarker(sheet.freshState(drafted.id)), ...unsaid];
+  const blocks = [...heading, ...freshSectionMarker(editor.freshState(drafted.id)), ...unsaid];
   insertSection(
     document,
     drafted.id,
     blocks,
-    page.sections.map(({ id }) => id),
+    spec.sections.map(({ id }) => id),
   );
   return true;
 }
 
-export function draftedBlocks(sheet: PageEditor, drafted: DraftSection): Block[] {
-  return drafted.blocks.flatMap((markdown) => freshBlocks(markdown, sheet));
+export function draftedBlocks(editor: PageEditor, drafted: DraftSection): Block[] {
+  return drafted.blocks.flatMap((markdown) => freshBlocks(markdown, editor));
 }
 
 /** A section whose text and settings came out the same keeps its marker, so that nothing is proposed for it. */
-function restamp(sheet: PageEditor, { state }: BotSection, isEdited: boolean): boolean {
-  const { commit, writer, steering } = sheet.freshState(state.id);
+function updateMarker(editor: PageEditor, { state }: BotSection, isEdited: boolean): boolean {
+  const { commit, writer, steering } = editor.freshState(state.id);
   if (!isEdited && state.writer === writer && state.steering === steering) return false;
   Object.assign(state, { commit, writer, steering });
   return true;
+}
+
+/** Removes sections that are no longer configured. The marker forgets them, so that they can be configured again. */
+export function removeSections(editor: PageEditor, items: readonly StaleItem[]): void {
+  for (const { sectionId, reasons } of itemsOf("remove-section", items)) {
+    editor.recordChange(sectionId, reasons);
+    const page = findSection(editor.document, TOP)?.state.page;
+    if (page) page.sections = page.sections.filter((id) => id !== sectionId);
+    const section = findSection(editor.document, sectionId);
+    if (section) editor.apply(sectionRemoval(section));
+  }
+}
+
+/** Deletes a deep page whose subject is gone. If a person wrote in it, only their text stays, and the page is theirs. */
+export function retirePage(path: string, pageText: string): PageResult {
+  const document = readDocument(pageText);
+  const sections = botSections(document);
+  const result = { path, evidence: { checked: 0, corrected: 0, removed: [] }, pointedOut: [], leftStale: [] };
+  if (sections.length === 0) return { ...result, content: undefined, changes: [] };
+
+  const hasPersonsText = document.blocks.some(isPersons) || document.prefix.includes("\n");
+  const text = `The wiki no longer has a page on this subject${hasPersonsText ? "; only what people wrote in it is kept" : ""}`;
+  const changes = [{ page: path, section: sections[0]?.title ?? path, reasons: [{ text, commit: undefined }] }];
+  if (!hasPersonsText) return { ...result, content: null, changes };
+  const title = document.blocks.find(({ node }) => node.type === "heading" && node.depth === 1);
+  const edits = sections.flatMap(sectionRemoval).filter(({ target }) => target !== title);
+  applyEdits(document, edits);
+  return { ...result, content: renderDocument(document), changes };
 }

@@ -2,7 +2,7 @@ import { asWikiError } from "../../github/errors.ts";
 import { findPullRequest, type PullRequest } from "../../github/pull-request.ts";
 import { clip } from "../../text.ts";
 import { isBotPage } from "../../wiki/document/summary.ts";
-import { inspectWiki } from "../../wiki/index.ts";
+import { planUpdate } from "../../wiki/plan/index.ts";
 import type { Run } from "../../wiki/run.ts";
 import { inertCode } from "../../wiki/safety/text.ts";
 import { SWITCHED_OFF } from "../repository/outcome.ts";
@@ -39,7 +39,7 @@ async function wikiSection(run: Run, webUrl: string): Promise<string> {
   const trigger = config.trigger !== "push" && `Updates follow \`trigger: ${config.trigger}\`.`;
   if (!isBotPage(existing.get(config.path) ?? "")) return paragraphs(`There is **no wiki yet** ${at}.`, trigger);
 
-  const { stale, broken } = await inspectWiki(run);
+  const { stale, broken } = await planUpdate(run);
   const findings = [
     ...stale.map(({ page, section, reasons }) => {
       const place = page === config.path ? prose(section) : `${inertCode(page)}, ${prose(section)}`;

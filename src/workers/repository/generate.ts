@@ -1,8 +1,9 @@
 import { createModel } from "../../model/create.ts";
 import { NO_USAGE, type Usage } from "../../model/model.ts";
-import { runPipeline } from "../../wiki/index.ts";
+import { planUpdate } from "../../wiki/plan/index.ts";
 import type { UpdateResult } from "../../wiki/report.ts";
 import type { Run } from "../../wiki/run.ts";
+import { applyUpdate } from "../../wiki/write/index.ts";
 import type { Workspace } from "../workspace.ts";
 import { addUsage } from "./pull-request/body/accumulate.ts";
 
@@ -28,7 +29,8 @@ export async function generate(
   const earlier = (await notes.get("unreportedUsage")) ?? NO_USAGE;
   let unreported: Usage | undefined;
   try {
-    const result = await runPipeline({ ...run, model });
+    run.progress({ kind: "step", step: "plan" });
+    const result = await applyUpdate(await planUpdate(run), { ...run, model });
     // What confirmed that the wiki is still true belongs to no pull request.
     if (result.files.length === 0) unreported = NO_USAGE;
     return { ...result, report: { ...result.report, usage: addUsage(earlier, result.report.usage) } };

@@ -6,8 +6,8 @@ import { NOTHING_TO_DO } from "../../github/errors.ts";
 import { BRANCH } from "../../github/names.ts";
 import { findPullRequest } from "../../github/pull-request.ts";
 import { deadlineSignal } from "../../wiki/deadline.ts";
-import { inspectWiki } from "../../wiki/index.ts";
-import type { Inspection } from "../../wiki/report.ts";
+import type { UpdatePlan } from "../../wiki/plan/index.ts";
+import { planUpdate } from "../../wiki/plan/index.ts";
 import { openDefaultRun, readHead, type Workspace } from "../workspace.ts";
 import { converge, type Job } from "./converge.ts";
 import { settingsHold } from "./holds.ts";
@@ -69,9 +69,9 @@ async function runRound(
   if (hold) return hold;
 
   const silent = await openDefaultRun(workspace, { commit: head, config, signal: deadlineFor(config) });
-  let inspection: Promise<Inspection> | undefined;
-  const inspectDefault = (): Promise<Inspection> => {
-    inspection ??= inspectWiki(silent);
+  let inspection: Promise<UpdatePlan> | undefined;
+  const inspectDefault = (): Promise<UpdatePlan> => {
+    inspection ??= planUpdate(silent);
     return inspection;
   };
   const onDefault = { ...silent, progress: reporter.progress };

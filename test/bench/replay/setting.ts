@@ -4,8 +4,8 @@ import { basename } from "node:path";
 import { openCodebase } from "../../../src/code/open-codebase.ts";
 import { DEFAULT_CONFIG } from "../../../src/config/repository.ts";
 import { NO_USAGE } from "../../../src/model/model.ts";
-import { runPipeline } from "../../../src/wiki/index.ts";
 import { temporaryFolder } from "../../support/repository.ts";
+import { updateWiki } from "../../wiki/fixture.ts";
 import { openRemembering } from "../../wiki/update/remembering.ts";
 
 const COMMITS = 200;
@@ -59,7 +59,7 @@ export async function openSetting({ clone, draft }) {
   }
 
   const answers = [readFileSync(draft, "utf8")];
-  const { files } = await runPipeline(
+  const { files } = await updateWiki(
     await runAt(
       commits[0],
       undefined,

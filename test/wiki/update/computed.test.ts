@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { recordedChildren } from "../../../src/wiki/document/summary.ts";
-import { retirePage } from "../../../src/wiki/write/retire.ts";
+import { retirePage } from "../../../src/wiki/write/sections.ts";
 import { PATH, visibleDiff, Wiki } from "./harness.ts";
 import { DRAFT, HTTP_TS, STORE_TS } from "./project.ts";
 
@@ -28,23 +28,21 @@ describe("the diagram", () => {
 
 describe("the list of deep pages", () => {
   function listing(...names) {
-    const paths = names.map((name) => `docs/wiki/${name}.md`);
-    const markdown = paths.map((path, index) => `- [${names[index]}](${path})`).join("\n");
-    const computed = async () => (markdown ? [{ id: "pages", sectionId: "overview", markdown }] : []);
-    return { children: names, wikiPaths: [PATH, ...paths], computed };
+    const pages = names.map((title) => ({ title, path: `docs/wiki/${title}.md`, paths: [] }));
+    return { children: names, pages };
   }
 
   test("is always current, around an item that a person reworded, and goes with the last page", async () => {
-    const wiki = await Wiki.written({ page: listing("client", "server", "tools") });
+    const wiki = await Wiki.written({ layout: listing("client", "server", "tools") });
     wiki.edit("(wiki/server.md)", "(wiki/server.md): start here");
-    wiki.page = listing("api", "client", "server");
+    wiki.layout = listing("api", "client", "server");
     await wiki.update();
     expect(wiki.text).toContain(
-      "\n\n- [api](wiki/api.md)\n- [client](wiki/client.md)\n- [server](wiki/server.md): start here\n\n",
+      "of answers.\n- [api](wiki/api.md)\n- [client](wiki/client.md)\n- [server](wiki/server.md): start here\n\n",
     );
     expect(recordedChildren(wiki.text)).toEqual(["api", "client", "server"]);
 
-    wiki.page = listing();
+    wiki.layout = listing();
     const { pointedOut } = await wiki.update();
     expect(wiki.text.match(/wiki\/\w+\.md/g)).toEqual(["wiki/server.md"]);
     expect(pointedOut).toMatchObject([{ reference: "docs/wiki/server.md" }]);
@@ -77,7 +75,7 @@ describe("the table of contents", () => {
 
 test("a retired page is deleted, or left with only what a person wrote", async () => {
   const wiki = await Wiki.written();
-  const retire = (text) => retirePage(PATH, { existing: new Map([[PATH, text]]) }).content;
+  const retire = (text) => retirePage(PATH, text).content;
   expect(retire(wiki.text)).toBeNull();
   const left = retire(wiki.text.replace("It gives up", "Ask us first.\n\nIt gives up"));
   expect(left).toBe("# fetcher\n\n## Overview\n\nAsk us first.\n");

@@ -2,11 +2,14 @@ import { diffLines } from "diff";
 import { openCodebase } from "../../../src/code/open-codebase.ts";
 import { repositoryConfigSchema } from "../../../src/config/repository.ts";
 import { NO_USAGE } from "../../../src/model/model.ts";
-import { moduleDiagram } from "../../../src/wiki/diagram/modules.ts";
-import { sectionSpecs } from "../../../src/wiki/plan/pages/page-spec.ts";
+import { actionOf } from "../../../src/wiki/estimate.ts";
+import { summarisePage } from "../../../src/wiki/plan/index.ts";
+import { planPage } from "../../../src/wiki/plan/page-plan.ts";
+import { layOut } from "../../../src/wiki/plan/pages/layout.ts";
+import { WikiPage } from "../../../src/wiki/plan/wiki-page.ts";
+import { choosePageWork } from "../../../src/wiki/plan/work.ts";
 import { verifyDraft } from "../../../src/wiki/verify/index.ts";
-import { refreshPage } from "../../../src/wiki/write/index.ts";
-import { inspectPage, planRefresh } from "../../../src/wiki/write/inspect.ts";
+import { updatePage } from "../../../src/wiki/write/update-page.ts";
 import { memoryCache } from "../../model/harness.ts";
 import { createRepository, temporaryFolder } from "../../support/repository.ts";
 import { DRAFT, FILES } from "./project.ts";
@@ -41,10 +44,12 @@ async function codebaseOf({ dir, head }, config) {
 export class Wiki {
   repository;
   text: string | undefined;
-  /** What `page.draft` answers with. */
+  /** What the page writer answers with. */
   draft = DRAFT;
   config = {};
+  /** Overrides for the page's spec, and for the layout around it. */
   page = {};
+  layout = {};
   webUrl: string | undefined = WEB_URL;
   modelName: string | undefined = "test-model";
   cache = memoryCache();
@@ -77,13 +82,14 @@ export class Wiki {
   }
 
   async refresh(task, answer = undefined) {
-    const result = await refreshPage(...(await this.open(task, answer)));
+    const { plan, run } = await this.open(task, answer);
+    const result = await updatePage(choosePageWork(plan, run), this.writerFor(run), run);
     this.text = result.content ?? this.text;
     return result;
   }
 
   async inspect() {
-    return inspectPage(...(await this.open({ kind: "update" })));
+    return summarisePage((await this.open({ kind: "update" })).plan);
   }
 
   async reasons() {
@@ -91,7 +97,8 @@ export class Wiki {
   }
 
   async plan() {
-    return planRefresh(...(await this.open({ kind: "update" })));
+    const { plan, run } = await this.open({ kind: "update" });
+    return { action: actionOf(choosePageWork(plan, run), run) };
   }
 
   /** A person's edit. It fails when there is nothing to edit, so that no test passes by accident. */
@@ -126,29 +133,22 @@ export class Wiki {
       signal: new AbortController().signal,
       progress: (event) => this.events.push(event),
     };
-    return [this.pageFor(run), run];
+    const found = await layOut(run);
+    const layout = { ...found, front: { ...found.front, ...this.page }, ...this.layout };
+    return { plan: await planPage(new WikiPage(layout.front, layout, run)), run };
   }
 
-  pageFor(run) {
-    const all = sectionSpecs(run.config.sections);
+  writerFor(run) {
     return {
-      path: PATH,
-      title: "fetcher",
-      isFront: true,
-      sections: all,
-      covers: () => true,
-      draft: async (options) => {
+      draft: async (spec, options) => {
         this.drafts.push(options);
-        const scope = { run: { ...run, model: undefined }, path: PATH };
-        const { draft, evidence } = await verifyDraft(this.draft, { title: "fetcher", sections: all }, scope);
+        const { draft, evidence } = await verifyDraft(this.draft, spec, {
+          run: { ...run, model: undefined },
+          path: PATH,
+        });
         const sections = draft.sections.filter(({ id }) => options.sectionIds?.includes(id) ?? true);
         return { draft: { ...draft, sections }, evidence };
       },
-      computed: async () => {
-        const markdown = await moduleDiagram(run.codebase);
-        return markdown ? [{ id: "diagram", sectionId: "architecture", markdown }] : [];
-      },
-      ...this.page,
     };
   }
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { pageToRevise } from "../../../src/wiki/plan/choose-page.ts";
+import { pageToRevise } from "../../../src/wiki/plan/target-page.ts";
 import { memoryCache } from "../../model/harness.ts";
 import { numberOf, PATH, replacing, visibleDiff, Wiki } from "./harness.ts";
 import { DRAFT, HTTP_TS, REWORDED } from "./project.ts";

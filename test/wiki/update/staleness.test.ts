@@ -31,7 +31,7 @@ describe("changes that cost nothing", () => {
   test("another model's name", async () => {
     const wiki = await Wiki.written();
     wiki.modelName = "newer-model";
-    expect(await wiki.plan()).toEqual({ action: "none", promptBytes: 0 });
+    expect(await wiki.plan()).toEqual({ action: "none" });
   });
 });
 

@@ -158,7 +158,7 @@ describe("an unusable answer", () => {
   });
 
   test("does not hold up the other pages of a deep wiki", async () => {
-    const wiki = await Wiki.written({ page: { wikiPaths: ["docs/WIKI.md", "docs/wiki/http.md"] } });
+    const wiki = await Wiki.written({ layout: { pages: [{ title: "HTTP", path: "docs/wiki/http.md", paths: [] }] } });
     wiki.repository.commit(FIVE);
     expect(await wiki.update("Nonsense.")).toMatchObject({ content: undefined, leftStale: [{ section: "Overview" }] });
   });

@@ -1,10 +1,9 @@
 import { expect, it } from "vitest";
-import { runPipeline } from "../../../src/wiki/index.ts";
 import { createRepository } from "../../support/repository.ts";
-import { runOn, shortlink } from "../fixture.ts";
+import { runOn, shortlink, updateWiki } from "../fixture.ts";
 
 async function wikiOf(repository, config = {}) {
-  const { files, report } = await runPipeline(await runOn(repository, { config, webUrl: undefined }));
+  const { files, report } = await updateWiki(await runOn(repository, { config, webUrl: undefined }));
   return { text: files[0].content, report };
 }
 

@@ -1,13 +1,27 @@
 import { posix } from "node:path";
+import Slugger, { slug } from "github-slugger";
 import type { Codebase } from "../../../code/codebase.ts";
 import { pagesFolder } from "../../../config/wiki-paths.ts";
 import { SHIPPING_SECTIONS, SUBSYSTEM_SECTIONS } from "../../../model/prompts/sections.ts";
 import { isBotPage, recordedChildren } from "../../document/summary.ts";
-import type { Run } from "../../run.ts";
+import type { WikiAtCommit } from "../../run.ts";
 import { configuredSubsystems } from "./configured.ts";
 import { discoverSubsystems, wholeParts } from "./discover.ts";
-import { type PageSpec, sectionSpecs } from "./page-spec.ts";
 import { isSource, SHIPPING_SLUG, type Subsystem } from "./subsystem.ts";
+
+/** What a page is about, before anything is read or written for it. */
+export interface PageSpec {
+  path: string;
+  title: string;
+  isFront: boolean;
+  /** Undefined on the front page. */
+  subject: string | undefined;
+  /** The folders or globs that a subsystem's page stands for. */
+  paths: string[];
+  sections: { id: string; title: string }[];
+  /** Whether a change to this file concerns the page even where no block cites it. */
+  covers(path: string): boolean;
+}
 
 /** Which pages the wiki should have at this commit. */
 export interface Layout {
@@ -21,18 +35,18 @@ export interface Layout {
   uncovered: string[];
 }
 
-export async function layOut(run: Run): Promise<Layout> {
-  const { config, existing, codebase } = run;
+export async function layOut(wiki: WikiAtCommit): Promise<Layout> {
+  const { config, existing, codebase } = wiki;
   const pathOf = (slug: string): string => `${pagesFolder(config.path)}${slug}.md`;
   const ours = [...existing].filter(([path, text]) => path !== config.path && isBotPage(text)).map(([path]) => path);
   const recorded = recordedChildren(existing.get(config.path) ?? "");
   const known = new Set([...recorded, ...ours.map((path) => posix.basename(path, ".md"))]);
-  const subsystems = config.depth === "deep" ? await findSubsystems(run, known) : [];
+  const subsystems = config.depth === "deep" ? await findSubsystems(wiki, known) : [];
 
   const wasDeleted = ({ slug }: Subsystem): boolean => recorded.includes(slug) && !existing.has(pathOf(slug));
   const pages = subsystems.filter((subsystem) => !wasDeleted(subsystem)).map((kept) => specOf(kept, pathOf(kept.slug)));
   return {
-    front: frontSpec(run),
+    front: frontSpec(wiki),
     pages,
     children: subsystems.map(({ slug }) => slug),
     retired: ours.filter((path) => !pages.some((page) => page.path === path)),
@@ -40,7 +54,7 @@ export async function layOut(run: Run): Promise<Layout> {
   };
 }
 
-async function findSubsystems({ config, codebase }: Run, known: ReadonlySet<string>): Promise<Subsystem[]> {
+async function findSubsystems({ config, codebase }: WikiAtCommit, known: ReadonlySet<string>): Promise<Subsystem[]> {
   const parts =
     config.pages.length > 0 ? configuredSubsystems(config.pages, codebase) : await discoverSubsystems(codebase, known);
   const shipping = shippingSubsystem(codebase);
@@ -62,7 +76,12 @@ function shippingSubsystem(codebase: Codebase): Subsystem {
   };
 }
 
-function frontSpec({ config, facts }: Run): PageSpec {
+function sectionSpecs(titles: readonly string[]): PageSpec["sections"] {
+  const slugger = new Slugger();
+  return titles.map((title) => ({ id: slugger.slug(slug(title) || "section"), title }));
+}
+
+function frontSpec({ config, facts }: WikiAtCommit): PageSpec {
   return {
     path: config.path,
     title: facts.name.split("/").at(-1) ?? facts.name,

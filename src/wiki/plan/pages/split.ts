@@ -1,5 +1,5 @@
 import type { Codebase, CodeFile, ImportGraph } from "../../../code/codebase.ts";
-import { foldersAbove } from "../../../code/paths.ts";
+import { foldersAbove, isUnder } from "../../../code/paths.ts";
 
 /** Neither side of a split may be smaller than this share of a full page. */
 const SMALLEST_PART = 0.2;
@@ -65,7 +65,7 @@ function cohesionByFolder(graph: ImportGraph): Map<string, number> {
   for (const [path, targets] of graph) {
     for (const folder of foldersAbove(path)) {
       const { inside, all } = counts.get(folder) ?? { inside: 0, all: 0 };
-      const staying = targets.filter((target) => target.startsWith(`${folder}/`)).length;
+      const staying = targets.filter((target) => folder !== "" && isUnder(target, folder)).length;
       counts.set(folder, { inside: inside + staying, all: all + targets.length });
     }
   }

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type { Codebase, CodeFile } from "../../../code/codebase.ts";
 import type { FileChange } from "../../../code/git/repository.ts";
+import { isUnder } from "../../../code/paths.ts";
 import { diffLines, type Hunk } from "./line-diff.ts";
 import { SourceText } from "./source-text.ts";
 
@@ -30,7 +31,7 @@ export class Past {
     const renames = this.changes.filter((change) => change.kind === "renamed");
     const file = renames.find((change) => change.oldPath === path);
     if (file) return file.path;
-    const moved = renames.filter((change) => change.oldPath.startsWith(`${path}/`));
+    const moved = renames.filter((change) => isUnder(change.oldPath, path));
     const [folder, ...others] = new Set(moved.map((change) => newFolder(path, change)));
     return others.length === 0 ? folder : undefined;
   }
@@ -81,7 +82,7 @@ export async function sourceText(codebase: Codebase, path: string): Promise<Sour
 
 export function exists(codebase: Codebase, path: string): boolean {
   if (path === "" || codebase.files.has(path)) return true;
-  for (const file of codebase.files.keys()) if (file.startsWith(`${path}/`)) return true;
+  for (const file of codebase.files.keys()) if (isUnder(file, path)) return true;
   return false;
 }
 

@@ -1,64 +1,58 @@
 import { type Block, linksOf } from "../../document/blocks.ts";
-import { type BotSection, botSections, type Document, findSection } from "../../document/document.ts";
-import { digestCitedFiles, type PageAtCommit } from "../../document/edit/fresh.ts";
+import { type BotSection, botSections, findSection } from "../../document/document.ts";
+import { digestCitedFiles } from "../../document/edit/fresh.ts";
 import { isProse, TOP } from "../../document/state.ts";
+import type { WikiPage } from "../wiki-page.ts";
 import { doubtCitation } from "./citations.ts";
 import { type Finding, fingerprint } from "./finding.ts";
-import type { History } from "./history.ts";
 import { fixLinks, hasMoved, type LinkFix } from "./link-fixes.ts";
 import { digestModules, moduleFindings, unplacedModules } from "./modules.ts";
 import { scopeFindings } from "./scope.ts";
 import { scriptFindings } from "./scripts.ts";
 import { type Trace, traceLink, traceLostLink } from "./trace.ts";
 
-export interface Subject extends PageAtCommit {
-  document: Document;
-  history: History;
-  covers(path: string): boolean;
-}
+/** Where the links of each block of the bot's prose lead at the head. */
+export type Traces = Map<Block, Trace[]>;
 
 export interface Staleness {
   findings: Finding[];
   linkFixes: LinkFix[];
-  /** Where the links of each block of the bot's prose lead at the head. */
-  traces: Map<Block, Trace[]>;
+  traces: Traces;
 }
 
 /** What has gone stale in the bot's prose, from the markers and git alone. */
 export async function findStaleness(
-  subject: Subject,
+  page: WikiPage,
   sections: readonly BotSection[],
   brokenBlocks: ReadonlySet<Block>,
 ): Promise<Staleness> {
-  const assessment: Staleness = { findings: [], linkFixes: [], traces: new Map() };
+  const staleness: Staleness = { findings: [], linkFixes: [], traces: new Map() };
   for (const section of sections) {
-    assessment.findings.push(...(await scriptFindings(section, await subject.history(section.state.commit))));
+    staleness.findings.push(...(await scriptFindings(section, await page.history(section.state.commit))));
     for (const block of section.blocks.filter(({ entry }) => isProse(entry))) {
-      const traces = await traceBlock(block, subject);
-      assessment.traces.set(block, traces);
-      // A neighbour's code is its own page's business, until a reference to it breaks.
-      const own = traces.filter((trace) => brokenBlocks.has(block) || subject.covers(trace.path));
-      const doubts = await Promise.all(own.map((trace) => doubtCitation(trace, block, subject.codebase)));
-      assessment.findings.push(
-        ...doubts.flatMap((doubt) => (doubt ? [{ ...doubt, sectionId: section.state.id }] : [])),
-      );
-      assessment.findings.push(...movedAway(own, block, section));
-      if (own.some(hasMoved)) assessment.linkFixes.push(fixLinks(block, traces, subject.location));
+      const traces = await traceBlock(block, page);
+      staleness.traces.set(block, traces);
+      // Code that another page covers counts here only when a reference to it breaks.
+      const own = traces.filter((trace) => brokenBlocks.has(block) || page.spec.covers(trace.path));
+      const doubts = await Promise.all(own.map((trace) => doubtCitation(trace, block, page.codebase)));
+      staleness.findings.push(...doubts.flatMap((doubt) => (doubt ? [{ ...doubt, sectionId: section.state.id }] : [])));
+      staleness.findings.push(...movedAway(own, block, section));
+      if (own.some(hasMoved)) staleness.linkFixes.push(fixLinks(block, traces, page.location));
     }
   }
-  assessment.findings.unshift(...(await scopeFindings(subject, sections, assessment.traces)));
-  assessment.findings.push(...(await layoutFindings(subject, assessment.traces)));
-  return assessment;
+  staleness.findings.unshift(...(await scopeFindings(page, sections, staleness.traces)));
+  staleness.findings.push(...(await layoutFindings(page, staleness.traces)));
+  return staleness;
 }
 
-async function traceBlock(block: Block, subject: Subject): Promise<Trace[]> {
+async function traceBlock(block: Block, page: WikiPage): Promise<Trace[]> {
   const traces: Trace[] = [];
-  for (const link of linksOf(block, subject.location)) {
-    const since = link.commit ?? block.entry?.commit ?? subject.codebase.commit;
-    const past = await subject.history(since);
+  for (const link of linksOf(block, page.location)) {
+    const since = link.commit ?? block.entry?.commit ?? page.codebase.commit;
+    const past = await page.history(since);
     if (past) traces.push(await traceLink(link, past));
-    else if (link.lines && digestCitedFiles(block, subject) !== block.entry?.files) {
-      traces.push(await traceLostLink(link, since, subject.codebase));
+    else if (link.lines && digestCitedFiles(block, page) !== block.entry?.files) {
+      traces.push(await traceLostLink(link, since, page.codebase));
     } else traces.push({ link, since, fate: "same", path: link.path, lines: link.lines });
   }
   return traces;
@@ -79,14 +73,15 @@ function movedAway(traces: readonly Trace[], block: Block, section: BotSection):
     }));
 }
 
-async function layoutFindings(subject: Subject, traces: Staleness["traces"]): Promise<Finding[]> {
-  const { document, codebase, covers, location } = subject;
+async function layoutFindings(page: WikiPage, traces: Traces): Promise<Finding[]> {
+  const { document, codebase, location } = page;
+  const { covers } = page.spec;
   const state = (findSection(document, TOP) ?? botSections(document)[0])?.state;
   if (!state || state.commit === codebase.commit) return [];
   const written = document.blocks.filter(({ entry }) => entry === undefined || isProse(entry));
   const links = written.flatMap((block) => traces.get(block)?.map(({ link }) => link) ?? linksOf(block, location));
   const linked = [...links, ...[...traces.values()].flat()].map(({ path }) => path);
-  const past = await subject.history(state.commit);
+  const past = await page.history(state.commit);
   if (past) return moduleFindings(past, covers, linked);
   const isSameLayout = state.page === undefined || state.page.modules === digestModules(codebase, covers);
   return isSameLayout ? [] : unplacedModules(codebase, covers, linked, state.commit);

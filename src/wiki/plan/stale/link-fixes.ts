@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import type { Block } from "../../document/blocks.ts";
 import type { PageLocation } from "../../document/draft.ts";
 import { type RepositoryLink, retarget, toDraft } from "../../document/links.ts";
-import { type Finding, fingerprint, type Reason } from "./finding.ts";
+import { fingerprint, type Reason } from "./finding.ts";
 import type { Trace } from "./trace.ts";
 
 /** A block with the same words, and links that follow the code. It needs no model. */
@@ -18,17 +18,12 @@ export function hasMoved(trace: Trace): boolean {
   return trace.path !== trace.link.path || isRenumbered(trace);
 }
 
-/** Give it all of the block's traces: its relative citations share one commit, which a mend moves to the head. */
+/** Give it all of the block's traces: its relative citations share one commit, which a fix moves to the head. */
 export function fixLinks(block: Block, traces: readonly Trace[], location: PageLocation): LinkFix {
   const moved = traces.filter(hasMoved);
   const text = moveLinks(block, moved, location);
   const reasons = moved.map((trace) => ({ text: explain(trace), cause: { since: trace.since, path: trace.path } }));
   return { block, text, reasons, fingerprint: fingerprint("mend", block, ...moved.map((trace) => trace.path)) };
-}
-
-/** Moving a doubted block's links to the head would hide the doubt. */
-export function readyLinkFixes(mends: readonly LinkFix[], findings: readonly Finding[]): LinkFix[] {
-  return mends.filter((mend) => !findings.some(({ block }) => block === mend.block));
 }
 
 /** The block as the model should see it: a draft whose line numbers count at the head. */

@@ -1,7 +1,9 @@
 import { posix } from "node:path";
 import type { Codebase, CodeFile } from "../../../code/codebase.ts";
+import { isAtOrUnder, isUnder } from "../../../code/paths.ts";
 import { digest } from "../../document/digest.ts";
 import { TOP } from "../../document/state.ts";
+import { sizeOf } from "../pages/split.ts";
 import { isSource } from "../pages/subsystem.ts";
 import { type Finding, fingerprint, shortCommit } from "./finding.ts";
 import type { Past } from "./history.ts";
@@ -31,12 +33,12 @@ function significantModules(codebase: Codebase, covers: Covers): Module[] {
   const manifests = new Map(
     covered.filter(({ role }) => role === "manifest").map((file) => [posix.dirname(file.path), file]),
   );
-  const total = bytesOf(sources);
+  const total = sizeOf(sources);
   const folders = [...byFolder(sources)].flatMap(([path, files]): Module[] => {
     const manifest = manifests.get(path);
     const isPackage =
       manifest !== undefined || files.some((file) => posix.dirname(file.path) === path && PACKAGE_FILE.test(file.path));
-    const isSizeable = bytesOf(files) >= total * FOLDER_SHARE && (files.length > 1 || bytesOf(files) >= MIN_BYTES);
+    const isSizeable = sizeOf(files) >= total * FOLDER_SHARE && (files.length > 1 || sizeOf(files) >= MIN_BYTES);
     return isPackage || isSizeable ? [{ path, files: manifest ? [manifest, ...files] : files }] : [];
   });
   const large = sources.filter(
@@ -45,7 +47,7 @@ function significantModules(codebase: Codebase, covers: Covers): Module[] {
   return [...folders, ...large.map((file) => ({ path: file.path, files: [file] }))];
 }
 
-/** Of folders only: a file that grows past a threshold is no news. */
+/** Covers folders only, so that a file growing past a threshold does not change it. */
 export function digestModules(codebase: Codebase, covers: Covers): string {
   const folders = significantModules(codebase, covers).filter(isFolder);
   return digest(
@@ -67,10 +69,6 @@ function byFolder(files: readonly CodeFile[]): Map<string, CodeFile[]> {
     }
   }
   return folders;
-}
-
-function bytesOf(files: readonly CodeFile[]): number {
-  return files.reduce((sum, file) => sum + file.size, 0);
 }
 
 /** `linked` are the paths that the page already speaks of. */
@@ -123,14 +121,14 @@ function introduce(module: Module, text: string): Finding {
 
 /** A folder that only wraps one other, as `packages` may, is known by the inner one's name. */
 function outermost(modules: readonly Module[]): Module[] {
-  const isWithin = (inner: Module, outer: Module): boolean => inner.path.startsWith(`${outer.path}/`);
+  const isWithin = (inner: Module, outer: Module): boolean => isUnder(inner.path, outer.path);
   const sourceCount = ({ files }: Module): number => files.filter(isSource).length;
   const isWrapper = (outer: Module): boolean =>
     outer.files.every(isSource) &&
     modules.some((inner) => isWithin(inner, outer) && isFolder(inner) && sourceCount(inner) === outer.files.length);
   const candidates = modules.filter((module) => !isWrapper(module));
   const tops = candidates.filter((module) => !candidates.some((outer) => isWithin(module, outer)));
-  return tops.sort((a, b) => bytesOf(b.files) - bytesOf(a.files)).slice(0, MAX_REPORTED);
+  return tops.sort((a, b) => sizeOf(b.files) - sizeOf(a.files)).slice(0, MAX_REPORTED);
 }
 
 function isFolder({ path, files }: Module): boolean {
@@ -138,5 +136,5 @@ function isFolder({ path, files }: Module): boolean {
 }
 
 function isLinked({ path }: Module, linked: readonly string[]): boolean {
-  return linked.some((target) => target === path || target.startsWith(`${path}/`));
+  return linked.some((target) => isAtOrUnder(target, path));
 }

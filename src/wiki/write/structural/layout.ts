@@ -1,5 +1,5 @@
 import type { CodeFile, FileRole } from "../../../code/codebase.ts";
-import { foldersAbove } from "../../../code/paths.ts";
+import { foldersAbove, isUnder } from "../../../code/paths.ts";
 import { inertCode } from "../../safety/text.ts";
 import { countBy, type Material, shallowFirst } from "./material.ts";
 import { bullets, link, listOf, pathLink, quote } from "./phrases.ts";
@@ -19,7 +19,7 @@ const CONTENTS: Record<FileRole, string> = {
 
 /** Groups files by the first folder in which they part ways, or by their package where they have one. */
 function groupByFolder(files: readonly CodeFile[], packages: ReadonlySet<string>): Map<string, CodeFile[]> {
-  const isShared = (folder: string): boolean => files.every(({ path }) => path.startsWith(`${folder}/`));
+  const isShared = (folder: string): boolean => files.every(({ path }) => isUnder(path, folder));
   const shared = new Set(["", ...foldersAbove(files[0]?.path ?? "").filter(isShared)]);
   const groups = new Map<string, CodeFile[]>();
   for (const file of files) {

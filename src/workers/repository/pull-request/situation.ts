@@ -1,5 +1,5 @@
 import type { PullRequest } from "../../../github/pull-request.ts";
-import type { Inspection } from "../../../wiki/report.ts";
+import type { UpdatePlan } from "../../../wiki/plan/index.ts";
 import type { Run } from "../../../wiki/run.ts";
 import type { Notes } from "../../notes.ts";
 import { type PullRequestState, readState } from "./body/state.ts";
@@ -17,7 +17,7 @@ export interface Situation {
   /** The default branch's code, configuration and wiki. */
   onDefault: Run;
   /** What is stale on the default branch; found when first asked for. */
-  inspectDefault(): Promise<Inspection>;
+  inspectDefault(): Promise<UpdatePlan>;
 }
 
 export async function readRecord(pull: PullRequest | undefined, notes: Notes): Promise<PullRequestState | undefined> {

@@ -1,8 +1,8 @@
-import type { Codebase, LineRange } from "../../code/codebase.ts";
-import { GAP, numberLines, renderFile } from "../../code/snapshot/render.ts";
-import type { CodeExcerpt } from "../plan/stale/finding.ts";
-import type { Revision } from "../plan/stale/history.ts";
-import type { Hunk } from "../plan/stale/line-diff.ts";
+import type { Codebase, LineRange } from "../../../code/codebase.ts";
+import { GAP, numberLines, renderFile } from "../../../code/snapshot/render.ts";
+import type { CodeExcerpt } from "../../plan/stale/finding.ts";
+import type { Revision } from "../../plan/stale/history.ts";
+import type { Hunk } from "../../plan/stale/line-diff.ts";
 
 export interface CodeShown {
   text: string;

@@ -1,19 +1,18 @@
-import { ownTurn } from "../code/pace.ts";
-import type { Snapshot } from "../code/snapshot/snapshot.ts";
-import { NO_USAGE } from "../model/model.ts";
-import { isBotPage, summaryOf } from "./document/summary.ts";
-import { offerDeepWiki } from "./estimate.ts";
-import { sizeOf } from "./plan/pages/split.ts";
-import { isSource } from "./plan/pages/subsystem.ts";
-import type { Report, UpdateResult } from "./report.ts";
-import type { Run } from "./run.ts";
-import type { PageOutcome } from "./write/refresh-all.ts";
+import { ownTurn } from "../../code/pace.ts";
+import type { Snapshot } from "../../code/snapshot/snapshot.ts";
+import { NO_USAGE } from "../../model/model.ts";
+import { isBotPage, summaryOf } from "../document/summary.ts";
+import { offerDeepWiki } from "../estimate.ts";
+import { sizeOf } from "../plan/pages/split.ts";
+import { isSource } from "../plan/pages/subsystem.ts";
+import type { PageResult, Report, UpdateResult } from "../report.ts";
+import type { Run } from "../run.ts";
 
 /** Gathers the pages' results into the files to write and one report. */
-export async function summarise(run: Run, outcomes: PageOutcome[], snapshots: Snapshot[]): Promise<UpdateResult> {
+export async function summarise(run: Run, results: PageResult[], snapshots: Snapshot[]): Promise<UpdateResult> {
   await ownTurn();
   const { existing, config, model } = run;
-  const files = outcomes.flatMap(({ path, content }) =>
+  const files = results.flatMap(({ path, content }) =>
     content === undefined || content === (existing.get(path) ?? null) ? [] : [{ path, content }],
   );
   const front = files.find(({ path }) => path === config.path)?.content ?? existing.get(config.path) ?? "";
@@ -24,14 +23,14 @@ export async function summarise(run: Run, outcomes: PageOutcome[], snapshots: Sn
     commit: run.codebase.commit,
     model: model?.name ?? "none",
     summary: summaryOf(front),
-    changes: outcomes.flatMap((page) => page.changes),
+    changes: results.flatMap((page) => page.changes),
     evidence: {
-      checked: sum(outcomes.map((page) => page.evidence.checked)),
-      corrected: sum(outcomes.map((page) => page.evidence.corrected)),
-      removed: outcomes.flatMap((page) => page.evidence.removed),
+      checked: sum(results.map((page) => page.evidence.checked)),
+      corrected: sum(results.map((page) => page.evidence.corrected)),
+      removed: results.flatMap((page) => page.evidence.removed),
     },
-    pointedOut: outcomes.flatMap((page) => page.pointedOut),
-    leftStale: outcomes.flatMap((page) => page.leftStale),
+    pointedOut: results.flatMap((page) => page.pointedOut),
+    leftStale: results.flatMap((page) => page.leftStale),
     reading: readingOf(snapshots, run),
     usage: model?.usage() ?? NO_USAGE,
     deepOffer: outcome === "created" ? await offerDeepWiki(run) : undefined,
@@ -50,7 +49,7 @@ function readingOf(snapshots: Snapshot[], { codebase }: Run): Report["reading"] 
   const reasons = new Map(
     snapshots.flatMap(({ skipped }) => skipped.map(({ path, reason }) => [path, reason] as const)),
   );
-  // Subsystems do not overlap each other, but the front page overlaps them all: counting one side never overstates.
+  // The front page reads some of the same code as the other pages, so the larger of the two shares is reported.
   const deep = {
     total: sizeOf([...codebase.files.values()].filter(isSource)),
     shown: Math.max(widest.sourceBytes.shown, sum(others.map(({ sourceBytes }) => sourceBytes.shown))),

@@ -4,20 +4,23 @@ import type { Snapshot } from "../../code/snapshot/snapshot.ts";
 import { WikiError } from "../../errors.ts";
 import type { ModelRequest } from "../../model/model.ts";
 import { draftRequest } from "../../model/prompts/draft.ts";
-import { computedBlocks } from "../plan/pages/computed.ts";
-import type { Layout } from "../plan/pages/layout.ts";
-import type { PageSpec } from "../plan/pages/page-spec.ts";
-import type { Page, Run, Step, VerifiedDraft } from "../run.ts";
-import { verifyDraft } from "../verify/index.ts";
+import type { Layout, PageSpec } from "../plan/pages/layout.ts";
+import type { Run, Step } from "../run.ts";
+import { type VerifiedDraft, verifyDraft } from "../verify/index.ts";
 import { structuralDraft } from "./structural/draft.ts";
 
 /** A subsystem's page needs its own layout, not the whole repository's. */
 const DEEP_TREE_ENTRIES = 150;
 
-type DraftOptions = Parameters<Page["draft"]>[0];
+interface DraftOptions {
+  /** Earlier `/wiki revise` instructions and people's edits, which the draft must respect. */
+  corrections: readonly string[];
+  /** All sections, when not given. */
+  sectionIds?: readonly string[];
+}
 
-/** Turns a layout's specs into pages that can write themselves, taking each snapshot once. */
-export class Writer {
+/** Drafts pages: snapshot, model, verification. Each page's snapshot is taken once in a run. */
+export class PageWriter {
   /** The snapshots from which text was written. */
   readonly read = new Set<Snapshot>();
   readonly #snapshots = new Map<PageSpec, Promise<Snapshot>>();
@@ -27,16 +30,6 @@ export class Writer {
   constructor(run: Run, layout: Layout) {
     this.#run = run;
     this.#layout = layout;
-  }
-
-  page(spec: PageSpec): Page {
-    return {
-      ...spec,
-      children: spec.isFront ? this.#layout.children : undefined,
-      wikiPaths: this.#wikiPaths(),
-      draft: (options) => this.#draft(spec, options),
-      computed: () => computedBlocks(spec, this.#layout, this.#run.codebase),
-    };
   }
 
   async request(spec: PageSpec, options: DraftOptions): Promise<ModelRequest> {
@@ -56,7 +49,7 @@ export class Writer {
     });
   }
 
-  async #draft(spec: PageSpec, options: DraftOptions): Promise<VerifiedDraft> {
+  async draft(spec: PageSpec, options: DraftOptions): Promise<VerifiedDraft> {
     const run = this.#run;
     const begin = (step: Step): void =>
       run.progress({ kind: "step", step, page: spec.isFront ? undefined : spec.path });
@@ -106,7 +99,7 @@ export class Writer {
   }
 }
 
-function wantedSections({ sections }: PageSpec, { sectionIds }: DraftOptions): Page["sections"] {
+function wantedSections({ sections }: PageSpec, { sectionIds }: DraftOptions): PageSpec["sections"] {
   return sections.filter(({ id }) => sectionIds?.includes(id) ?? true);
 }
 

@@ -1,35 +1,35 @@
-import type { Instruction } from "../../model/prompts/edit-answer.ts";
-import { type Block, BULLET } from "../document/blocks.ts";
-import { withoutPositions } from "../document/canonical.ts";
-import type { Edit } from "../document/edit/apply.ts";
-import { withoutRepeats } from "../document/edit/echoes.ts";
-import { freshBlocks } from "../document/edit/fresh.ts";
-import { deletions } from "../document/edit/rewrite.ts";
-import { anchorsOf, headingsOf } from "../document/markdown.ts";
-import { ROLES } from "../document/state.ts";
-import { verifyTexts } from "../verify/index.ts";
-import type { PageEditor } from "./page-editor.ts";
-import type { EditRequest } from "./question.ts";
+import type { Instruction } from "../../../model/prompts/edit-answer.ts";
+import { type Block, BULLET } from "../../document/blocks.ts";
+import { withoutPositions } from "../../document/canonical.ts";
+import type { Edit } from "../../document/edit/apply.ts";
+import { withoutRepeats } from "../../document/edit/echoes.ts";
+import { freshBlocks } from "../../document/edit/fresh.ts";
+import { deletions } from "../../document/edit/rewrite.ts";
+import { anchorsOf, headingsOf } from "../../document/markdown.ts";
+import { ROLES } from "../../document/state.ts";
+import { verifyTexts } from "../../verify/index.ts";
+import type { PageEditor } from "../page-editor.ts";
+import type { EditRequest } from "./request.ts";
 
 /** What came of an answer. A block in neither list got no usable verdict. */
 export interface Judgement {
   edits: Edit[];
   kept: Set<Block>;
-  /** Whether some new text was lost to verification, so that the answer is not the last word. */
+  /** Some new text failed verification, so a finding with no edit may still need one. */
   hasFailures: boolean;
 }
 
 type Aimed = Instruction & { target: Block };
 
 /** Verifies the model's instructions and turns them into edits. Those about blocks it was not offered are ignored. */
-export async function judge(
-  sheet: PageEditor,
+export async function verifyEdits(
+  editor: PageEditor,
   instructions: readonly Instruction[],
-  question: EditRequest,
+  asked: EditRequest,
   role?: string,
 ): Promise<Judgement> {
   const aimed = instructions.flatMap((instruction, index): Aimed[] => {
-    const target = question.numbered[instruction.block - 1];
+    const target = asked.numbered[instruction.block - 1];
     const isSecondVerdict =
       instruction.action !== "insert" &&
       instructions.slice(0, index).some(({ action, block }) => action !== "insert" && block === instruction.block);
@@ -39,18 +39,18 @@ export async function judge(
     aimed.filter(({ action }) => action === wanted).map(({ target }) => target);
   const removable = targets("delete").filter(({ entry }) => entry?.role !== ROLES.summary);
   const judgement = {
-    edits: deletions(removable, sheet.document.blocks),
+    edits: deletions(removable, editor.document.blocks),
     kept: new Set(targets("keep")),
     hasFailures: false,
   };
 
   const writing = aimed.filter(({ markdown }) => markdown !== "");
-  const texts = await verified(sheet, writing, question);
+  const texts = await verified(editor, writing, asked);
   for (const [index, instruction] of writing.entries()) {
     const { action, target } = instruction;
     const inherited = action === "replace" ? target.entry?.role : undefined;
     const fresh = blocksOf(
-      sheet,
+      editor,
       texts[index] ?? "",
       instruction,
       inherited === ROLES.summary ? inherited : (role ?? inherited),
@@ -61,7 +61,7 @@ export async function judge(
       judgement.edits.push({
         kind: "insert-after",
         target,
-        fresh: role ? fresh : withoutRepeats(fresh, sheet.document),
+        fresh: role ? fresh : withoutRepeats(fresh, editor.document),
       });
   }
   return { ...judgement, edits: judgement.edits.filter(({ kind, fresh }) => kind === "replace" || fresh.length > 0) };
@@ -73,14 +73,14 @@ export function isRestatement({ kind, target, fresh }: Edit): boolean {
   return kind === "replace" && said.length === 1 && said[0] === withoutPositions(target.canonical);
 }
 
-async function verified(sheet: PageEditor, writing: readonly Aimed[], { shown }: EditRequest): Promise<string[]> {
+async function verified(editor: PageEditor, writing: readonly Aimed[], { shown }: EditRequest): Promise<string[]> {
   if (writing.length === 0) return [];
-  sheet.step("verify");
-  const { run, page, document } = sheet;
+  editor.step("verify");
+  const { run, spec, document, wikiPaths } = editor;
   const anchors = anchorsOf(document.blocks.flatMap(({ node }) => headingsOf(node)));
-  const scope = { run, path: page.path, shown, wikiPaths: page.wikiPaths, anchors };
+  const scope = { run, path: spec.path, shown, wikiPaths, anchors };
   const { texts, evidence } = await verifyTexts(writing.map(standAlone), scope);
-  sheet.addEvidence(evidence);
+  editor.addEvidence(evidence);
   return texts;
 }
 
@@ -101,8 +101,8 @@ function standAlone(instruction: Aimed): string {
 }
 
 /** Empty when the text cannot stand where it is meant to. */
-function blocksOf(sheet: PageEditor, text: string, instruction: Aimed, role: string | undefined): Block[] {
-  const blocks = freshBlocks(text, sheet, role);
+function blocksOf(editor: PageEditor, text: string, instruction: Aimed, role: string | undefined): Block[] {
+  const blocks = freshBlocks(text, editor, role);
   const { action, target } = instruction;
   const fits = blocks[0]?.group.shape === target.group.shape;
   if (action === "replace" && target.kind === "head") return fits && !isBareRow(instruction) ? blocks.slice(0, 1) : [];

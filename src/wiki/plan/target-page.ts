@@ -1,7 +1,28 @@
+import { posix } from "node:path";
+import { slug } from "github-slugger";
 import { readDocument } from "../document/document.ts";
 import { type Terms, termsOf } from "../document/likeness.ts";
 import { parseMarkdown } from "../document/markdown.ts";
 import { isProse } from "../document/state.ts";
+import type { Run, Task } from "../run.ts";
+import type { Layout, PageSpec } from "./pages/layout.ts";
+
+/** The one page that a task is aimed at, and what it asks of that page. Undefined when it is for the whole wiki. */
+export function targetPage(
+  { task, existing }: Run,
+  { front, pages }: Layout,
+): { spec: PageSpec; task: Task } | undefined {
+  if (task.kind === "revise") {
+    const named = pages.find(({ path }) => task.instruction.includes(posix.basename(path)));
+    const path = task.target?.path ?? named?.path ?? pageToRevise(task.instruction, existing);
+    return { spec: pages.find((page) => page.path === path) ?? front, task };
+  }
+  if (task.kind === "update" || task.section === undefined) return undefined;
+  const wanted = slug(task.section);
+  const page = pages.find(({ title, path }) => [slug(title), posix.basename(path, ".md")].includes(wanted));
+  const isFrontSection = front.sections.some(({ id }) => id === wanted);
+  return page && !isFrontSection ? { spec: page, task: { kind: "regenerate" } } : { spec: front, task };
+}
 
 /**
  * The page that an instruction is most likely about: the one with the block that shares its rarest terms.

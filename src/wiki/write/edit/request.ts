@@ -1,67 +1,67 @@
-import type { LineRange } from "../../code/codebase.ts";
-import { redactSecrets } from "../../code/secrets/redact.ts";
-import type { ModelRequest } from "../../model/model.ts";
-import { type ShownBlock, type ShownSection, updateRequest } from "../../model/prompts/update.ts";
-import { type Block, isPersons } from "../document/blocks.ts";
-import { botSections, correctionsOf, sectionName } from "../document/document.ts";
-import { isProse, TOP } from "../document/state.ts";
-import type { Finding } from "../plan/stale/finding.ts";
-import type { Staleness } from "../plan/stale/index.ts";
-import { currentDraft } from "../plan/stale/link-fixes.ts";
-import { failedAttempts } from "../plan/verdicts.ts";
+import type { LineRange } from "../../../code/codebase.ts";
+import { redactSecrets } from "../../../code/secrets/redact.ts";
+import type { ModelRequest } from "../../../model/model.ts";
+import { type ShownBlock, type ShownSection, updateRequest } from "../../../model/prompts/update.ts";
+import { type Block, isPersons } from "../../document/blocks.ts";
+import { botSections, correctionsOf, sectionName } from "../../document/document.ts";
+import { isProse, TOP } from "../../document/state.ts";
+import type { Finding } from "../../plan/stale/finding.ts";
+import type { Traces } from "../../plan/stale/index.ts";
+import { currentDraft } from "../../plan/stale/link-fixes.ts";
+import { failedAttempts } from "../../plan/verdicts.ts";
+import type { WikiPage } from "../../plan/wiki-page.ts";
 import { showCode } from "./code-shown.ts";
-import type { PageEditor } from "./page-editor.ts";
 
 /** A request for edits, with what is needed to read its answer. */
 export interface EditRequest {
   request: ModelRequest;
   /** The blocks that may be changed: block 1 is the first. */
   numbered: Block[];
-  traces: Staleness["traces"];
+  traces: Traces;
   /** The lines that an edit may cite; undefined when the model could read any. */
   shown: Map<string, LineRange[]> | undefined;
 }
 
-const MAX_NEWS = 25;
+const MAX_ADDITIONS = 25;
 const MAX_CONTEXT_CHARACTERS = 600;
 
-/** A doubted block is shown alone. News opens its whole section to editing, and a new module the whole page. */
-export async function updateQuestion(
-  sheet: PageEditor,
+/** A doubted block is shown alone. For an addition the model may edit its whole section, and for a new module any. */
+export async function requestForFindings(
+  page: WikiPage,
   findings: readonly Finding[],
-  traces: Staleness["traces"],
+  traces: Traces,
 ): Promise<EditRequest> {
-  const news = findings.filter(({ block }) => !block).slice(0, MAX_NEWS);
+  const additions = findings.filter(({ block }) => !block).slice(0, MAX_ADDITIONS);
   const doubts = findings.filter(({ block }) => block);
-  const opened = botSections(sheet.document).filter(({ state }) =>
-    news.some(({ sectionId }) => [TOP, state.id].includes(sectionId)),
+  const opened = botSections(page.document).filter(({ state }) =>
+    additions.some(({ sectionId }) => [TOP, state.id].includes(sectionId)),
   );
   const isOpen = (block: Block): boolean => opened.some(({ blocks }) => blocks.includes(block));
-  const numbered = sheet.document.blocks.filter(
+  const numbered = page.document.blocks.filter(
     (block) => traces.has(block) && (isOpen(block) || doubts.some((doubt) => doubt.block === block)),
   );
 
   const code = await showCode(
-    [...doubts, ...news].flatMap(({ excerpts }) => excerpts),
-    sheet.codebase,
+    [...doubts, ...additions].flatMap(({ excerpts }) => excerpts),
+    page.codebase,
   );
   for (const { path, lines } of numbered.flatMap((block) => traces.get(block) ?? [])) {
     if (lines) code.shown.set(path, [...(code.shown.get(path) ?? []), lines]);
   }
   const request = updateRequest({
-    config: sheet.run.config,
-    sections: await showBlocks(sheet, { numbered, traces }, isOpen, doubts),
-    news: news.map(({ text }) => text),
+    config: page.wiki.config,
+    sections: await showBlocks(page, { numbered, traces }, isOpen, doubts),
+    news: additions.map(({ text }) => text),
     code: code.text,
-    failures: await failedAttempts(findings, sheet),
-    corrections: correctionsOf(sheet.document),
+    failures: await failedAttempts(findings, page),
+    corrections: correctionsOf(page.document),
   });
   return { request, numbered, traces, shown: code.shown };
 }
 
 /** The numbered blocks, among the prose that `isContext` picks. A row comes with its table's head. */
 export async function showBlocks(
-  sheet: PageEditor,
+  page: WikiPage,
   { numbered, traces }: Pick<EditRequest, "numbered" | "traces">,
   isContext: (block: Block) => boolean,
   doubts: readonly Finding[] = [],
@@ -73,7 +73,7 @@ export async function showBlocks(
 
   async function show(block: Block): Promise<ShownBlock> {
     const index = numbered.indexOf(block);
-    const draft = await redactSecrets(currentDraft(block, traces.get(block) ?? [], sheet.location));
+    const draft = await redactSecrets(currentDraft(block, traces.get(block) ?? [], page.location));
     return {
       number: index === -1 ? undefined : index + 1,
       isPersons: isPersons(block),
@@ -82,7 +82,7 @@ export async function showBlocks(
     };
   }
 
-  const sections = botSections(sheet.document).filter(({ blocks }) => blocks.some(isShown));
+  const sections = botSections(page.document).filter(({ blocks }) => blocks.some(isShown));
   return Promise.all(
     sections.map(async (section) => ({
       title: sectionName(section),

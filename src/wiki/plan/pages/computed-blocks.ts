@@ -3,8 +3,7 @@ import { moduleDiagram } from "../../diagram/modules.ts";
 import type { ComputedBlock } from "../../document/draft.ts";
 import { inertCode, inertText } from "../../safety/text.ts";
 import { link, listOf } from "../../write/structural/phrases.ts";
-import type { Layout } from "./layout.ts";
-import type { PageSpec } from "./page-spec.ts";
+import type { Layout, PageSpec } from "./layout.ts";
 
 export async function computedBlocks(spec: PageSpec, layout: Layout, codebase: Codebase): Promise<ComputedBlock[]> {
   if (spec.isFront) {
@@ -30,24 +29,13 @@ function pageLink({ title, path }: PageSpec): string {
 }
 
 function pageList({ pages, uncovered }: Layout): string {
-  const items = pages.map((page) =>
-    [
-      pageLink(page),
-      listOf(
-        page.paths.map((path) => inertCode(path)),
-        40,
-      ),
-    ]
-      .filter(Boolean)
-      .join(": "),
-  );
-  if (uncovered.length > 0)
-    items.push(
-      `No page of their own: ${listOf(
-        uncovered.map((path) => inertCode(path)),
-        40,
-      )}`,
+  const named = (paths: string[]): string =>
+    listOf(
+      paths.map((path) => inertCode(path)),
+      40,
     );
+  const items = pages.map((page) => [pageLink(page), named(page.paths)].filter(Boolean).join(": "));
+  if (uncovered.length > 0) items.push(`No page of their own: ${named(uncovered)}`);
   return items.map((item) => `- ${item}`).join("\n");
 }
 

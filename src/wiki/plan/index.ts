@@ -1,0 +1,67 @@
+import type { BrokenReference } from "../report.ts";
+import type { WikiAtCommit } from "../run.ts";
+import { outstanding, type PagePlan, planPage } from "./page-plan.ts";
+import { type Layout, layOut } from "./pages/layout.ts";
+import { distinctReasons } from "./stale/finding.ts";
+import { WikiPage } from "./wiki-page.ts";
+
+/**
+ * Everything that is stale in one wiki at one commit, and why. `check`, status, the estimate and the pull request read
+ * it, and `applyUpdate` carries it out. That edits its pages in place, so a plan is applied only once.
+ */
+export interface UpdatePlan {
+  layout: Layout;
+  /** The front page first. */
+  pages: PagePlan[];
+  /** The reasons, grouped for people to read. A missing or retired page counts as one section. */
+  stale: { page: string; section: string; reasons: string[] }[];
+  broken: BrokenReference[];
+  /** One for each stale thing. It stays the same at later commits, until the text or the code changes again. */
+  fingerprints: string[];
+}
+
+type Summary = Pick<UpdatePlan, "stale" | "broken" | "fingerprints">;
+
+/** Needs git and the wiki's own markers, but no model. */
+export async function planUpdate(wiki: WikiAtCommit): Promise<UpdatePlan> {
+  const layout = await layOut(wiki);
+  const pages: PagePlan[] = [];
+  for (const spec of [layout.front, ...layout.pages]) pages.push(await planPage(new WikiPage(spec, layout, wiki)));
+
+  const summaries = [
+    ...pages.map(summarisePage),
+    ...layout.retired.map((path) => wholePage(path, "is about code that has no page any more")),
+  ];
+  return {
+    layout,
+    pages,
+    stale: summaries.flatMap(({ stale }) => stale),
+    broken: summaries.flatMap(({ broken }) => broken),
+    fingerprints: summaries.flatMap(({ fingerprints }) => fingerprints),
+  };
+}
+
+/** Whether a closed pull request has already proposed all of these. */
+export function isDeclined(fingerprints: readonly string[], declined: readonly string[] = []): boolean {
+  return fingerprints.length > 0 && fingerprints.every((fingerprint) => declined.includes(fingerprint));
+}
+
+export function summarisePage({ page, items: all, broken }: PagePlan): Summary {
+  const { path } = page.spec;
+  if (!page.wiki.existing.has(path)) return wholePage(path, "is missing");
+  const items = outstanding(all);
+  const stale = [...new Set(items.map(({ sectionId }) => sectionId))].map((id) => {
+    const reasons = distinctReasons(items.flatMap((item) => (item.sectionId === id ? item.reasons : [])));
+    return { page: path, section: page.titleOf(id), reasons: reasons.map(({ text }) => text) };
+  });
+  return {
+    stale,
+    broken: broken.map(({ block, ...reference }) => reference),
+    fingerprints: [...new Set(items.map(({ fingerprint }) => fingerprint))],
+  };
+}
+
+function wholePage(page: string, finding: string): Summary {
+  const reason = `${page} ${finding}`;
+  return { stale: [{ page, section: page, reasons: [reason] }], broken: [], fingerprints: [reason] };
+}

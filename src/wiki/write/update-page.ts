@@ -1,0 +1,106 @@
+import { ownTurn } from "../../code/pace.ts";
+import { WikiError } from "../../errors.ts";
+import { findSection } from "../document/document.ts";
+import type { Edit } from "../document/edit/apply.ts";
+import { ROLES, TOP } from "../document/state.ts";
+import { pointOut } from "../plan/broken.ts";
+import { computedChanges, contentsChanges } from "../plan/computed-changes.ts";
+import { itemsOf, outstanding, type StaleItem } from "../plan/page-plan.ts";
+import { areDeclined, type PageWork } from "../plan/work.ts";
+import type { PageResult } from "../report.ts";
+import type { Run } from "../run.ts";
+import { rememberOpenings } from "./corrections.ts";
+import { resolveFindings } from "./edit/index.ts";
+import { applyResolution } from "./edit/resolve.ts";
+import { PageEditor } from "./page-editor.ts";
+import type { PageWriter } from "./page-writer.ts";
+import { revise } from "./revise.ts";
+import { removeSections, writeSections } from "./sections.ts";
+
+/** Writes, updates or revises one page. */
+export async function updatePage(work: PageWork, writer: PageWriter, run: Run): Promise<PageResult> {
+  const { page, items, broken, traces } = work.plan;
+  const editor = new PageEditor(page, run, writer);
+
+  let leftStale: StaleItem[] = [];
+  if (work.kind === "update") leftStale = await fixStaleItems(editor, work);
+  if (work.kind === "revise") await revise(editor, work.task, traces);
+  if (work.kind === "write") {
+    if (work.isWhole) removeSections(editor, items);
+    await writeSections(editor, work.rewrites);
+  }
+
+  // New text may need a diagram, a list of pages or a table of contents that the plan could not yet place.
+  const { rewritten } = editor;
+  if (work.kind === "write" || work.kind === "revise" || rewritten.size > 0) {
+    recompute(editor, await computedChanges(editor, { rewritten }));
+  }
+  if (editor.isChanged) editor.apply(editsOf(contentsChanges(editor, rewritten.size > 0)));
+  recordChildren(editor);
+
+  await ownTurn();
+  const text = editor.render();
+  if (text !== editor.original && run.model) await rememberOpenings(editor);
+  const unfixed = leftStale.flatMap(({ sectionId, reasons }) =>
+    reasons.map((reason) => ({ section: editor.titleOf(sectionId), reason })),
+  );
+  return {
+    path: page.spec.path,
+    content: text === editor.original ? undefined : text,
+    changes: await editor.changes(),
+    evidence: editor.evidence,
+    pointedOut: pointOut(editor, broken),
+    leftStale: await editor.explain(unfixed),
+  };
+}
+
+/** Makes the smallest change that fixes the plan's items. Returns those that it had to leave. */
+async function fixStaleItems(editor: PageEditor, work: Extract<PageWork, { kind: "update" }>): Promise<StaleItem[]> {
+  const { plan, rewrites, findings, needsModel } = work;
+  const { edits, stillTrue, unresolved } = await resolveFindings(editor, findings, plan.traces);
+  const items = outstanding(
+    plan.items.filter((item) => item.kind !== "ask-model" || !stillTrue.includes(item.finding)),
+  );
+  // The model may have dismissed the only finding that a closed pull request had not proposed already.
+  if (areDeclined(items, editor.run.task)) return [];
+
+  const failed = itemsOf("ask-model", items).filter(({ finding }) => unresolved.includes(finding));
+  const left = [...needsModel, ...failed];
+  const linkFixes = itemsOf("fix-links", items)
+    .filter(({ sectionId, fix }) => !rewrites.has(sectionId) || fix.block.entry?.role === ROLES.revised)
+    .map(({ fix }) => fix);
+  recompute(editor, items);
+  const stillOpen = itemsOf("ask-model", left).map(({ finding }) => finding);
+  applyResolution(editor, { edits, stillTrue, unresolved: stillOpen }, linkFixes);
+  removeSections(editor, items);
+  await writeSections(editor, rewrites);
+
+  // In a deep wiki, one page's failure must not hold up the others.
+  if (failed.length > 0 && !editor.isChanged && editor.wikiPaths.length === 1 && editor.run.model) {
+    throw new WikiError("unusable-draft", {
+      problem: `${editor.spec.path} is stale, but the model gave no edit that passed verification. The page was left as it is.`,
+      advice: "Run the update again. If it keeps failing, rewrite the page with /wiki regenerate, or generate --full.",
+    });
+  }
+  return left;
+}
+
+function recompute(editor: PageEditor, items: readonly StaleItem[]): void {
+  for (const { sectionId, reasons } of itemsOf("recompute", items)) {
+    const isExplained = editor.rewritten.has(sectionId) && editor.isSectionChanged(sectionId);
+    if (!isExplained) editor.recordChange(sectionId, reasons);
+  }
+  editor.apply(editsOf(items));
+}
+
+function editsOf(items: readonly StaleItem[]): Edit[] {
+  return itemsOf("recompute", items).flatMap(({ edits }) => edits);
+}
+
+/** The front page's marker lists the deep pages. A new one is added at once; an old one goes with the next change. */
+function recordChildren({ document, spec, layout, isChanged }: PageEditor): void {
+  const state = findSection(document, TOP)?.state.page;
+  if (!state || !spec.isFront) return;
+  if (isChanged || layout.children.some((name) => !state.children.includes(name)))
+    state.children = [...layout.children];
+}
