@@ -17,7 +17,7 @@ export interface ErrorDetails {
   problem: string;
   /** What the reader can do about it. */
   advice: string;
-  /** Set when the trouble can pass by itself: the earliest time worth trying again. */
+  /** Set when the error is transient: the earliest time worth trying again. */
   retryAfterSeconds?: number;
   cause?: unknown;
 }

@@ -68,7 +68,7 @@ export async function main(argv: string[]): Promise<number> {
       status = await (await import("./doctor.ts")).doctor();
     });
 
-  process.stdout.on("error", leaveWhenReaderDoes);
+  process.stdout.on("error", exitOnClosedPipe);
   try {
     await program.parseAsync(argv);
     return status;
@@ -85,7 +85,7 @@ function explain(error: unknown): string {
 }
 
 /** `wikiwright snapshot | head` is no failure. */
-function leaveWhenReaderDoes(error: NodeJS.ErrnoException): void {
+function exitOnClosedPipe(error: NodeJS.ErrnoException): void {
   if (error.code !== "EPIPE") throw error;
   process.exit();
 }

@@ -45,10 +45,10 @@ export async function openSource(text: string, ref: string | undefined, environm
   const wanted = ref ?? place.ref;
   const commit = await repository.resolve(wanted ?? "HEAD");
   if (!commit) {
-    const trouble = wanted
+    const details = wanted
       ? { problem: `${name} has no branch, tag or commit named ${wanted}.`, advice: "Check the ref's spelling." }
       : { problem: `${name} has no commits.`, advice: "Commit some code first: only committed files are read." };
-    throw new WikiError("source", trouble);
+    throw new WikiError("source", details);
   }
   const config = await (workingTree ? readWorkingConfig(workingTree) : readConfigAt(repository, commit));
   return {

@@ -10,7 +10,7 @@ export interface ModelOptions {
   cache: Cache;
   budget: Budget;
   signal: AbortSignal;
-  /** Names an explicit regenerate: it ignores earlier answers, yet its own retries are not paid for again. */
+  /** Added to the cache key of a regeneration, so that it gets a new answer but its own retries do not. */
   salt?: string | undefined;
 }
 

@@ -2,10 +2,10 @@ import { type Anthropic, APIConnectionError, APIError, CredentialsError } from "
 import { type ErrorDetails, WikiError } from "../errors.ts";
 
 const TRY_LATER = "Nothing was published. This usually passes: try again in a few minutes.";
-const PASSING_STATUSES = new Set([408, 409, 429]);
+const TRANSIENT_STATUSES = new Set([408, 409, 429]);
 const LESS_TO_READ = "Lower snapshot.maxTotalBytes in .github/wiki.yml.";
 
-export function passingTrouble(problem: string, cause?: unknown, retryAfterSeconds = 0): WikiError {
+export function transientError(problem: string, cause?: unknown, retryAfterSeconds = 0): WikiError {
   return new WikiError("model", { problem, advice: TRY_LATER, retryAfterSeconds, cause });
 }
 
@@ -26,11 +26,11 @@ export function explainModelError(cause: unknown, model: string): WikiError {
   // An error inside a stream has no status, and a cut stream is not an APIError at all.
   if (!(cause instanceof APIError) || cause.status === undefined) {
     const isOverload = cause instanceof APIError && cause.type === "overloaded_error";
-    return passingTrouble(`The model's answer broke off${isOverload ? ": the service is overloaded" : ""}.`, cause);
+    return transientError(`The model's answer broke off${isOverload ? ": the service is overloaded" : ""}.`, cause);
   }
-  if (cause.status >= 500 || PASSING_STATUSES.has(cause.status)) {
+  if (cause.status >= 500 || TRANSIENT_STATUSES.has(cause.status)) {
     const state = cause.status === 429 ? "is rate limiting us" : "is overloaded or failing";
-    return passingTrouble(`The model's service ${state} (HTTP ${cause.status}).`, cause, retryAfter(cause.headers));
+    return transientError(`The model's service ${state} (HTTP ${cause.status}).`, cause, retryAfter(cause.headers));
   }
   return new WikiError("model", { ...refusal(cause, model), cause });
 }

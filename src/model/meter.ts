@@ -14,7 +14,7 @@ export function createMeter(budget: Budget, price: Price): Meter {
   const openCalls = new Set<Promise<void>>();
   let settledCalls = 0;
 
-  /** Parallel calls hold far more than they will spend, so a refusal is final only when none is open. */
+  /** Open calls reserve far more than they will spend, so a refused reservation waits for one to end and tries again. */
   async function reserve(usd: number): ReturnType<Budget["reserve"]> {
     const settledBefore = settledCalls;
     try {

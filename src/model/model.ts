@@ -22,7 +22,7 @@ export const NO_USAGE: Usage = {
   usd: 0,
 };
 
-/** A read-only tool. `run` validates its input and answers mistakes in words, for the model to mend. */
+/** A read-only tool. `run` validates its input and answers a mistake in words, so that the model can try again. */
 export interface Tool {
   name: string;
   description: string;
@@ -35,7 +35,7 @@ export interface ModelRequest {
   /** A prefix that several requests share, cached by the provider. */
   shared?: string;
   prompt: string;
-  /** Sent ahead of the prompt, but too slight to pay for a new answer when it changes: a star count, say. */
+  /** Sent ahead of the prompt but left out of the cache key, so that a new star count does not cost a new answer. */
   aside?: string;
   maxTokens: number;
   tools?: { tools: Tool[]; commit: string };
@@ -59,6 +59,6 @@ export interface Cache {
 }
 
 export interface Budget {
-  /** Holds a call's worst-case price, or throws a `spend-limit` WikiError. An unsettled hold counts in full. */
+  /** Reserves a call's worst-case price, or throws a `spend-limit` WikiError. It counts in full until `settle` gives the real one. */
   reserve(usd: number): Promise<{ settle(usd: number): Promise<void> }>;
 }

@@ -2,13 +2,13 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Anthropic } from "@anthropic-ai/sdk";
 import pRetry from "p-retry";
 import { WikiError } from "../errors.ts";
-import { explainModelError, passingTrouble } from "./errors.ts";
+import { explainModelError, transientError } from "./errors.ts";
 import type { Meter } from "./meter.ts";
 import type { ModelRequest } from "./model.ts";
 import { type Tokens, typicalTokens } from "./price.ts";
 import type { Client } from "./provider.ts";
 
-/** Pings keep a connection open for ever, so only real events count as life. */
+/** Pings keep a connection open for ever, so only real events reset this timer. */
 const STALL_MS = 120_000;
 const QUICK_RETRIES = 2;
 /** A longer wait belongs in the queue, where it holds no worker. */
@@ -53,7 +53,7 @@ async function attempt(
   const requestBytes = Buffer.byteLength(JSON.stringify(params));
   const settle = await meter.open(requestBytes, params.max_tokens);
   const stall = new AbortController();
-  const watchdog = setTimeout(() => stall.abort(passingTrouble("The model's answer stalled.")), STALL_MS);
+  const watchdog = setTimeout(() => stall.abort(transientError("The model's answer stalled.")), STALL_MS);
   const stop = AbortSignal.any([signal, stall.signal]);
   let received: Anthropic.Message | undefined;
   try {

@@ -10,7 +10,7 @@ import { readReferences } from "./verify/references.ts";
 const UNCLEAR = "Unclear from the provided files.";
 const MAX_QUESTION_LENGTH = 4000;
 /** Just enough to find its way: the tools do the reading. */
-const BEARINGS = { maxFiles: 6, maxFileBytes: 3072, maxTotalBytes: 12_288, maxTreeEntries: 200 };
+const SMALL_SNAPSHOT = { maxFiles: 6, maxFileBytes: 3072, maxTotalBytes: 12_288, maxTreeEntries: 200 };
 
 /** A verified answer in a draft's Markdown. One that cites nothing real is not given. */
 export async function answerQuestion({ question, history }: Question, run: Run): Promise<string> {
@@ -28,7 +28,7 @@ export async function answerQuestion({ question, history }: Question, run: Run):
     });
   }
   run.progress({ kind: "step", step: "snapshot" });
-  const snapshot = await buildSnapshot(codebase, { ...config.snapshot, ...BEARINGS });
+  const snapshot = await buildSnapshot(codebase, { ...config.snapshot, ...SMALL_SNAPSHOT });
   const redacted = {
     question: await redactSecrets(question),
     history: await Promise.all(history.map(async (turn) => ({ ...turn, text: await redactSecrets(turn.text) }))),

@@ -39,7 +39,7 @@ interface UpdateBrief {
   config: RepositoryConfig;
   sections: ShownSection[];
   /** Changes in the code that no block speaks of. */
-  news: string[];
+  additions: string[];
   /** Diffs and current code, rendered. */
   code: string;
   corrections: readonly string[];
@@ -48,7 +48,7 @@ interface UpdateBrief {
 }
 
 /** It names no commit, so that the same question at a later commit is answered from the cache. */
-export function updateRequest({ config, sections, news, code, corrections, failures }: UpdateBrief): ModelRequest {
+export function updateRequest({ config, sections, additions, code, corrections, failures }: UpdateBrief): ModelRequest {
   const doubted = sections.flatMap(({ blocks }) => blocks).filter(({ doubts }) => doubts.length > 0);
   const parts = [
     code &&
@@ -56,8 +56,8 @@ export function updateRequest({ config, sections, news, code, corrections, failu
     renderSections(sections),
     doubted.length > 0 &&
       `A program found these reasons to doubt blocks. Judge each block against the code, and answer keep, replace or delete for every one:\n${doubted.map(({ number, doubts }) => `- Block ${number}: ${quote(doubts)}`).join("\n")}`,
-    news.length > 0 &&
-      `The wiki does not speak of the changes below. Add a sentence or a block only for one that a newcomer needs as much as what the page already says, such as a new package or a new way to use the project. A helper, an option or a type seldom is. Also mend any numbered block that they make false.\n${news.map((item) => `- ${quote([item])}`).join("\n")}`,
+    additions.length > 0 &&
+      `The wiki does not speak of the changes below. Add a sentence or a block only for one that a newcomer needs as much as what the page already says, such as a new package or a new way to use the project. A helper, an option or a type seldom is. Also mend any numbered block that they make false.\n${additions.map((item) => `- ${quote([item])}`).join("\n")}`,
     steering(config),
     renderCorrections(corrections),
     failures > 0 &&

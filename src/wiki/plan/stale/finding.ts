@@ -38,7 +38,7 @@ export function fingerprint(...facts: (string | Block | undefined)[]): string {
   return digest(JSON.stringify(texts), 12);
 }
 
-/** One deleted function is a changed outline, a lost citation and a broken link. A reader needs only the first. */
+/** Keeps one reason for each subject: one deleted function would otherwise be reported three times. */
 export function distinctReasons(reasons: readonly Reason[]): Reason[] {
   const isSame = (left: Reason, right: Reason): boolean =>
     left.text === right.text ||

@@ -28,7 +28,7 @@ export function follow(range: LineRange, before: SourceText, after: SourceText, 
     : { lines: grown(range, mapped, hunks), isChanged: true };
 }
 
-/** Lines that are themselves untouched can only have changed by what was added just after them. */
+/** When the cited lines are untouched, the change was appended to them, so the range grows to include it. */
 function grown(range: LineRange, mapped: LineRange | undefined, hunks: readonly Hunk[]): LineRange | undefined {
   const appended = hunks.find(({ before }) => before.start === range.end + 1);
   if (!mapped || !appended || hunksIn(range, hunks).length > 0) return mapped;

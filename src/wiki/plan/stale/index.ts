@@ -58,7 +58,7 @@ async function traceBlock(block: Block, page: WikiPage): Promise<Trace[]> {
   return traces;
 }
 
-/** A link can follow code into another file, but prose that says which file it is in cannot. */
+/** Doubts a block that names the file its cited code has left: fixing the link would leave the words wrong. */
 function movedAway(traces: readonly Trace[], block: Block, section: BotSection): Finding[] {
   const isMentioned = (path: string): boolean => traces.some((trace) => !trace.link.lines && trace.path === path);
   return traces

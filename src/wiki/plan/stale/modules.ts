@@ -100,7 +100,7 @@ export function moduleFindings(past: Past, covers: Covers, linked: readonly stri
   ];
 }
 
-/** With no earlier commit to compare with, any large folder that the page is silent on may be the new one. */
+/** When the earlier commit is gone, any large folder that the page does not link may be new. */
 export function unplacedModules(head: Codebase, covers: Covers, linked: readonly string[], since: string): Finding[] {
   const folders = significantModules(head, covers).filter((module) => isFolder(module) && !isLinked(module, linked));
   const doubt = `may be a new module, and commit ${shortCommit(since)} is not in this history to compare with`;

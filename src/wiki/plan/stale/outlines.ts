@@ -44,16 +44,21 @@ async function compare(revision: Revision, past: Past): Promise<OutlineChange[]>
   return changes;
 }
 
-function changeOf(name: string, olds: Definition[], news: Definition[], revision: Revision): OutlineChange | undefined {
+function changeOf(
+  name: string,
+  olds: Definition[],
+  currents: Definition[],
+  revision: Revision,
+): OutlineChange | undefined {
   const { path } = revision.after;
-  const [old, now] = [olds.at(-1), news.at(-1)];
+  const [old, now] = [olds.at(-1), currents.at(-1)];
   const definition = now ?? old;
-  const signature = signatureOf(news, path);
+  const signature = signatureOf(currents, path);
   if (!definition || (old && now && signature === signatureOf(olds, path))) return undefined;
   // A signature is put on one line and may be cut short, so only the file itself shows whether the code changed.
   const codeOf = (source: SourceText, all: Definition[]): string =>
     spelling(all.flatMap(({ lines }) => source.tokensIn(lines)));
-  if (old && now && codeOf(revision.before, olds) === codeOf(revision.after, news)) return undefined;
+  if (old && now && codeOf(revision.before, olds) === codeOf(revision.after, currents)) return undefined;
 
   const hunks = old ? hunksIn(openingOf(old), revision.hunks) : [];
   const excerpt = { path, lines: now && openingOf(now), change: { revision, hunks } };
@@ -81,7 +86,7 @@ function byName(outline: Outline | undefined): Map<string, Definition[]> {
   return groups;
 }
 
-export function names(block: Block, { definition }: OutlineChange): boolean {
+export function namesDefinition(block: Block, { definition }: OutlineChange): boolean {
   return [...block.terms.references].some((reference) => symbolOf(reference) === definition.name);
 }
 

@@ -2,7 +2,7 @@ import type { BotSection } from "../../document/document.ts";
 import type { WikiPage } from "../wiki-page.ts";
 import type { Finding } from "./finding.ts";
 import type { Traces } from "./index.ts";
-import { names, type OutlineChange, outlineChanges, outlineFinding } from "./outlines.ts";
+import { namesDefinition, type OutlineChange, outlineChanges, outlineFinding } from "./outlines.ts";
 
 /** Definitions that changed in the files that a section links. Each casts doubt on the blocks that name it. */
 export async function scopeFindings(
@@ -16,7 +16,7 @@ export async function scopeFindings(
     const inScope = (path: string): boolean => page.spec.covers(path) && countLinks(section, path, traces) > 0;
     for (const change of await changesSince(commit, inScope, page)) {
       const namers = section.blocks.filter(
-        (block) => change.kind !== "added" && traces.has(block) && names(block, change),
+        (block) => change.kind !== "added" && traces.has(block) && namesDefinition(block, change),
       );
       findings.push(...namers.map((block) => ({ ...outlineFinding(change, commit, block), sectionId })));
       if (sectionToExtend(change, sections, traces) === section && (await isUnseen(change, sections, page))) {
@@ -50,7 +50,7 @@ function sectionToExtend(
 ): BotSection | undefined {
   const links = (section: BotSection): number => countLinks(section, change.path, traces);
   const linking = sections.filter((section) => links(section) > 0);
-  const isNamed = linking.some(({ blocks }) => blocks.some((block) => names(block, change)));
+  const isNamed = linking.some(({ blocks }) => blocks.some((block) => namesDefinition(block, change)));
   return change.definition.isPublic && !isNamed ? linking.sort((a, b) => links(b) - links(a))[0] : undefined;
 }
 

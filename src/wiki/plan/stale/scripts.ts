@@ -7,7 +7,7 @@ import { type Finding, fingerprint } from "./finding.ts";
 import type { Past } from "./history.ts";
 import { hunksIn, mapRange } from "./line-diff.ts";
 
-/** A root script that is gone is no broken reference while a workspace has one of its name, yet the command fails. */
+/** Finds commands whose root script is gone. The reference check misses them while a workspace has a script of that name. */
 export async function scriptFindings({ blocks, state }: BotSection, past: Past | undefined): Promise<Finding[]> {
   const named = blocks.filter(({ entry }) => isProse(entry)).flatMap(scriptsIn);
   if (!past || named.length === 0) return [];

@@ -47,7 +47,7 @@ export function symbolOf(text: string): string | undefined {
   return /^(?:[\w$]+(?:\.|::|#|->))*([\w$]+[?!]?)(?:\(\))?$/.exec(text)?.[1];
 }
 
-/** What a finding about the link is about: its file, once that is gone. */
+/** A finding's subject: the link's symbol or words, or its path when the file is gone. */
 export function subjectOf({ link, fate, revision }: Trace): string {
   return fate === "deleted" && !revision ? link.path : (symbolOf(link.text) ?? link.text);
 }

@@ -19,7 +19,7 @@ export interface Judgement {
   hasFailures: boolean;
 }
 
-type Aimed = Instruction & { target: Block };
+type TargetedInstruction = Instruction & { target: Block };
 
 /** Verifies the model's instructions and turns them into edits. Those about blocks it was not offered are ignored. */
 export async function verifyEdits(
@@ -28,7 +28,7 @@ export async function verifyEdits(
   asked: EditRequest,
   role?: string,
 ): Promise<Judgement> {
-  const aimed = instructions.flatMap((instruction, index): Aimed[] => {
+  const targeted = instructions.flatMap((instruction, index): TargetedInstruction[] => {
     const target = asked.numbered[instruction.block - 1];
     const isSecondVerdict =
       instruction.action !== "insert" &&
@@ -36,7 +36,7 @@ export async function verifyEdits(
     return target && !isSecondVerdict ? [{ ...instruction, target }] : [];
   });
   const targets = (wanted: Instruction["action"]): Block[] =>
-    aimed.filter(({ action }) => action === wanted).map(({ target }) => target);
+    targeted.filter(({ action }) => action === wanted).map(({ target }) => target);
   const removable = targets("delete").filter(({ entry }) => entry?.role !== ROLES.summary);
   const judgement = {
     edits: deletions(removable, editor.document.blocks),
@@ -44,7 +44,7 @@ export async function verifyEdits(
     hasFailures: false,
   };
 
-  const writing = aimed.filter(({ markdown }) => markdown !== "");
+  const writing = targeted.filter(({ markdown }) => markdown !== "");
   const texts = await verified(editor, writing, asked);
   for (const [index, instruction] of writing.entries()) {
     const { action, target } = instruction;
@@ -73,7 +73,11 @@ export function isRestatement({ kind, target, fresh }: Edit): boolean {
   return kind === "replace" && said.length === 1 && said[0] === withoutPositions(target.canonical);
 }
 
-async function verified(editor: PageEditor, writing: readonly Aimed[], { shown }: EditRequest): Promise<string[]> {
+async function verified(
+  editor: PageEditor,
+  writing: readonly TargetedInstruction[],
+  { shown }: EditRequest,
+): Promise<string[]> {
   if (writing.length === 0) return [];
   editor.step("verify");
   const { run, spec, document, wikiPaths } = editor;
@@ -84,13 +88,13 @@ async function verified(editor: PageEditor, writing: readonly Aimed[], { shown }
   return texts;
 }
 
-function isBareRow({ target, markdown }: Aimed): boolean {
+function isBareRow({ target, markdown }: TargetedInstruction): boolean {
   const isInTable = target.kind === "row" || target.kind === "head";
   return isInTable && markdown.startsWith("|") && !/^\|[\s:|]*-[\s:|-]*$/m.test(markdown);
 }
 
 /** Makes the text valid by itself: a row needs a table's head, and an item its bullet. */
-function standAlone(instruction: Aimed): string {
+function standAlone(instruction: TargetedInstruction): string {
   const { action, target, markdown } = instruction;
   if (isBareRow(instruction)) {
     const columns = "children" in target.node ? target.node.children.length : 1;
@@ -101,7 +105,12 @@ function standAlone(instruction: Aimed): string {
 }
 
 /** Empty when the text cannot stand where it is meant to. */
-function blocksOf(editor: PageEditor, text: string, instruction: Aimed, role: string | undefined): Block[] {
+function blocksOf(
+  editor: PageEditor,
+  text: string,
+  instruction: TargetedInstruction,
+  role: string | undefined,
+): Block[] {
   const blocks = freshBlocks(text, editor, role);
   const { action, target } = instruction;
   const fits = blocks[0]?.group.shape === target.group.shape;

@@ -51,7 +51,7 @@ export async function requestForFindings(
   const request = updateRequest({
     config: page.wiki.config,
     sections: await showBlocks(page, { numbered, traces }, isOpen, doubts),
-    news: additions.map(({ text }) => text),
+    additions: additions.map(({ text }) => text),
     code: code.text,
     failures: await failedAttempts(findings, page),
     corrections: correctionsOf(page.document),
