@@ -16,6 +16,10 @@ export function onOneLine(text: string): string {
   return text.replace(/\s+/g, " ").trim();
 }
 
+export function dollars(usd: number): string {
+  return usd > 0 && usd < 0.005 ? "under $0.01" : `$${usd.toFixed(2)}`;
+}
+
 export function indentOf(line: string): number {
   return line.length - line.trimStart().length;
 }

@@ -27,6 +27,7 @@ test("the only export runs in a plain Probot that was given its credentials in c
   const server = await listen(await createNodeMiddleware(exported.default, { probot }));
   onTestFinished(() => Promise.all([server.close(), github.close(), rm(dataDir, { recursive: true, maxRetries: 5 })]));
   github.webhooks.url = `${server.url}/api/github/webhooks`;
+  expect(await github.webhooks.deliver({ id: "1", event: "push", payload: {} }, "another secret")).toBe(400);
 
   const repository = github.createRepository({
     files: { "README.md": "# Hello\n\nSays hello.\n", "a.js": "hello();\n" },

@@ -1,5 +1,4 @@
-import { examineAll } from "../server/doctor/doctor.ts";
-import { type Diagnosis, examine } from "../server/doctor/finding.ts";
+import { type Diagnosis, examine, examineAll } from "../server/doctor.ts";
 import { loadEnvironment } from "../server/settings.ts";
 
 const LABELS = { ok: "ok", warning: "warn", failure: "FAIL" };
@@ -11,9 +10,9 @@ export async function doctor(): Promise<number> {
     others = await examineAll(loadEnvironment());
     return "valid";
   });
-  const findings = [settings, ...others];
-  for (const { level, subject, text } of findings) {
+  const diagnoses = [settings, ...others];
+  for (const { level, subject, text } of diagnoses) {
     process.stdout.write(`${LABELS[level].padEnd(5)}${subject.padEnd(16)}${text}\n`);
   }
-  return findings.some((finding) => finding.level === "failure") ? 1 : 0;
+  return diagnoses.some((diagnosis) => diagnosis.level === "failure") ? 1 : 0;
 }

@@ -4,7 +4,7 @@ import { createLog } from "../server/log.ts";
 import { startServer } from "../server/server.ts";
 import { ENV_FILE, hasCredentials, loadEnvironment, requireCredentials } from "../server/settings.ts";
 
-/** Past the drain and the wind-down, something is stuck, and the next start recovers whatever is left. */
+/** A clean stop takes at most 25 s. After this we exit anyway, and the next start recovers the unfinished jobs. */
 const STOP_LIMIT_MS = 28_000;
 
 /** Resolves once the App is listening. The process then runs until it is told to stop. */
@@ -14,7 +14,7 @@ export async function serve(): Promise<void> {
   if (!hasCredentials(environment)) environment = await register(environment, log);
   const server = await startServer(environment, log);
 
-  // One job's stray promise is a bug to report, not a reason to end all the others.
+  // By default Node would exit, and one job's bug would end all the other jobs.
   process.on("unhandledRejection", (error) => log.error({ err: error }, "A promise was rejected with nobody waiting"));
   onStopSignal(async (signal) => {
     log.info({ signal }, "Stopping: running jobs may finish");
@@ -37,7 +37,7 @@ async function register(environment: Environment, log: Logger): Promise<Environm
   return { ...environment, ...credentials };
 }
 
-/** npm passes a terminal's signal on to us as well, so a repeat is not taken for impatience. */
+/** npm passes a terminal's signal on to us as well, so one Ctrl-C arrives twice. Only the first counts. */
 function onStopSignal(stop: (signal: NodeJS.Signals) => Promise<void>): void {
   let isStopping = false;
   for (const name of ["SIGTERM", "SIGINT"] as const) {

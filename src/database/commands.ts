@@ -1,7 +1,36 @@
-import { type Command, commandSchema } from "../workers/command/command.ts";
+import { z } from "zod";
 import { type Sql, select, selectOne } from "./database.ts";
 
-/** How many commands an hour are heard from someone with no known tie to the repository. */
+/** A request from a person, as a webhook delivered it: not yet authorised. */
+export const commandSchema = z.object({
+  /** The same for every redelivery of one comment or button press. */
+  id: z.string(),
+  repositoryId: z.number(),
+  installationId: z.number(),
+  author: z.string(),
+  /** The command as `findCommand` cut it from the comment, starting with `/wiki`. */
+  text: z.string(),
+  origin: z.discriminatedUnion("kind", [
+    z.object({ kind: z.literal("comment"), issueNumber: z.number(), commentId: z.number() }),
+    z.object({
+      kind: z.literal("review-comment"),
+      pullNumber: z.number(),
+      commentId: z.number(),
+      /** The first comment of its thread. */
+      threadId: z.number(),
+      /** Null for a comment on a whole file or on removed lines. */
+      lines: z.object({ start: z.number(), end: z.number() }).nullable(),
+      path: z.string(),
+      /** The commit at which `lines` were counted. */
+      commit: z.string(),
+    }),
+    z.object({ kind: z.literal("check") }),
+  ]),
+});
+
+export type Command = z.infer<typeof commandSchema>;
+
+/** The most commands an hour that are accepted from someone who has never had one authorised. */
 const STRANGER_COMMANDS_PER_HOUR = 20;
 
 /** False when the command was delivered before. */
@@ -15,7 +44,7 @@ export async function saveCommand(sql: Sql, command: Command): Promise<boolean> 
   return saved.length > 0;
 }
 
-/** Only an authorised command leaves the `received` state, so one that has shows its author to be no stranger. */
+/** A command leaves the `received` state only once it is authorised, which lifts the limit for its author. */
 export async function isFlooding(sql: Sql, { repositoryId, author }: Command): Promise<boolean> {
   const { recent, authorised } = await selectOne<{ recent: number; authorised: number }>(
     sql,

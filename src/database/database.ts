@@ -1,4 +1,4 @@
-/** Statements with values are single; those without may be several. Named as pg-boss expects. */
+/** `text` may hold several statements only when there are no `values`. pg-boss expects this method name. */
 export interface Sql {
   executeSql<Row>(text: string, values?: unknown[]): Promise<{ rows: Row[] }>;
 }

@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 /**
- * The lock is a listening socket, because the kernel knows what a time stamp cannot:
- * a killed holder is gone at once, and a frozen one is still there.
+ * The lock is a listening socket. Unlike a lock file with a time stamp, it is released at once when its holder is
+ * killed, and kept when its holder is only frozen.
  */
 export interface FolderLock {
   release(): Promise<void>;
@@ -52,7 +52,7 @@ async function isListening(path: string): Promise<boolean> {
     await once(socket, "connect");
     return true;
   } catch (error) {
-    // A frozen holder accepts nobody, so its backlog fills up in the end.
+    // EAGAIN is a full backlog: the holder is alive but frozen.
     return (error as NodeJS.ErrnoException).code === "EAGAIN";
   } finally {
     socket.destroy();

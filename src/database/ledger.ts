@@ -1,32 +1,31 @@
 import type { Environment } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
 import type { Budget } from "../model/model.ts";
-import type { JobContext } from "../workers/context.ts";
-import { dollars } from "../workers/wording.ts";
-import { LOCKS, type Sql, selectOne } from "./database.ts";
+import { dollars } from "../text.ts";
+import { type Database, LOCKS, type Sql, selectOne } from "./database.ts";
 
 interface Limit {
   setting: "WIKI_MAX_RUN_USD" | "WIKI_MAX_REPO_DAILY_USD" | "WIKI_MAX_DAILY_USD";
   name: string;
   isDaily: boolean;
-  /** Which rows of `spend` count, given the one-row table `asker`. */
+  /** Which rows of `spend` count, given the one-row table `caller`. */
   rows: string;
 }
 
 interface Total {
   usd: number;
-  /** The part held by calls still under way, most of which comes back. */
+  /** The part reserved by calls in progress. They reserve their worst case, and usually cost much less. */
   inFlight: number;
   secondsToMidnight: number;
 }
 
 const MIDNIGHT = "date_trunc('day', now(), 'UTC')";
-const RUN: Limit = { setting: "WIKI_MAX_RUN_USD", name: "one run", isDaily: false, rows: "run_id = asker.run" };
+const RUN: Limit = { setting: "WIKI_MAX_RUN_USD", name: "one run", isDaily: false, rows: "run_id = caller.run" };
 const REPOSITORY: Limit = {
   setting: "WIKI_MAX_REPO_DAILY_USD",
   name: "this repository today",
   isDaily: true,
-  rows: `repository_id = asker.repository AND reserved_at >= ${MIDNIGHT}`,
+  rows: `repository_id = caller.repository AND reserved_at >= ${MIDNIGHT}`,
 };
 const DEPLOYMENT: Limit = {
   setting: "WIKI_MAX_DAILY_USD",
@@ -39,16 +38,23 @@ const IN_FLIGHT_WAIT_SECONDS = 30;
 /** Sums of floating-point dollars can exceed a limit that they meet exactly. */
 const ROUNDING_USD = 1e-9;
 
-export function createBudget(context: JobContext, repositoryId: number, runId: string): Budget {
+interface LedgerContext {
+  environment: Environment;
+  store: { database: Database };
+  observer: { spent(usd: number): void };
+}
+
+/** Checks each model call of a run against the three spend limits, and records what it cost. */
+export function createBudget(context: LedgerContext, repositoryId: number, runId: string): Budget {
   const { environment, observer } = context;
   const { database } = context.store;
 
-  async function hold(sql: Sql, usd: number): Promise<{ id: number } | WikiError> {
+  async function tryToReserve(sql: Sql, usd: number): Promise<{ id: number } | WikiError> {
     await sql.executeSql(`SELECT pg_advisory_xact_lock(${LOCKS.ledger}, 0)`);
     for (const limit of [RUN, REPOSITORY, DEPLOYMENT]) {
       const total = await totalOf(sql, limit, repositoryId, runId);
       const allowed = environment[limit.setting];
-      if (total.usd + usd > allowed + ROUNDING_USD) return refusal(limit, allowed, total, usd);
+      if (total.usd + usd > allowed + ROUNDING_USD) return limitError(limit, allowed, total, usd);
     }
     const insert = "INSERT INTO spend (run_id, repository_id, usd) VALUES ($1, $2, $3) RETURNING id";
     return selectOne<{ id: number }>(sql, insert, [runId, repositoryId, usd]);
@@ -56,17 +62,17 @@ export function createBudget(context: JobContext, repositoryId: number, runId: s
 
   return {
     async reserve(worstUsd) {
-      const held = await database.transaction((sql) => hold(sql, checked(worstUsd)));
-      if (held instanceof WikiError) {
+      const reservation = await database.transaction((sql) => tryToReserve(sql, validUsd(worstUsd)));
+      if (reservation instanceof WikiError) {
         const mark = "UPDATE repositories SET held_by_limits = $2 WHERE id = $1";
         await database.executeSql(mark, [repositoryId, describeLimits(environment)]);
-        throw held;
+        throw reservation;
       }
       return {
         async settle(usd) {
           await database.executeSql("UPDATE spend SET usd = $2, is_settled = true WHERE id = $1", [
-            held.id,
-            checked(usd),
+            reservation.id,
+            validUsd(usd),
           ]);
           observer.spent(usd);
         },
@@ -84,7 +90,7 @@ export async function spentToday(
   return { repositoryUsd: repository.usd, deploymentUsd: deployment.usd };
 }
 
-/** Kept with work that a limit held back, to tell when the operator has changed the limits. */
+/** Stored on a repository that a limit stopped. If it differs at the next start, the repository is run again. */
 export function describeLimits(environment: Environment): string {
   return [RUN, REPOSITORY, DEPLOYMENT].map((limit) => environment[limit.setting]).join("/");
 }
@@ -96,12 +102,12 @@ function totalOf(sql: Sql, limit: Limit, repositoryId: number, runId: string): P
             coalesce(sum(usd) FILTER (WHERE NOT is_settled AND reserved_at > now() - interval '10 minutes'), 0)
               AS "inFlight",
             ceil(86400 - extract(epoch FROM now() - ${MIDNIGHT}))::int AS "secondsToMidnight"
-     FROM spend, (SELECT $1::bigint AS repository, $2::text AS run) AS asker WHERE ${limit.rows}`,
+     FROM spend, (SELECT $1::bigint AS repository, $2::text AS run) AS caller WHERE ${limit.rows}`,
     [repositoryId, runId],
   );
 }
 
-function refusal(limit: Limit, allowed: number, total: Total, usd: number): WikiError {
+function limitError(limit: Limit, allowed: number, total: Total, usd: number): WikiError {
   const problem =
     `The spend limit for ${limit.name} is ${dollars(allowed)}: ${dollars(total.usd)} is spent or reserved, ` +
     `and the next call could cost ${dollars(usd)}.`;
@@ -119,7 +125,7 @@ function refusal(limit: Limit, allowed: number, total: Total, usd: number): Wiki
 }
 
 /** One NaN in the ledger would make every later comparison false, and so lift the limits. */
-function checked(usd: number): number {
+function validUsd(usd: number): number {
   if (!Number.isFinite(usd) || usd < 0) throw new RangeError(`${usd} is not an amount of dollars.`);
   return usd;
 }

@@ -16,7 +16,7 @@ const POOL_SETTINGS = `${SEARCH_PATH}; SET idle_in_transaction_session_timeout =
 const SESSION_SETTINGS = `${SEARCH_PATH}; SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10;
   SET tcp_keepalives_count = 3; SET tcp_user_timeout = 60000`;
 
-/** An uninstall can cross with the end of a run. The server then undoes one of the two, which is safe to repeat. */
+/** An uninstall can deadlock with the end of a run. PostgreSQL rolls one back, and either is safe to repeat. */
 const AFTER_DEADLOCK: Options = {
   retries: 2,
   minTimeout: 50,

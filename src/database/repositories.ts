@@ -1,5 +1,3 @@
-import { cancelRuns } from "../queue/claims.ts";
-import type { Queue } from "../queue/queue.ts";
 import { type Sql, select } from "./database.ts";
 
 export interface RepositoryRef {
@@ -7,7 +5,17 @@ export interface RepositoryRef {
   installationId: number;
 }
 
-/** A repository is started once it has been given a run. Until then the install limit holds it back. */
+export interface KnownRepository {
+  id: number;
+  /** It has been given a run. Those beyond WIKI_INSTALL_LIMIT have not, and wait for a push or a command. */
+  isStarted: boolean;
+  /** `describeListing` as of the last listing; null when it has not been in one. */
+  listedAs: string | null;
+  pushedAt: Date | null;
+  lastCommit: string | null;
+  lastRunAt: Date | null;
+}
+
 export async function rememberRepository(sql: Sql, repository: RepositoryRef): Promise<{ isStarted: boolean }> {
   const [row] = await select<{ is_started: boolean }>(
     sql,
@@ -18,47 +26,36 @@ export async function rememberRepository(sql: Sql, repository: RepositoryRef): P
   return { isStarted: row?.is_started === true };
 }
 
-/**
- * Deletes the records and stops the work of an installation's repositories, or only of those named.
- * One that has since moved to another installation is left alone, so a late delivery does no harm.
- */
-export async function forgetRepositories(
-  sql: Sql,
-  queue: Queue,
-  installationId: number,
-  repositoryIds?: number[],
-): Promise<void> {
-  await sql.executeSql(
-    "DELETE FROM pushes WHERE installation_id = $1 AND ($2::bigint[] IS NULL OR repository_id = ANY($2))",
-    [installationId, repositoryIds ?? null],
-  );
-  const forgotten = await select<{ id: number }>(
+export function knownRepositories(sql: Sql, ids: number[]): Promise<KnownRepository[]> {
+  return select<KnownRepository>(
     sql,
-    "DELETE FROM repositories WHERE installation_id = $1 AND ($2::bigint[] IS NULL OR id = ANY($2)) RETURNING id",
-    [installationId, repositoryIds ?? null],
+    `SELECT id, is_started AS "isStarted", listed_as AS "listedAs", pushed_at AS "pushedAt",
+            last_commit AS "lastCommit", last_run_at AS "lastRunAt"
+     FROM repositories WHERE id = ANY($1)`,
+    [ids],
   );
-  const ids = forgotten.map((row) => row.id);
-  await cancelRuns(sql, ids);
-  await queue.dropWaiting(sql, "runs", ids.map(String));
 }
 
-/** Has the next listing run again the repositories whose last run was stopped short, perhaps by a lack of access. */
-export async function reconsiderTroubled(sql: Sql, installationId: number): Promise<void> {
+export async function saveListing(
+  sql: Sql,
+  installationId: number,
+  rows: Pick<KnownRepository, "id" | "listedAs" | "pushedAt">[],
+): Promise<void> {
+  await sql.executeSql(
+    `INSERT INTO repositories (id, installation_id, listed_as, pushed_at)
+     SELECT id, $1, "listedAs", "pushedAt"
+     FROM json_to_recordset($2::text::json) AS listed (id bigint, "listedAs" text, "pushedAt" timestamptz) ORDER BY id
+     ON CONFLICT (id) DO UPDATE SET installation_id = $1, listed_as = excluded.listed_as, pushed_at = excluded.pushed_at
+     WHERE (repositories.installation_id, repositories.listed_as) IS DISTINCT FROM ($1, excluded.listed_as)`,
+    [installationId, JSON.stringify(rows)],
+  );
+}
+
+/** Makes the next reconciliation run the repositories whose last run failed or was skipped, perhaps for lack of access. */
+export async function markFailedForRerun(sql: Sql, installationId: number): Promise<void> {
   await sql.executeSql(
     `UPDATE repositories SET listed_as = NULL, last_commit = NULL WHERE installation_id = $1
      AND (SELECT outcome FROM runs WHERE repository_id = repositories.id ORDER BY id DESC LIMIT 1) IN ('failed', 'skipped')`,
     [installationId],
   );
-}
-
-/** Drops an installation's waiting runs. The next listing that shows those repositories brings them back. */
-export async function suspendRuns(sql: Sql, queue: Queue, installationId: number): Promise<void> {
-  const repositories = await select<{ id: number }>(sql, "SELECT id FROM repositories WHERE installation_id = $1", [
-    installationId,
-  ]);
-  const keys = repositories.map((row) => String(row.id));
-  const dropped = await queue.dropWaiting(sql, "runs", keys);
-  await sql.executeSql("UPDATE repositories SET listed_as = NULL, last_commit = NULL WHERE id = ANY($1)", [
-    dropped.map(Number),
-  ]);
 }

@@ -1,9 +1,32 @@
-import type { PastRun, RunResult } from "../workers/repository/services.ts";
+import type { Usage } from "../model/model.ts";
 import { type Sql, select } from "./database.ts";
+
+export const RUN_OUTCOMES = [
+  "published",
+  "unchanged",
+  "closed",
+  "skipped",
+  "deferred",
+  "retrying",
+  "cancelled",
+  "failed",
+] as const;
+
+export interface PastRun {
+  outcome: (typeof RUN_OUTCOMES)[number];
+  detail: string;
+  commit: string | undefined;
+  usd: number;
+  finishedAt: Date;
+}
 
 const RUNS_KEPT = 20;
 
-export async function recordRun(sql: Sql, repositoryId: number, result: RunResult): Promise<void> {
+export async function recordRun(
+  sql: Sql,
+  repositoryId: number,
+  result: Pick<PastRun, "outcome" | "detail" | "commit"> & { usage: Usage },
+): Promise<void> {
   // PostgreSQL's text cannot hold a NUL.
   const detail = result.detail.replaceAll("\0", "");
   await sql.executeSql(

@@ -16,7 +16,7 @@ export function storedValues(sql: Sql, table: "notes" | "cache", repositoryId: n
       return row && JSON.parse(row.value);
     },
     async set(key, value) {
-      // A run that outlives an uninstall leaves nothing behind.
+      // Selecting from `repositories` stores nothing if the App was uninstalled during the run.
       await sql.executeSql(
         `INSERT INTO ${table} (repository_id, key, value) SELECT id, $2, $3 FROM repositories WHERE id = $1
          ON CONFLICT (repository_id, key) DO UPDATE SET value = excluded.value`,

@@ -2,23 +2,23 @@ import { type Database, LOCKS, type Sql, select, selectOne } from "../database/d
 import type { Job, QueueName } from "./job.ts";
 
 /**
- * A claim ties a running job to its worker, and a worker is present while it holds its advisory lock.
- * The lock goes with the connection: at once when the worker is killed, never when it is only slow or frozen.
+ * A claim is a row that ties a running job to its worker. A worker counts as alive while it holds its advisory lock.
+ * PostgreSQL releases the lock when the connection closes: at once if the worker is killed, never if it is only slow.
  */
-export interface Presence {
+export interface WorkerLock {
   workerId: number;
-  leave(): Promise<void>;
+  release(): Promise<void>;
 }
 
 /** Time for a living worker that has lost its connection to stop what it was doing. */
 const ORPHAN_GRACE_SECONDS = 3;
 
-export async function announceWorker(database: Database, onLost: () => void): Promise<Presence> {
+export async function registerWorker(database: Database, onLost: () => void): Promise<WorkerLock> {
   const session = await database.session(onLost);
   try {
     const { id } = await selectOne<{ id: number }>(session, "SELECT nextval('worker_ids')::int AS id");
     await session.executeSql(`SELECT pg_advisory_lock(${LOCKS.worker}, $1)`, [id]);
-    return { workerId: id, leave: session.close };
+    return { workerId: id, release: session.close };
   } catch (error) {
     await session.close();
     throw error;
@@ -38,7 +38,7 @@ export async function releaseClaim(sql: Sql, jobId: string): Promise<boolean> {
   return released.length > 0;
 }
 
-/** False when none of the repositories has a run going. */
+/** False when none of the repositories has a run in progress. */
 export async function cancelRuns(sql: Sql, repositoryIds: number[]): Promise<boolean> {
   const cancelled = await select(
     sql,

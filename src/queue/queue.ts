@@ -1,20 +1,29 @@
+// pg-boss creates, sends and fetches jobs. The rest is SQL on its table: its findJobs and upsert take the embedded
+// engine several times as long, on the path of every push, and it cannot drop or count jobs as we need.
 import { PgBoss } from "pg-boss";
 import type { Logger } from "pino";
-import type { Database, Sql } from "../database/database.ts";
-import { groupOf, type Job, type JobData, type NewJob, priorityOf, type QueueName, URGENT } from "./job.ts";
-import { countJobs, dropWaiting, type QueueCount, replaceWaiting, SCHEMA, waitingData } from "./job-table.ts";
+import { type Database, type Sql, select } from "../database/database.ts";
+import { type Job, type JobData, type NewJob, QUEUE_NAMES, QUEUE_POLICIES, type QueueName } from "./job.ts";
 
-/** Both policies run one job at a time per key. `stately` also keeps at most one waiting. */
-const POLICIES = { runs: "stately", commands: "singleton", listings: "stately" } satisfies Record<QueueName, string>;
+const SCHEMA = "wikiwright_queue";
+const IS_WAITING = "name = $1 AND state < 'active'";
+const URGENT = 1;
+
+interface QueueCount {
+  queue: QueueName;
+  state: "running" | "due" | "scheduled";
+  jobs: number;
+  longestWaitSeconds: number;
+}
 
 export interface Queue {
-  /** On a `stately` queue, takes the place of the job waiting under the same key. */
+  /** On a `stately` queue, replaces the job waiting under the same key. */
   put(sql: Sql, job: NewJob): Promise<void>;
   waiting<Data extends JobData>(sql: Sql, queue: QueueName, key: string): Promise<Data | undefined>;
   /** Urgent jobs first; then installations take turns, however many jobs each has. */
   take(sql: Sql, queue: QueueName): Promise<Job | undefined>;
   remove(sql: Sql, job: Job): Promise<void>;
-  /** Gives the keys that had a job waiting. */
+  /** Returns the keys that had a job waiting. */
   dropWaiting(sql: Sql, queue: QueueName, keys: string[]): Promise<string[]>;
   counts(): Promise<QueueCount[]>;
   close(): Promise<void>;
@@ -22,36 +31,49 @@ export interface Queue {
 
 export async function openQueue(database: Database, log: Logger): Promise<Queue> {
   const boss = await startBoss(database, log);
-  const served: Record<QueueName, string[]> = { runs: [], commands: [], listings: [] };
+  /** For each queue, the installations that have had their turn in this round. */
+  const served = new Map<QueueName, string[]>();
+
+  async function put(db: Sql, { queue, key, data, due, isUrgent }: NewJob): Promise<void> {
+    const priority = isUrgent ? URGENT : 0;
+    const groupId = String(data.installationId ?? "all");
+    if (QUEUE_POLICIES[queue] === "stately") {
+      const [at, inSeconds] = due instanceof Date ? [due, 0] : [null, due];
+      const replaced = await select(
+        db,
+        `UPDATE ${SCHEMA}.job
+         SET data = $3::text::jsonb, priority = $4, group_id = $5,
+             start_after = coalesce($6, now()) + make_interval(secs => $7)
+         WHERE ${IS_WAITING} AND singleton_key = $2 RETURNING id`,
+        [queue, key, JSON.stringify(data), priority, groupId, at, inSeconds],
+      );
+      if (replaced.length > 0) return;
+    }
+    const startAfter = due instanceof Date ? due : `${due.toFixed(3)} seconds`;
+    await boss.send(queue, data, { db, singletonKey: key, startAfter, priority, group: { id: groupId } });
+  }
 
   async function take(db: Sql, queue: QueueName): Promise<Job | undefined> {
-    const ignoreGroups = served[queue];
-    const choices = ignoreGroups.length > 0 ? [{ minPriority: URGENT }, { ignoreGroups }, {}] : [{}];
-    for (const choice of choices) {
-      // Nobody else is waiting for a turn, so a new round begins.
-      if (choice === choices.at(-1)) served[queue] = [];
-      const [job] = await boss.fetch<JobData>(queue, { ...choice, db });
+    let ignoreGroups = served.get(queue) ?? [];
+    const filters = ignoreGroups.length > 0 ? [{ minPriority: URGENT }, { ignoreGroups }, {}] : [{}];
+    for (const filter of filters) {
+      // Every installation with a due job has had its turn, so a new round begins.
+      if (filter === filters.at(-1)) {
+        ignoreGroups = [];
+        served.set(queue, ignoreGroups);
+      }
+      const [job] = await boss.fetch<JobData>(queue, { ...filter, db });
       if (!job) continue;
-      if (job.groupId && !served[queue].includes(job.groupId)) served[queue].push(job.groupId);
+      if (job.groupId && !ignoreGroups.includes(job.groupId)) ignoreGroups.push(job.groupId);
       return { id: job.id, queue, data: job.data };
     }
     return undefined;
   }
 
   return {
+    put,
+    waiting,
     take,
-    async put(db, job) {
-      const { queue, key, data, due } = job;
-      if (POLICIES[queue] === "stately" && (await replaceWaiting(db, job))) return;
-      const options = {
-        db,
-        singletonKey: key,
-        startAfter: due instanceof Date ? due : `${due.toFixed(3)} seconds`,
-        priority: priorityOf(job),
-      };
-      await boss.send(queue, data, { ...options, group: { id: groupOf(job) } });
-    },
-    waiting: waitingData,
     async remove(db, job) {
       await boss.deleteJob(job.queue, job.id, { db });
     },
@@ -59,6 +81,35 @@ export async function openQueue(database: Database, log: Logger): Promise<Queue>
     counts: () => countJobs(database),
     close: () => boss.stop({ graceful: false }),
   };
+}
+
+async function waiting<Data>(sql: Sql, queue: QueueName, key: string): Promise<Data | undefined> {
+  const statement = `SELECT data FROM ${SCHEMA}.job WHERE ${IS_WAITING} AND singleton_key = $2`;
+  const [job] = await select<{ data: Data }>(sql, statement, [queue, key]);
+  return job?.data;
+}
+
+async function dropWaiting(sql: Sql, queue: QueueName, keys: string[]): Promise<string[]> {
+  const dropped = await select<{ key: string }>(
+    sql,
+    `DELETE FROM ${SCHEMA}.job WHERE ${IS_WAITING} AND singleton_key = ANY($2) RETURNING singleton_key AS key`,
+    [queue, keys],
+  );
+  return dropped.map((row) => row.key);
+}
+
+/** A push that is not yet scheduled counts as a run that is due. */
+function countJobs(sql: Sql): Promise<QueueCount[]> {
+  return select<QueueCount>(
+    sql,
+    `SELECT name AS queue,
+            CASE WHEN state = 'active' THEN 'running' WHEN start_after <= now() THEN 'due' ELSE 'scheduled' END AS state,
+            count(*) AS jobs,
+            extract(epoch FROM now() - min(start_after))::float8 AS "longestWaitSeconds"
+     FROM (SELECT name, state::text, start_after FROM ${SCHEMA}.job
+           UNION ALL SELECT 'runs', 'created', received_at FROM pushes) AS jobs
+     GROUP BY 1, 2`,
+  );
 }
 
 async function startBoss(database: Database, log: Logger): Promise<PgBoss> {
@@ -75,9 +126,9 @@ async function startBoss(database: Database, log: Logger): Promise<PgBoss> {
   boss.on("error", (error) => log.warn({ err: error }, "The queue could not reach the database"));
   try {
     await boss.start();
-    for (const [name, policy] of Object.entries(POLICIES)) await boss.createQueue(name, { policy });
+    for (const [name, policy] of Object.entries(QUEUE_POLICIES)) await boss.createQueue(name, { policy });
     // Fills pg-boss's cache now: doing so later, inside a transaction, would wait for the embedded engine for ever.
-    for (const name of Object.keys(POLICIES)) await boss.findJobs(name, { limit: 1 });
+    for (const name of QUEUE_NAMES) await boss.findJobs(name, { limit: 1 });
     return boss;
   } catch (error) {
     await boss.stop({ graceful: false });

@@ -12,13 +12,13 @@ interface RepeatOptions {
   work(): Promise<void>;
   log: Logger;
   /** Logged when the work starts to fail, and not again until it has succeeded. */
-  trouble: string;
+  errorMessage: string;
 }
 
 /** Does the work now and after every pause, never twice at once. */
-export function repeat({ everyMs, work, log, trouble }: RepeatOptions): Repetition {
+export function repeat({ everyMs, work, log, errorMessage }: RepeatOptions): Repetition {
   let timer: NodeJS.Timeout | undefined;
-  let underWay: Promise<void> | undefined;
+  let inProgress: Promise<void> | undefined;
   let isWoken = false;
   let isStopped = false;
   let isFailing = false;
@@ -29,10 +29,10 @@ export function repeat({ everyMs, work, log, trouble }: RepeatOptions): Repetiti
       await work();
       isFailing = false;
     } catch (error) {
-      if (!isFailing) log.error({ err: error }, trouble);
+      if (!isFailing) log.error({ err: error }, errorMessage);
       isFailing = true;
     }
-    underWay = undefined;
+    inProgress = undefined;
     pause(isWoken ? 0 : everyMs);
   }
 
@@ -40,20 +40,20 @@ export function repeat({ everyMs, work, log, trouble }: RepeatOptions): Repetiti
     clearTimeout(timer);
     if (isStopped) return;
     timer = setTimeout(() => {
-      underWay = round();
+      inProgress = round();
     }, ms);
   }
 
   pause(0);
   return {
     wake() {
-      if (!isWoken && !underWay) pause(0);
+      if (!isWoken && !inProgress) pause(0);
       isWoken = true;
     },
     async stop() {
       isStopped = true;
       clearTimeout(timer);
-      await underWay;
+      await inProgress;
     },
   };
 }

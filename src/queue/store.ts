@@ -10,16 +10,16 @@ import { WikiError } from "../errors.ts";
 import { openQueue, type Queue } from "./queue.ts";
 
 /** The database with its tables in place, and the queue that lives in it. */
-export interface Store {
+export interface JobStore {
   database: Database;
   queue: Queue;
   close(): Promise<void>;
 }
 
-export async function openStore(environment: Environment, log: Logger): Promise<Store> {
+export async function openJobStore(environment: Environment, log: Logger): Promise<JobStore> {
   if (!environment.DATABASE_URL) return openEmbeddedStore(environment.WIKI_DATA_DIR, log);
   const { openPostgres } = await import("../database/postgres.ts");
-  return prepare(await openPostgres(environment.DATABASE_URL, log), log);
+  return migrateAndOpenQueue(await openPostgres(environment.DATABASE_URL, log), log);
 }
 
 /** Undefined when a running server holds the folder. */
@@ -29,7 +29,7 @@ export async function lockDataFolder(dataDir: string): Promise<FolderLock | unde
   });
 }
 
-async function openEmbeddedStore(dataDir: string, log: Logger): Promise<Store> {
+async function openEmbeddedStore(dataDir: string, log: Logger): Promise<JobStore> {
   const lock = await lockDataFolder(dataDir);
   if (!lock) {
     throw new WikiError("database", {
@@ -46,22 +46,22 @@ async function openEmbeddedStore(dataDir: string, log: Logger): Promise<Store> {
   }
 }
 
-async function openOrRebuild(folder: string, log: Logger): Promise<Store> {
+async function openOrRebuild(folder: string, log: Logger): Promise<JobStore> {
   const { openEmbedded } = await import("../database/embedded.ts");
   try {
-    return await prepare(await openEmbedded(folder), log);
+    return await migrateAndOpenQueue(await openEmbedded(folder), log);
   } catch (error) {
-    // Our own refusals, such as of a newer version, are about a database that is sound.
+    // A WikiError, such as "this database is from a newer release", does not mean corruption.
     if (error instanceof WikiError || !existsSync(folder)) throw error;
     const aside = `${folder}.corrupt`;
     await rm(aside, { recursive: true, force: true });
     await rename(folder, aside);
     log.error({ err: error, aside }, "The embedded database is corrupt: set aside, and rebuilding it from GitHub");
-    return prepare(await openEmbedded(folder), log);
+    return migrateAndOpenQueue(await openEmbedded(folder), log);
   }
 }
 
-async function prepare(database: Database, log: Logger): Promise<Store> {
+async function migrateAndOpenQueue(database: Database, log: Logger): Promise<JobStore> {
   try {
     const queue = await withMigrationLock(database, async () => {
       await migrate(database);

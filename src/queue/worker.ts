@@ -1,12 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { WikiError } from "../errors.ts";
-import { addClaim, announceWorker, cancelledJobs, orphanedJobs, type Presence } from "./claims.ts";
-import { finishJob, type JobOutcome } from "./finish-job.ts";
-import type { JobHandler } from "./handler.ts";
-import type { Job } from "./job.ts";
+import { addClaim, cancelledJobs, orphanedJobs, registerWorker, releaseClaim, type WorkerLock } from "./claims.ts";
+import { backoffSeconds, type Job, type JobHandler, MAX_ATTEMPTS } from "./job.ts";
 import { repeat } from "./repeat.ts";
-import type { Store } from "./store.ts";
+import type { JobStore } from "./store.ts";
 
 export interface Worker {
   /** Looks for work now rather than at the next poll. */
@@ -16,90 +14,101 @@ export interface Worker {
 }
 
 interface RunningJob {
-  lane: JobHandler;
+  handler: JobHandler;
   controller: AbortController;
   ended: Promise<void>;
 }
 
+type JobOutcome =
+  | { kind: "done" }
+  /** The worker stopped or lost the database, so the attempt does not count. */
+  | { kind: "interrupted" }
+  | { kind: "threw"; error: unknown }
+  /** Its worker died. */
+  | { kind: "orphaned" };
+
 const POLL_MS = 500;
 const WIND_DOWN_MS = 5000;
+/** An orphan is retried at once this many times. After that it backs off, since it may be what kills its workers. */
+const PROMPT_RECOVERIES = 3;
 
-const LEAVING = new Error("The worker is leaving.");
+const INTERRUPTED = new Error("The worker is leaving.");
 
-export function startWorker(store: Store, lanes: JobHandler[], log: Logger): Worker {
+/** Polls each handler's queue, and performs its due jobs up to the handler's concurrency. */
+export function startWorker(store: JobStore, handlers: JobHandler[], log: Logger): Worker {
   const { database, queue } = store;
   const running = new Map<string, RunningJob>();
-  let presence: Presence | undefined;
-  let isPresent = false;
+  let lock: WorkerLock | undefined;
+  let hasLock = false;
   let isDraining = false;
 
   function interruptAll(): void {
-    for (const { controller } of running.values()) controller.abort(LEAVING);
+    for (const { controller } of running.values()) controller.abort(INTERRUPTED);
   }
 
-  /** Others will soon take over our jobs, so they must stop here first. */
-  function onPresenceLost(): void {
-    if (isPresent) log.warn("Lost the database: interrupting running jobs");
-    isPresent = false;
+  /** Other workers will soon take over our jobs, which must not run in two places. */
+  function onLockLost(): void {
+    if (hasLock) log.warn("Lost the database: interrupting running jobs");
+    hasLock = false;
     interruptAll();
   }
 
   async function tick(): Promise<void> {
-    if (!presence || !isPresent) {
+    if (!lock || !hasLock) {
       if (running.size > 0 || isDraining) return;
-      await presence?.leave();
-      presence = await announceWorker(database, onPresenceLost);
-      isPresent = true;
+      await lock?.release();
+      lock = await registerWorker(database, onLockLost);
+      hasLock = true;
     }
-    await passOnCancellations(presence);
-    await recoverOrphans(presence);
-    await fillLanes(presence);
+    await abortCancelledJobs(lock);
+    await recoverOrphans(lock);
+    await startDueJobs(lock);
   }
 
-  async function passOnCancellations({ workerId }: Presence): Promise<void> {
+  async function abortCancelledJobs({ workerId }: WorkerLock): Promise<void> {
     if (running.size === 0) return;
     for (const id of await cancelledJobs(database, workerId)) {
-      const trouble = { problem: "The run was cancelled.", advice: "Comment `/wiki update` to start another." };
-      running.get(id)?.controller.abort(new WikiError("cancelled", trouble));
+      const details = { problem: "The run was cancelled.", advice: "Comment `/wiki update` to start another." };
+      running.get(id)?.controller.abort(new WikiError("cancelled", details));
     }
   }
 
-  async function recoverOrphans({ workerId }: Presence): Promise<void> {
+  async function recoverOrphans({ workerId }: WorkerLock): Promise<void> {
     for (const job of await orphanedJobs(database, workerId, [...running.keys()])) {
-      const lane = lanes.find((candidate) => candidate.queue === job.queue);
-      if (lane) await finishJob(store, lane, job, { kind: "orphaned" }, logFor(job));
+      const handler = handlers.find((candidate) => candidate.queue === job.queue);
+      if (handler) await finishJob(store, handler, job, { kind: "orphaned" }, logFor(job));
     }
   }
 
-  async function fillLanes({ workerId }: Presence): Promise<void> {
-    for (const lane of lanes) {
-      let free = lane.concurrency - [...running.values()].filter((job) => job.lane === lane).length;
-      for (; free > 0 && isPresent && !isDraining; free--) {
-        const job = await claim(lane, workerId);
+  async function startDueJobs({ workerId }: WorkerLock): Promise<void> {
+    for (const handler of handlers) {
+      let free = handler.concurrency - [...running.values()].filter((job) => job.handler === handler).length;
+      for (; free > 0 && hasLock && !isDraining; free--) {
+        const job = await claim(handler, workerId);
         if (!job) break;
         const controller = new AbortController();
-        if (!isPresent) controller.abort(LEAVING);
-        running.set(job.id, { lane, controller, ended: carryOut(lane, job, controller.signal) });
+        if (!hasLock) controller.abort(INTERRUPTED);
+        running.set(job.id, { handler, controller, ended: runJob(handler, job, controller.signal) });
       }
     }
   }
 
-  function claim(lane: JobHandler, workerId: number): Promise<Job | undefined> {
+  function claim(handler: JobHandler, workerId: number): Promise<Job | undefined> {
     return database.transaction(async (sql) => {
-      const job = await queue.take(sql, lane.queue);
+      const job = await queue.take(sql, handler.queue);
       if (job) await addClaim(sql, job, workerId);
       return job;
     });
   }
 
-  async function carryOut(lane: JobHandler, job: Job, signal: AbortSignal): Promise<void> {
+  async function runJob(handler: JobHandler, job: Job, signal: AbortSignal): Promise<void> {
     const jobLog = logFor(job);
-    const ending = await lane.perform(job, { signal, log: jobLog }).then(
+    const outcome = await handler.perform(job, { signal, log: jobLog }).then(
       (): JobOutcome => ({ kind: "done" }),
-      (error): JobOutcome => (signal.reason === LEAVING ? { kind: "interrupted" } : { kind: "threw", error }),
+      (error): JobOutcome => (signal.reason === INTERRUPTED ? { kind: "interrupted" } : { kind: "threw", error }),
     );
     // If this fails, the claim is left behind and is later recovered as an orphan.
-    await finishJob(store, lane, job, ending, jobLog).catch((err) =>
+    await finishJob(store, handler, job, outcome, jobLog).catch((err) =>
       jobLog.warn({ err }, "The job could not be settled"),
     );
     running.delete(job.id);
@@ -116,7 +125,7 @@ export function startWorker(store: Store, lanes: JobHandler[], log: Logger): Wor
     await Promise.race([allEnded, sleep(ms, undefined, { ref: false })]);
   }
 
-  const ticks = repeat({ everyMs: POLL_MS, work: tick, log, trouble: "The worker cannot use the database" });
+  const ticks = repeat({ everyMs: POLL_MS, work: tick, log, errorMessage: "The worker cannot use the database" });
 
   return {
     wake: ticks.wake,
@@ -126,7 +135,42 @@ export function startWorker(store: Store, lanes: JobHandler[], log: Logger): Wor
       await ticks.stop();
       interruptAll();
       await waitForJobs(WIND_DOWN_MS);
-      await presence?.leave();
+      await lock?.release();
     },
   };
+}
+
+/** Removes a job that has ended, and puts it back if it should be retried. */
+async function finishJob(
+  store: JobStore,
+  handler: JobHandler,
+  job: Job,
+  outcome: JobOutcome,
+  log: Logger,
+): Promise<void> {
+  const retry = nextAttempt(job.data.attempt, outcome);
+  const wasOurs = await store.database.transaction(async (sql) => {
+    if (!(await releaseClaim(sql, job.id))) return false;
+    await store.queue.remove(sql, job);
+    if (retry) await handler.requeue(sql, { ...job.data, attempt: retry.attempt }, retry.inSeconds);
+    return true;
+  });
+  if (!wasOurs || outcome.kind === "done") return;
+  const fields = { ending: outcome.kind, err: outcome.kind === "threw" ? outcome.error : undefined };
+  if (retry) log.warn({ ...fields, inSeconds: Math.round(retry.inSeconds) }, "The job will be tried again");
+  else log.error(fields, "The job was given up");
+}
+
+/** Undefined when the job is not to be retried. */
+function nextAttempt(attempt: number, outcome: JobOutcome): { attempt: number; inSeconds: number } | undefined {
+  if (outcome.kind === "done") return undefined;
+  if (outcome.kind === "interrupted") return { attempt, inSeconds: 0 };
+  if (attempt >= MAX_ATTEMPTS) return undefined;
+  if (outcome.kind === "orphaned") {
+    const isPrompt = attempt <= PROMPT_RECOVERIES;
+    return { attempt: attempt + 1, inSeconds: isPrompt ? 0 : backoffSeconds(attempt - PROMPT_RECOVERIES) };
+  }
+  const explained = outcome.error instanceof WikiError ? outcome.error : undefined;
+  if (explained && explained.retryAfterSeconds === undefined) return undefined;
+  return { attempt: attempt + 1, inSeconds: backoffSeconds(attempt, explained?.retryAfterSeconds) };
 }

@@ -1,4 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import { RUN_OUTCOMES } from "../database/run-history.ts";
+import { QUEUE_NAMES } from "../queue/job.ts";
 import type { Queue } from "../queue/queue.ts";
 import type { Observer } from "../workers/context.ts";
 
@@ -8,9 +10,7 @@ export interface Metrics extends Observer {
 }
 
 const STEP_BUCKETS = [0.1, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900];
-const QUEUES = ["runs", "commands", "listings"];
 const STATES = ["running", "due", "scheduled"];
-const OUTCOMES = ["published", "unchanged", "closed", "skipped", "deferred", "retrying", "cancelled", "failed"];
 
 /** Every label comes from a fixed list, so none can name a repository. */
 export function createMetrics(queue: Queue): Metrics {
@@ -33,15 +33,15 @@ export function createMetrics(queue: Queue): Metrics {
   });
   const jobs = new Gauge(define("queue_jobs", "Jobs, across all workers.", "queue", "state"));
   const waits = new Gauge(define("queue_wait_seconds", "How long the oldest due job has waited.", "queue"));
-  for (const outcome of OUTCOMES) runs.inc({ outcome }, 0);
+  for (const outcome of RUN_OUTCOMES) runs.inc({ outcome }, 0);
 
   async function readQueue(): Promise<void> {
-    // With the database down, the other figures are still wanted and these are better absent than stale.
+    // With the database down, the queue's gauges are left out and the other metrics are still served.
     const counts = await queue.counts().catch(() => undefined);
     jobs.reset();
     waits.reset();
     if (!counts) return;
-    for (const name of QUEUES) {
+    for (const name of QUEUE_NAMES) {
       for (const state of STATES) {
         const count = counts.find((row) => row.queue === name && row.state === state);
         jobs.set({ queue: name, state }, count?.jobs ?? 0);

@@ -1,12 +1,12 @@
 import type { Logger } from "pino";
 import { Probot, ProbotOctokit } from "probot";
 import { type Environment, githubUrls } from "../config/environment.ts";
-import { type Listener, listen } from "./listen.ts";
+import { type Listener, listen } from "./http.ts";
 import { requireCredentials, requireWebhookSecret } from "./settings.ts";
-import { WEBHOOK_PATH, webhookRoute } from "./webhook-route.ts";
+import { WEBHOOK_PATH, webhookRoute } from "./webhooks.ts";
 import { startWikiwright } from "./wikiwright.ts";
 
-/** Probot builds a client for each delivery. Ours make no requests, so they need no throttle of their own. */
+/** Probot builds a client for each delivery. We never use those clients, so they need no throttling or retries. */
 const IdleOctokit = ProbotOctokit.defaults({ throttle: { enabled: false }, retry: { enabled: false } });
 
 /** The App on a port of its own. Closing it drains the workers. */
@@ -24,7 +24,7 @@ export async function startServer(environment: Environment, log: Logger): Promis
   await app.ready();
 
   const wikiwright = await startWikiwright(app, settings, log);
-  const routes = [await webhookRoute(app, log), wikiwright.routes];
+  const routes = [webhookRoute(app, log), wikiwright.routes];
   const listener = await listen(settings, routes, log).catch(async (error) => {
     await wikiwright.stop();
     throw error;

@@ -2,50 +2,40 @@ import type { Logger } from "pino";
 import type { Probot } from "probot";
 import { createGitHubAccess } from "../github/access.ts";
 import { requireModelSettings } from "../model/provider.ts";
-import { openStore } from "../queue/store.ts";
+import { openJobStore } from "../queue/store.ts";
 import { receiveCommand } from "../workers/command/index.ts";
 import { startJobs } from "../workers/index.ts";
 import { runRepository } from "../workers/repository/index.ts";
-import { EVENT_NAMES, intentOf } from "./events/events.ts";
+import type { Route } from "./http.ts";
 import { createMetrics } from "./metrics.ts";
-import { type Route, statusRoutes } from "./routes.ts";
 import type { AppSettings } from "./settings.ts";
+import { statusRoutes } from "./status-routes.ts";
+import { subscribeToEvents } from "./webhooks.ts";
 
 export interface Wikiwright {
   routes: Route;
   stop(): Promise<void>;
 }
 
-/** With the wind-down that follows, fits the 30 s that most supervisors allow after SIGTERM. */
+/** Time for running jobs to finish. Most supervisors allow 30 s after SIGTERM, and interrupting the rest takes 5. */
 const DRAIN_MS = 20_000;
 
-/** Opens the database, starts the workers, and has Probot's events saved as jobs. */
+/** Opens the database, starts the workers, and subscribes to Probot's events. */
 export async function startWikiwright(app: Probot, environment: AppSettings, log: Logger): Promise<Wikiwright> {
   requireModelSettings(environment);
   const github = createGitHubAccess(environment);
-  const store = await openStore(environment, log);
+  const store = await openJobStore(environment, log);
   const metrics = createMetrics(store.queue);
-  const jobs = await startJobs({
+  const context = {
     environment,
     store,
     github,
     work: { runRepository, receiveCommand },
     observer: metrics,
     log,
-  });
-
-  for (const name of EVENT_NAMES) {
-    app.on(name, async ({ id, payload }) => {
-      const intent = intentOf(name, { id, payload, appId: github.appId }, environment);
-      metrics.delivered(name, intent !== undefined);
-      if (!intent) return log.debug({ deliveryId: id, event: name }, "Delivery ignored");
-      await jobs.accept(intent, id);
-      const subject: { installationId: number; repositoryId?: number } =
-        intent.kind === "command" ? intent.command : intent;
-      const { installationId, repositoryId } = subject;
-      log.info({ deliveryId: id, event: name, installationId, repositoryId }, "Delivery accepted");
-    });
-  }
+  };
+  const jobs = await startJobs(context);
+  subscribeToEvents(app, context, jobs, metrics);
 
   let isStopping = false;
   return {

@@ -1,8 +1,8 @@
 import type { Logger } from "pino";
 import type { Environment } from "../config/environment.ts";
+import type { Command } from "../database/commands.ts";
 import type { GitHubAccess } from "../github/access.ts";
-import type { Store } from "../queue/store.ts";
-import type { Command } from "./command/command.ts";
+import type { JobStore } from "../queue/store.ts";
 import type { RunRequest, RunResult, RunServices } from "./repository/services.ts";
 
 /** What the jobs are for. */
@@ -19,7 +19,7 @@ export interface Observer {
 
 export interface JobContext {
   environment: Environment;
-  store: Store;
+  store: JobStore;
   github: GitHubAccess;
   work: Work;
   observer: Observer;

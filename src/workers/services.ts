@@ -7,7 +7,7 @@ import { storedValues } from "../database/values.ts";
 import { cancelRuns } from "../queue/claims.ts";
 import type { JobContext } from "./context.ts";
 import type { RepositoryRecords, RunServices } from "./repository/services.ts";
-import { scheduleRun } from "./schedule/schedule.ts";
+import { scheduleRun } from "./schedule.ts";
 
 export function servicesFor(context: JobContext, repositoryId: number, log: Logger): RunServices {
   const { environment, github } = context;

@@ -25,10 +25,6 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-export function dollars(usd: number): string {
-  return usd > 0 && usd < 0.005 ? "under $0.01" : `$${usd.toFixed(2)}`;
-}
-
 export function duration(seconds: number): string {
   if (seconds < 90) return counted(Math.max(1, Math.round(seconds)), "second");
   if (seconds < 90 * 60) return counted(Math.round(seconds / 60), "minute");

@@ -5,12 +5,12 @@ import { pino } from "pino";
 import { afterAll, afterEach, beforeAll } from "vitest";
 import { readEnvironment } from "../../src/config/environment.ts";
 import { NO_USAGE } from "../../src/model/model.ts";
-import { openStore } from "../../src/queue/store.ts";
+import { openJobStore } from "../../src/queue/store.ts";
 import { startWorker } from "../../src/queue/worker.ts";
 import { commandHandler } from "../../src/workers/command/handler.ts";
-import { saveEvent } from "../../src/workers/intents.ts";
+import { saveEvent } from "../../src/workers/events.ts";
 import { repositoryHandler } from "../../src/workers/repository/handler.ts";
-import { scheduleNextPush } from "../../src/workers/schedule/pushes.ts";
+import { scheduleNextPush } from "../../src/workers/schedule.ts";
 import { servicesFor } from "../../src/workers/services.ts";
 import { createDatabase } from "../database/backends.ts";
 import { until } from "../sandbox/until.ts";
@@ -38,8 +38,8 @@ export function useStore(backend) {
       const environment = readEnvironment({ WIKI_DATA_DIR: harness.dataDir, WIKI_DEBOUNCE_SECONDS: "0", ...settings });
       return { environment, store: harness.store, observer: { runEnded() {}, spent() {} }, log, ...parts };
     },
-    async save(intent, settings) {
-      await saveEvent(harness.context(settings), intent, "delivery");
+    async save(event, settings) {
+      await saveEvent(harness.context(settings), event, "delivery");
       while (await scheduleNextPush(harness.context(settings)));
     },
     push: (repositoryId, { installationId = 7, ...settings } = {}) =>
@@ -63,7 +63,7 @@ export function useStore(backend) {
   beforeAll(async () => {
     harness.dataDir = await mkdtemp(join(tmpdir(), "wikiwright-jobs-"));
     postgres = backend === "postgres" ? await createDatabase() : undefined;
-    harness.store = await openStore(harness.context({ DATABASE_URL: postgres?.url }).environment, log);
+    harness.store = await openJobStore(harness.context({ DATABASE_URL: postgres?.url }).environment, log);
   });
   afterEach(async () => {
     await Promise.all(workers.map((worker) => worker.stop(0)));

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { afterEach, beforeEach, expect, onTestFinished, test } from "vitest";
 import { readEnvironment } from "../../src/config/environment.ts";
 import { lockFolder } from "../../src/database/folder-lock.ts";
-import { openStore } from "../../src/queue/store.ts";
+import { openJobStore } from "../../src/queue/store.ts";
 import { createDatabase, HAS_POSTGRES } from "../database/backends.ts";
 import { log } from "./harness.ts";
 
@@ -15,7 +15,7 @@ beforeEach(async () => {
 });
 afterEach(() => rm(dataDir, { recursive: true }));
 
-const open = (settings) => openStore(readEnvironment({ WIKI_DATA_DIR: dataDir, ...settings }), log);
+const open = (settings) => openJobStore(readEnvironment({ WIKI_DATA_DIR: dataDir, ...settings }), log);
 
 async function execute(statement, settings) {
   const store = await open(settings);

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test, vi } from "vitest";
 import { WikiError } from "../../src/errors.ts";
 import { addClaim } from "../../src/queue/claims.ts";
-import { MAX_ATTEMPTS } from "../../src/queue/handler.ts";
-import { scheduleRun } from "../../src/workers/schedule/schedule.ts";
+import { MAX_ATTEMPTS } from "../../src/queue/job.ts";
+import { scheduleRun } from "../../src/workers/schedule.ts";
 import { BACKENDS } from "../database/backends.ts";
 import { until } from "../sandbox/until.ts";
 import { command, result, useStore } from "./harness.ts";
@@ -106,8 +106,8 @@ describe.each(BACKENDS)("on %s", (backend) => {
 
     test("the last attempt is told so, and none follows", async () => {
       await harness.push(1);
-      const wish = { repositoryId: 1, reason: { kind: "retry", attempt: MAX_ATTEMPTS, inSeconds: 0 } };
-      await harness.store.database.transaction((sql) => scheduleRun(sql, harness.store.queue, wish));
+      const request = { repositoryId: 1, reason: { kind: "retry", attempt: MAX_ATTEMPTS, inSeconds: 0 } };
+      await harness.store.database.transaction((sql) => scheduleRun(sql, harness.store.queue, request));
       const { requests } = working(async () => result({ outcome: "retrying" }));
       await harness.idle();
       expect(requests()).toMatchObject([{ isLastAttempt: true }]);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { readEnvironment } from "../../src/config/environment.ts";
 import { lockFolder } from "../../src/database/folder-lock.ts";
-import { examineAll } from "../../src/server/doctor/doctor.ts";
+import { examineAll } from "../../src/server/doctor.ts";
 import { startGitHub } from "../sandbox/github/server.ts";
 import { listen } from "../sandbox/http.ts";
 

@@ -4,6 +4,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { request as httpRequest, type ServerResponse } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { sign } from "@octokit/webhooks-methods";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { readEnvironment } from "../../src/config/environment.ts";
 import { createLog } from "../../src/server/log.ts";
@@ -78,6 +79,25 @@ test("a wrong signature is refused, and its body stays out of the log", async ()
   expect(lines.join()).not.toContain("confidential");
 });
 
+test.each([
+  ["no signature", { "x-hub-signature-256": undefined }, "{}", 400, "x-hub-signature-256 is missing"],
+  ["a malformed signature", { "x-hub-signature-256": "nonsense" }, "{}", 400, "the signature does not match"],
+  ["a form's content type", { "content-type": "application/x-www-form-urlencoded" }, "{}", 415, "application/json"],
+  ["no event name", { "x-github-event": undefined }, "{}", 400, "Required headers missing: x-github-event"],
+  ["a body that is not JSON", {}, "{", 400, "Invalid JSON"],
+  ["an event that we do not read", { "x-github-event": "ping" }, "{}", 200, "ok"],
+])("a delivery with %s is answered", async (_name, changes, body, status, text) => {
+  const headers = Object.entries({
+    "content-type": "application/json",
+    "x-github-event": "push",
+    "x-github-delivery": randomUUID(),
+    "x-hub-signature-256": await sign(github.environment.WEBHOOK_SECRET, body),
+    ...changes,
+  }).filter(([, value]) => value !== undefined);
+  const response = await fetch(github.webhooks.url, { method: "POST", headers, body });
+  expect([response.status, await response.text()]).toEqual([status, expect.stringContaining(text)]);
+});
+
 test("a body just under the cap is taken", async () => {
   expect(await github.webhooks.deliver(push({ padding: "x".repeat(24 * MEGABYTE) }))).toBe(200);
 });
@@ -96,7 +116,6 @@ test.each([
 
 test("WEBHOOK_PROXY_URL is relayed", async () => {
   const { id, payload } = push();
-  const { sign } = await import("@octokit/webhooks-methods");
   const signature = await sign(github.environment.WEBHOOK_SECRET, JSON.stringify(payload));
   const message = {
     "x-github-event": "push",

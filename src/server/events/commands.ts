@@ -1,20 +1,25 @@
 import { z } from "zod";
+import type { Command } from "../../database/commands.ts";
 import { CHECK_NAME, REGENERATE_ACTION } from "../../github/check-actions.ts";
-import type { Command } from "../../workers/command/command.ts";
 import { findCommand } from "../../workers/command/parse.ts";
-import type { WebhookEvent } from "../../workers/intents.ts";
-import { aboutRepository, type Delivery, id, idsOf, isWritable, reader } from "./payload.ts";
+import type { WebhookEvent } from "../../workers/events.ts";
+import { type Delivery, eventReader, githubId, idsOf, isWritable, repositoryPayload } from "./payload.ts";
 
 const MEMBER_ASSOCIATIONS = new Set(["OWNER", "MEMBER", "COLLABORATOR"]);
 
 const user = z.object({ login: z.string(), type: z.string().nullish() });
-const comment = z.object({ id, body: z.string(), user: user.nullish(), author_association: z.string().nullish() });
-const commented = aboutRepository.extend({ comment, sender: user.optional() });
+const comment = z.object({
+  id: githubId,
+  body: z.string(),
+  user: user.nullish(),
+  author_association: z.string().nullish(),
+});
+const commented = repositoryPayload.extend({ comment, sender: user.optional() });
 
 const line = z.int().nullish();
 const reviewComment = comment.extend({
   path: z.string().default(""),
-  in_reply_to_id: id.nullish(),
+  in_reply_to_id: githubId.nullish(),
   side: z.string().nullish(),
   start_side: z.string().nullish(),
   subject_type: z.string().nullish(),
@@ -26,20 +31,20 @@ const reviewComment = comment.extend({
   original_start_line: line,
 });
 
-const check = z.object({ name: z.string().nullish(), app: z.object({ id }).nullish() });
-const pressed = aboutRepository.extend({
+const check = z.object({ name: z.string().nullish(), app: z.object({ id: githubId }).nullish() });
+const pressed = repositoryPayload.extend({
   sender: user,
   check_run: check.optional(),
   check_suite: check.optional(),
   requested_action: z.object({ identifier: z.string() }).nullish(),
 });
 
-export const issueCommented = reader(commented.extend({ issue: z.object({ number: id }) }), (event) =>
+export const readIssueComment = eventReader(commented.extend({ issue: z.object({ number: githubId }) }), (event) =>
   commandIn(event, { kind: "comment", issueNumber: event.issue.number, commentId: event.comment.id }),
 );
 
-export const reviewCommented = reader(
-  commented.extend({ comment: reviewComment, pull_request: z.object({ number: id }) }),
+export const readReviewComment = eventReader(
+  commented.extend({ comment: reviewComment, pull_request: z.object({ number: githubId }) }),
   (event) =>
     commandIn(event, {
       kind: "review-comment",
@@ -47,11 +52,11 @@ export const reviewCommented = reader(
       commentId: event.comment.id,
       threadId: event.comment.in_reply_to_id ?? event.comment.id,
       path: event.comment.path,
-      ...placeOf(event.comment),
+      ...commentedLines(event.comment),
     }),
 );
 
-export const checkPressed = reader(pressed, (event, delivery): WebhookEvent | undefined => {
+export const readCheckButton = eventReader(pressed, (event, delivery): WebhookEvent | undefined => {
   const action = event.requested_action?.identifier ?? REGENERATE_ACTION.identifier;
   if (action !== REGENERATE_ACTION.identifier || !isOurCheck(event, delivery)) return undefined;
   if (isBot(event.sender) || !isWritable(event.repository)) return undefined;
@@ -77,7 +82,7 @@ function commandIn(
 }
 
 /** An outdated thread has no lines at the head any more, only at the commit where it began. */
-function placeOf(review: z.infer<typeof reviewComment>): {
+function commentedLines(review: z.infer<typeof reviewComment>): {
   commit: string;
   lines: { start: number; end: number } | null;
 } {

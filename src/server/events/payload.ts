@@ -1,15 +1,15 @@
 import { z } from "zod";
-import type { WebhookEvent } from "../../workers/intents.ts";
+import type { WebhookEvent } from "../../workers/events.ts";
 
-/** Payloads are hints and may be sparse, so each schema asks only for what its handler cannot do without. */
-export const id = z.int().positive();
+/** A payload may lack fields, so each schema requires only those that its reader needs. */
+export const githubId = z.int().positive();
 
 const account = z.object({ login: z.string().optional() }).nullish();
 
-export const installation = z.object({ id, account });
+const installation = z.object({ id: githubId, account });
 
-export const repository = z.object({
-  id,
+const repository = z.object({
+  id: githubId,
   full_name: z.string().optional(),
   owner: account,
   default_branch: z.string().nullish(),
@@ -18,7 +18,8 @@ export const repository = z.object({
   fork: z.boolean().nullish(),
 });
 
-export const aboutRepository = z.object({ installation, repository });
+export const installationPayload = z.object({ installation });
+export const repositoryPayload = z.object({ installation, repository });
 
 export interface Delivery {
   id: string;
@@ -28,19 +29,19 @@ export interface Delivery {
 }
 
 /** Undefined when the delivery asks nothing of us. */
-export type Reader = (delivery: Delivery) => WebhookEvent | undefined;
+export type EventReader = (delivery: Delivery) => WebhookEvent | undefined;
 
-export function reader<Payload>(
+export function eventReader<Payload>(
   schema: z.ZodType<Payload>,
   read: (payload: Payload, delivery: Delivery) => WebhookEvent | undefined,
-): Reader {
+): EventReader {
   return (delivery) => {
     const { success, data } = schema.safeParse(delivery.payload);
     return success ? read(data, delivery) : undefined;
   };
 }
 
-export function idsOf(payload: z.infer<typeof aboutRepository>): { repositoryId: number; installationId: number } {
+export function idsOf(payload: z.infer<typeof repositoryPayload>): { repositoryId: number; installationId: number } {
   return { repositoryId: payload.repository.id, installationId: payload.installation.id };
 }
 

@@ -1,4 +1,5 @@
 import { isWikiPath } from "../../config/wiki-paths.ts";
+import type { Command } from "../../database/commands.ts";
 import type { ThreadComment } from "../../github/thread.ts";
 import { createModel } from "../../model/create.ts";
 import type { Question } from "../../model/prompts/ask.ts";
@@ -8,7 +9,6 @@ import { publishForComment } from "../../wiki/document/links.ts";
 import type { ProgressEvent, Run, Step } from "../../wiki/run.ts";
 import { createBatch } from "../repository/progress/batch.ts";
 import type { Workspace } from "../workspace.ts";
-import type { Command } from "./command.ts";
 import type { Reply } from "./reply.ts";
 import { reviewedPage } from "./task.ts";
 

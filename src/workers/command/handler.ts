@@ -1,11 +1,10 @@
+import type { Command } from "../../database/commands.ts";
 import { savedCommand } from "../../database/commands.ts";
 import type { Sql } from "../../database/database.ts";
-import type { JobHandler } from "../../queue/handler.ts";
-import type { JobData } from "../../queue/job.ts";
+import type { JobData, JobHandler } from "../../queue/job.ts";
 import type { Queue } from "../../queue/queue.ts";
 import type { JobContext } from "../context.ts";
 import { servicesFor } from "../services.ts";
-import type { Command } from "./command.ts";
 
 interface CommandData extends JobData {
   commandId: string;

@@ -1,5 +1,6 @@
 import { isAllowedOwner } from "../../config/owners.ts";
 import { DEFAULT_CONFIG } from "../../config/repository.ts";
+import type { Command } from "../../database/commands.ts";
 import { asWikiError, ignoreRefusal } from "../../github/errors.ts";
 import { findRepository, mayWrite } from "../../github/repository.ts";
 import { acknowledge } from "../../github/thread.ts";
@@ -8,7 +9,6 @@ import { INTERNAL_ERROR } from "../repository/outcome.ts";
 import type { RunServices } from "../repository/services.ts";
 import { explained, prose } from "../wording.ts";
 import { openWorkspace, type Workspace } from "../workspace.ts";
-import type { Command } from "./command.ts";
 import { type ParsedCommand, parseCommand } from "./intent.ts";
 import { answerQuickly, type QuickIntent } from "./quick.ts";
 import { refuseStranger } from "./refuse.ts";

@@ -1,4 +1,5 @@
 import { readConfigAt } from "../../code/wiki-files.ts";
+import type { Command } from "../../database/commands.ts";
 import { WikiError } from "../../errors.ts";
 import { ignoreRefusal } from "../../github/errors.ts";
 import { deadlineSignal } from "../../wiki/deadline.ts";
@@ -6,7 +7,6 @@ import type { Run } from "../../wiki/run.ts";
 import { CANCELLED, SWITCHED_OFF } from "../repository/outcome.ts";
 import { openDefaultRun, readHead, type Workspace } from "../workspace.ts";
 import { answer } from "./ask.ts";
-import type { Command } from "./command.ts";
 import { helpText, type ParsedCommand } from "./intent.ts";
 import { type Reply, replyTo, tell } from "./reply.ts";
 import { statusText } from "./status.ts";

@@ -1,7 +1,7 @@
+import type { Command } from "../../database/commands.ts";
 import { hasStatus, ignoreRefusal } from "../../github/errors.ts";
 import type { GitHubRepository } from "../../github/repository.ts";
 import { findReply, recentComments, type Thread, type ThreadComment, writeReply } from "../../github/thread.ts";
-import type { Command } from "./command.ts";
 
 /** A command's one reply. It is found again by a marker in its text, so it outlives retries and the database. */
 export class Reply {

@@ -1,12 +1,12 @@
 import { asWikiError } from "../../github/errors.ts";
 import { findPullRequest, type PullRequest } from "../../github/pull-request.ts";
-import { clip } from "../../text.ts";
+import { clip, dollars } from "../../text.ts";
 import { isBotPage } from "../../wiki/document/summary.ts";
 import { planUpdate } from "../../wiki/plan/index.ts";
 import type { Run } from "../../wiki/run.ts";
 import { inertCode } from "../../wiki/safety/text.ts";
 import { SWITCHED_OFF } from "../repository/outcome.ts";
-import { commitLink, dollars, duration, explained, listed, paragraphs, prose, pullLink } from "../wording.ts";
+import { commitLink, duration, explained, listed, paragraphs, prose, pullLink } from "../wording.ts";
 import type { Workspace } from "../workspace.ts";
 
 const MAX_FINDINGS = 20;

@@ -3,9 +3,9 @@ import type { LineRange } from "../../code/codebase.ts";
 import type { GitRepository } from "../../code/git/repository.ts";
 import { readWikiAt } from "../../code/wiki-files.ts";
 import { isWikiPath } from "../../config/wiki-paths.ts";
+import type { Command } from "../../database/commands.ts";
 import { WikiError } from "../../errors.ts";
 import type { Run, Task } from "../../wiki/run.ts";
-import type { Command } from "./command.ts";
 import { parseCommand } from "./intent.ts";
 
 /** Past this many changed lines, the page is not the one that was commented on. */

@@ -33,10 +33,10 @@ const branchSchema = z.object({
   }),
 });
 
-export type ListedInstallation = z.infer<typeof installationSchema>;
+type ListedInstallation = z.infer<typeof installationSchema>;
 export type ListedRepository = z.infer<typeof repositorySchema>;
 
-export interface Head {
+export interface BranchHead {
   commit: string;
   committedAt: Date | null;
 }
@@ -46,7 +46,7 @@ export async function listInstallations(github: GitHubAccess): Promise<ListedIns
   return z.array(installationSchema).parse(listed);
 }
 
-/** A list that changes while it is paged can skip an entry, so absence from one is not enough. */
+/** A list that changes while it is paged can skip an entry, so an installation missing from it may still exist. */
 export async function isUninstalled(github: GitHubAccess, installationId: number): Promise<boolean> {
   try {
     await github.app.rest.apps.getInstallation({ installation_id: installationId });
@@ -78,11 +78,11 @@ export async function listRepositories(
 }
 
 /** Undefined when the repository is empty, or has gone since it was listed. */
-export async function readHead(
+export async function fetchBranchHead(
   github: GitHubAccess,
   installationId: number,
   { id, full_name: fullName, default_branch: branch }: ListedRepository,
-): Promise<Head | undefined> {
+): Promise<BranchHead | undefined> {
   const [owner, repo] = fullName.split("/");
   if (!owner || !repo || !branch) return undefined;
   try {

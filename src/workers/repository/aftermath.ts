@@ -1,5 +1,5 @@
+import type { Command } from "../../database/commands.ts";
 import type { Usage } from "../../model/model.ts";
-import type { Command } from "../command/command.ts";
 import { parseCommand } from "../command/intent.ts";
 import type { Workspace } from "../workspace.ts";
 import { comesBack, isWell, type RunOutcome } from "./outcome.ts";

@@ -1,7 +1,7 @@
+import type { Command } from "../../database/commands.ts";
 import { BRANCH } from "../../github/names.ts";
 import type { Report, UpdateResult } from "../../wiki/report.ts";
 import type { Run, Task } from "../../wiki/run.ts";
-import type { Command } from "../command/command.ts";
 import { taskOf } from "../command/task.ts";
 import type { Workspace } from "../workspace.ts";
 import { declinedFindings, refusalHold } from "./holds.ts";

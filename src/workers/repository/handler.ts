@@ -2,11 +2,11 @@ import type { Logger } from "pino";
 import { select } from "../../database/database.ts";
 import { recordRun } from "../../database/run-history.ts";
 import { WikiError } from "../../errors.ts";
-import { backoffSeconds, type JobHandler, MAX_ATTEMPTS } from "../../queue/handler.ts";
 import type { Job } from "../../queue/job.ts";
+import { backoffSeconds, type JobHandler, MAX_ATTEMPTS } from "../../queue/job.ts";
 import type { JobContext } from "../context.ts";
-import { type RunData, scheduleRun } from "../schedule/schedule.ts";
-import type { RunTrigger } from "../schedule/timing.ts";
+import type { RunTrigger } from "../schedule.ts";
+import { type RunData, scheduleRun } from "../schedule.ts";
 import { servicesFor } from "../services.ts";
 import type { RunResult } from "./services.ts";
 

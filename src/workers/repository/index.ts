@@ -1,9 +1,9 @@
 import { isAllowedOwner } from "../../config/owners.ts";
+import type { Command } from "../../database/commands.ts";
 import { WikiError } from "../../errors.ts";
 import { asWikiError } from "../../github/errors.ts";
 import { findRepository, type GitHubRepository } from "../../github/repository.ts";
 import { NO_USAGE, type Usage } from "../../model/model.ts";
-import type { Command } from "../command/command.ts";
 import { replyTo } from "../command/reply.ts";
 import { openWorkspace, type Workspace } from "../workspace.ts";
 import { wrapUp } from "./aftermath.ts";

@@ -1,9 +1,10 @@
 import type { Logger } from "pino";
 import type { Environment } from "../../config/environment.ts";
+import type { Command } from "../../database/commands.ts";
+import type { PastRun } from "../../database/run-history.ts";
 import type { GitHubAccess } from "../../github/access.ts";
 import type { Budget, Cache, Usage } from "../../model/model.ts";
 import type { Step } from "../../wiki/run.ts";
-import type { Command } from "../command/command.ts";
 
 export interface RunRequest {
   runId: string;
@@ -18,7 +19,7 @@ export interface RunRequest {
 }
 
 export interface RunResult {
-  outcome: "published" | "unchanged" | "closed" | "skipped" | "deferred" | "retrying" | "cancelled" | "failed";
+  outcome: PastRun["outcome"];
   /** One plain sentence for `/wiki status`. */
   detail: string;
   /** The default branch's head, when the run got far enough to learn it. */
@@ -27,11 +28,6 @@ export interface RunResult {
   againInSeconds: number | undefined;
   usage: Usage;
   stepSeconds: Partial<Record<Step, number>>;
-}
-
-export interface PastRun extends Pick<RunResult, "outcome" | "detail" | "commit"> {
-  finishedAt: Date;
-  usd: number;
 }
 
 /** One repository's rows in the database. Any of them may be lost. */

@@ -3,16 +3,19 @@ import { lstat, readdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { type Sql, select } from "../../database/database.ts";
 
-interface Use {
+interface FolderUse {
   id: number;
-  /** Null once the repository is forgotten. */
+  /** Null when the repository is no longer in the database. */
   usedAt: Date | null;
-  isAtWork: boolean;
+  isRunning: boolean;
 }
 
 const DISCARDED = "discarded-";
 
-/** Makes a sweep of this machine's `repositories/<id>` folders: the forgotten go, then the longest unused. */
+/**
+ * Returns a function that deletes the `repositories/<id>` folders of uninstalled repositories, and then the least
+ * recently used until the rest fit in `maxBytes`.
+ */
 export function folderSweep(sql: Sql, root: string, maxBytes: number): () => Promise<void> {
   // A folder grows only when it is used, so most sweeps measure nothing.
   let measured = new Map<string, number>();
@@ -24,7 +27,7 @@ export function folderSweep(sql: Sql, root: string, maxBytes: number): () => Pro
     const sizes = new Map<string, number>();
     let total = 0;
     for (const use of await newestFirst(sql, names.filter((name) => /^\d{1,15}$/.test(name)).map(Number))) {
-      if (use.isAtWork) continue;
+      if (use.isRunning) continue;
       const version = `${use.id} ${use.usedAt?.getTime()}`;
       const bytes = measured.get(version) ?? (await sizeOf(join(root, String(use.id))));
       if (use.usedAt === null || total + bytes > maxBytes) {
@@ -38,11 +41,11 @@ export function folderSweep(sql: Sql, root: string, maxBytes: number): () => Pro
   };
 }
 
-function newestFirst(sql: Sql, ids: number[]): Promise<Use[]> {
-  return select<Use>(
+function newestFirst(sql: Sql, ids: number[]): Promise<FolderUse[]> {
+  return select<FolderUse>(
     sql,
     `SELECT id, greatest(last_run_at, heard_at) AS "usedAt",
-            EXISTS (SELECT FROM claims WHERE repository_id = id) AS "isAtWork"
+            EXISTS (SELECT FROM claims WHERE repository_id = id) AS "isRunning"
      FROM unnest($1::bigint[]) AS folders (id) LEFT JOIN repositories USING (id) ORDER BY 2 DESC`,
     [ids],
   );
@@ -51,7 +54,7 @@ function newestFirst(sql: Sql, ids: number[]): Promise<Use[]> {
 async function discardIfIdle(sql: Sql, root: string, id: number): Promise<void> {
   // Asked again, since measuring takes long enough for a run to begin.
   const [use] = await newestFirst(sql, [id]);
-  if (use?.isAtWork) return;
+  if (use?.isRunning) return;
   // Renamed first, so that a run starting now finds no folder rather than half of one.
   const discarded = join(root, DISCARDED + randomUUID());
   await rename(join(root, String(id)), discarded).catch(ifMissing(undefined));

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { readEnvironment } from "../../../src/config/environment.ts";
-import { intentOf } from "../../../src/server/events/events.ts";
+import { readEvent } from "../../../src/server/events/index.ts";
 
 const ids = { repositoryId: 1, installationId: 7 };
 const repository = { id: 1, full_name: "Acme/app", default_branch: "main" };
@@ -8,7 +8,7 @@ const person = { login: "maintainer", type: "User" };
 
 function read(name, payload, { id = "delivery", ...settings } = {}) {
   const delivery = { id, appId: 42, payload: { installation: { id: 7 }, repository, sender: person, ...payload } };
-  return intentOf(name, delivery, readEnvironment(settings));
+  return readEvent(name, delivery, readEnvironment(settings));
 }
 
 describe("a push", () => {
@@ -107,8 +107,8 @@ test.each([
   ["repository.deleted", {}, { kind: "uninstalled", installationId: 7, repositoryIds: [1] }],
   ["repository.edited", { changes: { default_branch: { from: "master" } } }, { kind: "changed", ...ids }],
   ["repository.edited", { changes: { description: { from: "" } } }, undefined],
-])("%s with %j asks for %j", (name, payload, intent) => {
-  expect(read(name, payload)).toEqual(intent);
+])("%s with %j asks for %j", (name, payload, event) => {
+  expect(read(name, payload)).toEqual(event);
 });
 
 test("WIKI_ALLOWED_OWNERS keeps others out, but lets them uninstall", () => {

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import { describe, expect, test } from "vitest";
-import { EVENT_NAMES, intentOf } from "../../../src/server/events/events.ts";
+import { commandSchema } from "../../../src/database/commands.ts";
+import { EVENT_NAMES, readEvent } from "../../../src/server/events/index.ts";
 import { readManifest } from "../../../src/server/manifest.ts";
-import { commandSchema } from "../../../src/workers/command/command.ts";
 import { BACKENDS } from "../../database/backends.ts";
 import { useStore } from "../../queue/harness.ts";
 
@@ -33,15 +33,15 @@ describe.each(BACKENDS)("on %s", (backend) => {
 
   test.each(EVENT_NAMES)("GitHub's examples of %s are read and saved", async (name) => {
     const examples = examplesOf(name);
-    const intents = [...examples, ...examples.map(addressedToUs)].flatMap((payload, index) => {
+    const events = [...examples, ...examples.map(addressedToUs)].flatMap((payload, index) => {
       const appId = (payload.check_run ?? payload.check_suite)?.app.id;
-      return intentOf(name, { id: String(index), payload, appId }, harness.context().environment) ?? [];
+      return readEvent(name, { id: String(index), payload, appId }, harness.context().environment) ?? [];
     });
-    for (const intent of intents) {
-      if (intent.kind === "command") commandSchema.parse(intent.command);
-      await harness.save(intent);
+    for (const event of events) {
+      if (event.kind === "command") commandSchema.parse(event.command);
+      await harness.save(event);
     }
-    expect(intents.length > 0).toBe(examples.length > 0);
+    expect(events.length > 0).toBe(examples.length > 0);
   });
 });
 

@@ -29,7 +29,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
     });
   }
 
-  /** Starts the jobs as a server does, lets them settle, and gives the ids of the repositories that were run. */
+  /** Starts the jobs as a server does, waits until they are idle, and gives the ids of the repositories that were run. */
   async function restart(settings = {}, run = async () => {}) {
     const ran = [];
     async function runRepository({ repositoryId }, services) {

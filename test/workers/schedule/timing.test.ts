@@ -1,12 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { addReason, dueAt } from "../../../src/workers/schedule/timing.ts";
+import { addReason, dueAt } from "../../../src/workers/schedule.ts";
 
 const push = { kind: "push", debounceSeconds: 60 };
 
 /** The second at which the job is due, after reasons given at these seconds. */
 function dueAfter(...steps) {
-  return dueAt(steps.reduce((plan, [second, reason]) => addReason(plan, reason, second * 1000), { attempt: 1 })) / 1000;
+  return (
+    dueAt(steps.reduce((timing, [second, reason]) => addReason(timing, reason, second * 1000), { attempt: 1 })) / 1000
+  );
 }
 
 test("each push restarts the quiet period", () => {

@@ -1,6 +1,7 @@
+import { dollars } from "../../../text.ts";
 import type { Report } from "../../../wiki/report.ts";
 import type { Task } from "../../../wiki/run.ts";
-import { counted, dollars, paragraphs, prose, pullLink } from "../../wording.ts";
+import { counted, paragraphs, prose, pullLink } from "../../wording.ts";
 import { DECLINED, type RunOutcome, UP_TO_DATE } from "../outcome.ts";
 import { openPointsOf } from "./body/accumulate.ts";
 import { openPointsSection } from "./body/evidence.ts";

@@ -1,7 +1,8 @@
 import { fitParagraphs, MAX_TEXT_BYTES } from "../../../../github/limits.ts";
 import { BRANCH } from "../../../../github/names.ts";
+import { dollars } from "../../../../text.ts";
 import { inertCode, inertText } from "../../../../wiki/safety/text.ts";
-import { commitLink, counted, dollars, fileLink, listed, paragraphs, prose } from "../../../wording.ts";
+import { commitLink, counted, fileLink, listed, paragraphs, prose } from "../../../wording.ts";
 import { evidenceSection, openPointsSection, readingSection } from "./evidence.ts";
 import { type PullRequestState, stateMarker, textAfterState } from "./state.ts";
 
