@@ -70,7 +70,7 @@ export class FrontDoor {
     await strikeBefore(fault, () => this.tokens.expire(password));
     const { git } = authoriseFetch(repository, this.tokens, password);
     await strikeAfter(fault);
-    if (!response.destroyed) serveFetch(git.dir, request, body, response);
+    if (!response.destroyed) serveFetch(git, request, body, response);
   }
 
   async #call(

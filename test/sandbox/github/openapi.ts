@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Ajv, type ValidateFunction } from "ajv";
 import formats from "ajv-formats";
@@ -14,8 +13,7 @@ let description: Json | undefined;
 /** Follows `keys` through GitHub's own API description, and through the references on the way. */
 function lookUp(...keys: string[]): Json | undefined {
   // The package's index would load ten descriptions, 400 MB in all.
-  const file = createRequire(import.meta.url).resolve("@octokit/openapi/generated/api.github.com.json");
-  description ??= JSON.parse(readFileSync(file, "utf8"));
+  description ??= createRequire(import.meta.url)("@octokit/openapi/generated/api.github.com.json");
   return keys.reduce((node, key) => follow(node?.[key] as Json | undefined), description);
 }
 

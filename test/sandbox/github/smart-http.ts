@@ -1,7 +1,9 @@
 import { spawn } from "node:child_process";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { gunzipSync } from "node:zlib";
+import type { BareRepository } from "./git/bare.ts";
 import { GIT_ENVIRONMENT } from "./git/command.ts";
+import { capabilitiesOf, listRefs } from "./git/protocol.ts";
 import { Refusal } from "./refusal.ts";
 import type { Repository } from "./repository.ts";
 import { grants, reaches, type Tokens } from "./tokens.ts";
@@ -29,20 +31,34 @@ export function authoriseFetch(repository: Repository | undefined, tokens: Token
 }
 
 /** Fetching only: people push through `Repository.push`, and the App writes through the API. */
-export function serveFetch(dir: string, request: IncomingMessage, body: Buffer, response: ServerResponse): void {
+export function serveFetch(
+  git: BareRepository,
+  request: IncomingMessage,
+  body: Buffer,
+  response: ServerResponse,
+): void {
   const isAdvertising = request.method === "GET";
   const protocol = String(request.headers["git-protocol"] ?? "");
   const type = `application/x-git-upload-pack-${isAdvertising ? "advertisement" : "result"}`;
+  const input = request.headers["content-encoding"] === "gzip" ? gunzipSync(body) : body;
   response.writeHead(200, { "content-type": type, "cache-control": "no-cache" });
-  if (isAdvertising && !protocol.includes("version=2")) response.write("001e# service=git-upload-pack\n0000");
 
-  const child = spawn("git", ["upload-pack", "--stateless-rpc", ...(isAdvertising ? ["--advertise-refs"] : []), dir], {
+  // Most requests ask only for capabilities or refs, and are answered without the cost of starting git.
+  if (protocol.includes("version=2")) {
+    if (isAdvertising) return void response.end(capabilitiesOf(git));
+    if (input.includes("command=ls-refs")) return void response.end(listRefs(git, input));
+  } else if (isAdvertising) {
+    response.write("001e# service=git-upload-pack\n0000");
+  }
+
+  const options = ["--stateless-rpc", ...(isAdvertising ? ["--advertise-refs"] : [])];
+  const child = spawn("git", ["upload-pack", ...options, git.dir], {
     env: { ...GIT_ENVIRONMENT, GIT_PROTOCOL: protocol },
     stdio: ["pipe", "pipe", "ignore"],
   });
   // Git may finish without reading all that it was sent.
   child.stdin.on("error", () => {});
-  child.stdin.end(request.headers["content-encoding"] === "gzip" ? gunzipSync(body) : body);
+  child.stdin.end(input);
   child.stdout.pipe(response);
   response.once("close", () => {
     child.stdout.destroy();

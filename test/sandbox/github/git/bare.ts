@@ -6,6 +6,8 @@ import { type Commit, type ObjectFormat, ObjectStore, writeAtomically } from "./
 /** A real bare repository: git itself serves it, and walks and merges its history. */
 export class BareRepository extends ObjectStore {
   readonly refs = new Map<string, string>();
+  /** The ref that HEAD points to. */
+  headRef = "";
 
   constructor(dir: string, format: ObjectFormat) {
     super(dir, format);
@@ -28,7 +30,8 @@ export class BareRepository extends ObjectStore {
   }
 
   setHead(branch: string): void {
-    writeAtomically(join(this.dir, "HEAD"), `ref: refs/heads/${branch}\n`);
+    this.headRef = `refs/heads/${branch}`;
+    writeAtomically(join(this.dir, "HEAD"), `ref: ${this.headRef}\n`);
   }
 
   setRef(ref: string, sha: string | undefined): void {
