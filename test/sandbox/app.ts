@@ -6,6 +6,7 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { freePort } from "./http.ts";
 import { type LogEntry, parseLogLine } from "./log.ts";
+import { NODE_FLAGS } from "./node-flags.ts";
 import { until } from "./until.ts";
 
 export interface App {
@@ -38,7 +39,7 @@ export async function startApp(settings: Settings & { WIKI_DATA_DIR: string }): 
   const url = `http://127.0.0.1:${port}`;
   const child = spawn(
     process.execPath,
-    ["--import", `data:text/javascript,${encodeURIComponent(LEASH)}`, cli, "serve"],
+    [...NODE_FLAGS, "--import", `data:text/javascript,${encodeURIComponent(LEASH)}`, cli, "serve"],
     {
       cwd: tmpdir(),
       env: { PATH: process.env.PATH, HOST: "127.0.0.1", PORT: port, SANDBOX_LEASH: "1", ...settings },
@@ -61,7 +62,7 @@ export async function startApp(settings: Settings & { WIKI_DATA_DIR: string }): 
   }
 
   try {
-    await until(async () => !isRunning() || (await isReady(url)));
+    await until(async () => !isRunning() || (await isReady(url)), { everyMs: 100 });
     if (!isRunning()) throw new Error(`The server ended with status ${await ended}:\n${output.join("\n")}`);
   } catch (error) {
     await stop("SIGKILL");

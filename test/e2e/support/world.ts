@@ -62,10 +62,13 @@ export class World {
   /** Waits until no job is running or due, for any repository: the proof that something did not start a run. */
   async idle(): Promise<void> {
     await this.github.webhooks.settled();
-    await until(async () => {
-      const counts = (await this.metrics()).match(/^wikiwright_queue_jobs\{.*state="(running|due)".*$/gm);
-      return counts?.every((line) => line.endsWith(" 0"));
-    });
+    await until(
+      async () => {
+        const counts = (await this.metrics()).match(/^wikiwright_queue_jobs\{.*state="(running|due)".*$/gm);
+        return counts?.every((line) => line.endsWith(" 0"));
+      },
+      { everyMs: 250 },
+    );
   }
 
   /** A repository without the App. Its owner is its own, and so are its installation and its rate limits. */
