@@ -43,14 +43,14 @@ async function reviewDraft({ text, shown, wikiPaths }, codebase) {
   );
   const milliseconds = Math.round(performance.now() - started);
 
-  const flags = reviews.flatMap(({ findings }) => findings).filter(({ verdict }) => verdict.kind !== "sound");
+  const flags = reviews.flatMap(({ results }) => results).filter(({ verdict }) => verdict.kind !== "valid");
   for (const { reference, verdict } of flags) console.log(`${verdict.kind}: ${reference.text}: ${verdict.reason}`);
   const count = (kind) => flags.filter(({ verdict }) => verdict.kind === kind).length;
-  const uncited = reviews.filter(({ doubt }) => doubt).length;
+  const uncited = reviews.filter(({ missingCitation }) => missingCitation).length;
   return {
     references: tally(reviews).checked,
     broken: count("broken"),
-    corrected: count("misplaced"),
+    corrected: count("fixable"),
     uncited,
     milliseconds,
   };

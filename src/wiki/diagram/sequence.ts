@@ -1,5 +1,13 @@
-import { encodeId, escapeLabel, readLabel } from "./label.ts";
-import { EMPTY, indent, type Rewrite, UNBALANCED, unreadable } from "./rewrite.ts";
+import {
+  EMPTY,
+  encodeId,
+  escapeLabel,
+  indent,
+  type NormalizedDiagram,
+  readLabel,
+  UNBALANCED,
+  unreadable,
+} from "./mermaid.ts";
 
 interface Sequence {
   participants: Map<string, { kind: string; label: string }>;
@@ -20,7 +28,7 @@ const BRANCH_OF: Record<string, string> = { else: "alt", and: "par", option: "cr
 const DECORATION = /^((de)?activate|destroy|title:?|links?|properties|details)\s/i;
 const isShading = (block: string): boolean => block === "rect" || block === "box";
 
-export function rewriteSequence(lines: readonly string[]): Rewrite {
+export function normalizeSequence(lines: readonly string[]): NormalizedDiagram {
   const sequence: Sequence = { participants: new Map(), blocks: [], lines: [], labels: [] };
   const misread = lines.find((line) => !readLine(line, sequence));
   if (misread) return unreadable(misread);

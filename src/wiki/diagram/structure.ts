@@ -1,8 +1,7 @@
-import { escapeLabel, readLabel } from "./label.ts";
-import { EMPTY, indent, type Rewrite, UNBALANCED, unreadable } from "./rewrite.ts";
+import { EMPTY, escapeLabel, indent, type NormalizedDiagram, readLabel, UNBALANCED, unreadable } from "./mermaid.ts";
 
 /** The plain part of a diagram type's syntax. A line that matches is one that Mermaid accepts. */
-interface Grammar {
+interface DiagramGrammar {
   header: string;
   /** A statement that may end in `: label`. */
   relation: RegExp;
@@ -22,7 +21,7 @@ const TYPES = String.raw`[\w ,:?*~[\]]*`;
 const COUNT = String.raw`(?: "[\w.*]+")?`;
 const whole = (pattern: string, flags = "i"): RegExp => new RegExp(`^(?:${pattern})$`, flags);
 
-const GRAMMARS: Record<string, Grammar> = {
+const GRAMMARS: Record<string, DiagramGrammar> = {
   stateDiagram: {
     header: "stateDiagram-v2",
     relation: whole(`${STATE} ?--> ?${STATE}|${ID}`),
@@ -49,17 +48,16 @@ const GRAMMARS: Record<string, Grammar> = {
   },
 };
 
-/** State, class and entity diagrams. Undefined for any other type. */
-export function rewriteStructure(type: string, statements: readonly string[]): Rewrite | undefined {
+/** State, class and entity diagrams. */
+export function normalizeStructure(type: string, statements: readonly string[]): NormalizedDiagram {
   const grammar = Object.hasOwn(GRAMMARS, type) ? GRAMMARS[type] : undefined;
-  if (!grammar) return undefined;
+  if (!grammar) return { problem: "the diagram is not a flowchart, or a sequence, state, class or entity diagram" };
   const lines: string[] = [];
   const labels: string[] = [];
   let isInBlock = false;
 
-  for (const statement of statements.filter((each) => !/^direction \w\w$/.test(each))) {
-    const line = statement.replace(/\s+/g, " ");
-    if (/direction /i.test(line) && /direction (TB|TD|BT|LR|RL)/i.test(line)) return unreadable(line);
+  for (const line of statements.filter((each) => !/^direction \w\w$/.test(each))) {
+    if (/direction (TB|TD|BT|LR|RL)/i.test(line)) return unreadable(line);
     if (isInBlock) {
       isInBlock = line !== "}";
       if (isInBlock && !grammar.block?.member.test(line)) return unreadable(line);
@@ -79,7 +77,7 @@ export function rewriteStructure(type: string, statements: readonly string[]): R
   return lines.length === 0 ? EMPTY : { lines: [grammar.header, ...lines], labels };
 }
 
-function writeLabel(label: string, { quotesLabels }: Grammar): string {
+function writeLabel(label: string, { quotesLabels }: DiagramGrammar): string {
   const escaped = escapeLabel(label).replaceAll(":", "#58;");
   if (quotesLabels) return ` : "${label.trim() ? escaped : ""}"`;
   return label.trim() ? ` : ${escaped}` : "";

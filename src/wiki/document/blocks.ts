@@ -1,19 +1,18 @@
 import type { List, Nodes, Table } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { visit } from "unist-util-visit";
-import { canonical } from "./canonical.ts";
-import { digest } from "./digest.ts";
+import { canonical, digest } from "./canonical.ts";
 import type { PageLocation } from "./draft.ts";
-import { type Terms, termsOf } from "./likeness.ts";
 import { readPublishedTarget } from "./link-target.ts";
 import type { RepositoryLink } from "./links.ts";
 import { spanOf, splitBlocks } from "./markdown.ts";
 import { type Marker, readMarker } from "./marker.ts";
-import type { Entry } from "./state.ts";
+import { type Terms, termsOf } from "./similarity.ts";
+import { type Entry, ROLES } from "./state.ts";
 
 /** What the items of one list, or the rows of one table, share. Any other block has a group to itself. */
 export interface Group {
-  /** Groups of one shape can trade blocks: `paragraph`, `bullets`, `table-3` and so on. */
+  /** `paragraph`, `bullets`, `table-3` and so on. A block can join another group only if it has the same shape. */
   shape: string;
   isLoose: boolean;
   /** How each of a list's items opened when it was read, such as `- ` or `2. `. */
@@ -30,13 +29,13 @@ export interface Block {
   canonical: string;
   hash: string;
   terms: Terms;
-  /** Where it was read. Its `gap` is kept for as long as it follows the same block. */
+  /** Unset on a new block. `gap` is the blank lines before it, reused while it still comes after `follows`. */
   origin: { offset: number; gap: string; follows: Block | undefined } | undefined;
   marker: Marker | undefined;
   entry: Entry | undefined;
 }
 
-interface Piece {
+interface BlockSpan {
   kind: Block["kind"];
   group: Group;
   node: Nodes;
@@ -50,7 +49,7 @@ export const BULLET = /^ {0,3}(?:[-*+]|\d+[.)]) {0,4}/;
 export function readBlocks(markdown: string): Block[] {
   const blocks: Block[] = [];
   let position = 0;
-  for (const { kind, group, node, end } of splitBlocks(markdown).flatMap(piecesOf)) {
+  for (const { kind, group, node, end } of splitBlocks(markdown).flatMap(blockSpansOf)) {
     const source = trimBlankLines(markdown.slice(position, end));
     const gap = /^(?:[ \t]*(?:\r\n?|\n))*/.exec(source)?.[0] ?? "";
     const text = source.slice(gap.length);
@@ -64,29 +63,29 @@ export function readBlocks(markdown: string): Block[] {
   return blocks;
 }
 
-/** An open fence or a list item can end after blank lines, which belong to the next gap. */
+/** The parser counts trailing blank lines into an open fence or a list item; we count them into the next gap. */
 function trimBlankLines(source: string): string {
   const visible = source.trimEnd().length;
   const lineEnd = source.slice(visible).search(/[\r\n]/);
   return lineEnd === -1 ? source : source.slice(0, visible + lineEnd);
 }
 
-function piecesOf({ node, end }: { node: Nodes; end: number }): Piece[] {
-  // Liquid guards reach past their node, and what they wrap must stay in one piece.
+function blockSpansOf({ node, end }: { node: Nodes; end: number }): BlockSpan[] {
+  // A list or table inside Liquid guards (safety/liquid.ts) stays one block, or an edit could separate the guards.
   const isGuarded = end !== endOf(node);
   if (node.type === "list" && !isGuarded) return itemsOf(node);
   if (node.type === "table" && !isGuarded) return rowsOf(node);
   return [{ kind: "whole", group: { shape: node.type, isLoose: true, bullets: [] }, node, end }];
 }
 
-function itemsOf(list: List): Piece[] {
+function itemsOf(list: List): BlockSpan[] {
   const group = { shape: list.ordered ? "numbers" : "bullets", isLoose: list.spread === true, bullets: [] };
   return list.children.map((node) => ({ kind: "item", group, node, end: endOf(node) }));
 }
 
-function rowsOf(table: Table): Piece[] {
+function rowsOf(table: Table): BlockSpan[] {
   const group = { shape: `table-${table.children[0]?.children.length}`, isLoose: false, bullets: [] };
-  // The head takes in the line of dashes below it, which is no node.
+  // The line of dashes has no node of its own, so it is counted as part of the head.
   const headEnd = table.children[1]?.position?.start.offset ?? endOf(table);
   return table.children.map((node, index) =>
     index === 0 ? { kind: "head", group, node, end: headEnd } : { kind: "row", group, node, end: endOf(node) },
@@ -110,6 +109,11 @@ export function linksOf({ node: root }: Block, location: PageLocation): Reposito
 /** Whether a person wrote or changed it. */
 export function isPersons(block: Block): boolean {
   return block.entry === undefined && block.marker === undefined;
+}
+
+/** Whether a regeneration must leave it alone: a person wrote it, or asked for it with `/wiki revise`. */
+export function isProtected(block: Block): boolean {
+  return isPersons(block) || block.entry?.role === ROLES.revised;
 }
 
 export function groupsOf(blocks: readonly Block[]): Block[][] {

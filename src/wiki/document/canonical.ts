@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import type { Code, Nodes } from "mdast";
 
 /** Fence languages whose code Prettier restyles along with the Markdown. */
@@ -7,9 +8,9 @@ const RESTYLED_CODE =
 const UNSPACED = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\u3000-\u303f\u30fc\uff00-\uffef]`;
 const SPACE_BESIDE_UNSPACED = new RegExp(` (?=${UNSPACED})|(?<=${UNSPACED}) `, "gu");
 
-/** What a block says, without how it is laid out: the same before and after a formatter, different after any edit. */
+/** A block's content without its layout. Running a formatter leaves it the same; any real edit changes it. */
 export function canonical(nodes: readonly Nodes[]): string {
-  return nodes.map(spell).join("").replace(SPACE_BESIDE_UNSPACED, "");
+  return nodes.map(serialize).join("").replace(SPACE_BESIDE_UNSPACED, "");
 }
 
 /** A canonical form without the commits of its permalinks. */
@@ -22,10 +23,10 @@ export function withoutPositions(canonicalText: string): string {
   return withoutCommits(canonicalText).replace(/#L\d+(?:-L\d+)?/g, "");
 }
 
-function spell(node: Nodes): string {
-  if (node.type === "text") return oneLine(node.value);
+function serialize(node: Nodes): string {
+  if (node.type === "text") return collapseSpaces(node.value);
   const children: readonly Nodes[] = "children" in node ? node.children : [];
-  return `<${node.type}|${detailOf(node)}|${children.map(spell).join("")}>`;
+  return `<${node.type}|${detailOf(node)}|${children.map(serialize).join("")}>`;
 }
 
 function detailOf(node: Nodes): string {
@@ -34,7 +35,7 @@ function detailOf(node: Nodes): string {
       return `${node.lang ?? ""} ${node.meta ?? ""} ${codeOf(node)}`;
     case "inlineCode":
     case "html":
-      return oneLine(node.value);
+      return collapseSpaces(node.value);
     case "heading":
       return String(node.depth);
     case "listItem":
@@ -42,7 +43,7 @@ function detailOf(node: Nodes): string {
     case "link":
       return `${node.url} ${node.title ?? ""}`;
     case "image":
-      return `${node.url} ${node.title ?? ""} ${oneLine(node.alt ?? "")}`;
+      return `${node.url} ${node.title ?? ""} ${collapseSpaces(node.alt ?? "")}`;
     case "definition":
       return `${node.identifier} ${node.url} ${node.title ?? ""}`;
     default:
@@ -56,6 +57,15 @@ function codeOf({ lang, value }: Code): string {
   return lines.map((line) => line.trimEnd()).join("\n");
 }
 
-function oneLine(text: string): string {
+function collapseSpaces(text: string): string {
   return text.replace(/[ \t\r\n]+/g, " ");
+}
+
+// Letters and digits only: no formatter or template language gives them a meaning.
+const ALPHABET = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+
+/** A hash of at most 32 characters. Markers store these, so the recipe is part of their format. */
+export function digest(text: string, length: number): string {
+  const bytes = createHash("sha256").update(text).digest().subarray(0, length);
+  return Array.from(bytes, (byte) => ALPHABET.charAt(byte % ALPHABET.length)).join("");
 }

@@ -1,19 +1,20 @@
 import { toString as plainText } from "mdast-util-to-string";
 import { type Block, readBlocks } from "./blocks.ts";
-import { type SectionState, TOP } from "./state.ts";
+import { writeSectionMarker } from "./marker.ts";
+import { type Entry, type SectionState, TOP } from "./state.ts";
 
-/** A page, cut so that it can be put together again byte for byte. Edits change `blocks` in place. */
+/** A page as blocks, which `renderDocument` joins again byte for byte. Edits change `blocks` in place. */
 export interface Document {
   /** A byte-order mark and front matter. */
   prefix: string;
   blocks: Block[];
   suffix: string;
   lineEnd: string;
-  /** Each section marker's meaning as it was read: a marker is rewritten only when that changes. */
-  asRead: Map<Block, string>;
+  /** Each section marker's content when it was read. A marker is rewritten only if its content has changed. */
+  markersAsRead: Map<Block, string>;
 }
 
-/** From a first- or second-level heading to the next. It is a view: take it again after an edit. */
+/** From an H1 or H2 to the next. `blocks` is a copy, so call `sectionsOf` again after an edit. */
 export interface Section {
   title: string;
   blocks: Block[];
@@ -25,6 +26,8 @@ export type BotSection = Section & { state: SectionState };
 
 const PREFIX = /^\uFEFF?(?:(---|\+\+\+)\r?\n(?=[\w"'#-])[\s\S]*?\n\1[ \t]*\r?\n)?/;
 
+const RELATIVE_CITATION = /<link\|(?!https?:)[^|]*#L\d/;
+
 export function readDocument(text: string): Document {
   const prefix = PREFIX.exec(text)?.[0] ?? "";
   const body = text.slice(prefix.length);
@@ -32,12 +35,12 @@ export function readDocument(text: string): Document {
   const last = blocks.at(-1);
   const suffix = body.slice((last?.origin?.offset ?? 0) + (last?.text.length ?? 0));
   const lineEnd = text.split("\r\n").length * 2 > text.split("\n").length + 1 ? "\r\n" : "\n";
-  const document: Document = { prefix, blocks, suffix, lineEnd, asRead: new Map() };
-  disownRepeatedMarkers(blocks);
+  const document: Document = { prefix, blocks, suffix, lineEnd, markersAsRead: new Map() };
+  ignoreRepeatedMarkers(blocks);
   for (const section of botSections(document)) {
-    claimEntries(section);
+    attachEntries(section);
     const marker = section.blocks.find(stateOf);
-    if (marker) document.asRead.set(marker, meaningOf(section));
+    if (marker) document.markersAsRead.set(marker, markerContent(section));
   }
   return document;
 }
@@ -47,7 +50,7 @@ export function stateOf(block: Block): SectionState | undefined {
 }
 
 /** A person who copies a section, marker and all, owns the copy. */
-function disownRepeatedMarkers(blocks: Block[]): void {
+function ignoreRepeatedMarkers(blocks: Block[]): void {
   const seen = new Set<string>();
   for (const block of blocks) {
     const id = stateOf(block)?.id;
@@ -57,15 +60,16 @@ function disownRepeatedMarkers(blocks: Block[]): void {
   }
 }
 
-function claimEntries({ blocks, state }: BotSection): void {
+/** Gives each unchanged block its entry from the marker. Entries left in `removed` were changed or deleted. */
+function attachEntries({ blocks, state }: BotSection): void {
   for (const block of blocks) {
     const index = state.removed.findIndex((entry) => entry.hash === block.hash);
     if (index !== -1 && !block.marker) block.entry = state.removed.splice(index, 1)[0];
   }
 }
 
-/** All that a section's marker says, in no particular order. */
-export function meaningOf({ blocks, state: { removed, ...fields } }: BotSection): string {
+/** What a section's marker would store now, in a form that ignores the order of the blocks. */
+function markerContent({ blocks, state: { removed, ...fields } }: BotSection): string {
   const entries = [...blocks.flatMap((block) => block.entry ?? []), ...removed];
   return JSON.stringify([fields, entries.map((entry) => JSON.stringify(entry)).sort()]);
 }
@@ -85,7 +89,7 @@ export function sectionsOf(document: Document): Section[] {
   return sections;
 }
 
-/** A section also goes on being one after a person has lowered or deleted its heading. */
+/** A marker starts a section too, so that a section survives a person lowering or deleting its heading. */
 function startsSection(block: Block, next: Block | undefined, current: Section): boolean {
   if (block.node.type !== "heading") return stateOf(block) !== undefined && current.state !== undefined;
   return block.node.depth <= 2 || (next !== undefined && stateOf(next) !== undefined);
@@ -110,4 +114,37 @@ export function sectionName(section: Section): string {
 
 export function correctionsOf(document: Document): string[] {
   return document.blocks.flatMap(({ marker }) => (marker?.kind === "correction" ? [marker.instruction] : []));
+}
+
+/** Whatever no edit has touched comes out byte for byte as it was read. */
+export function renderDocument(document: Document): string {
+  const markers = new Map(botSections(document).flatMap((section) => changedMarker(section, document)));
+  const parts = document.blocks.map((block, index) => {
+    const text = markers.get(block) ?? block.text;
+    const ownText = block.origin ? text : text.replace(/\r?\n/g, document.lineEnd);
+    return gapBefore(block, document.blocks[index - 1], document.lineEnd) + ownText;
+  });
+  const endsAsRead = document.blocks.slice(-1).every(({ origin }) => origin) || document.suffix.includes("\n");
+  return document.prefix + parts.join("") + (endsAsRead ? document.suffix : document.lineEnd);
+}
+
+function changedMarker(section: BotSection, document: Document): [Block, string][] {
+  const marker = section.blocks.find(stateOf);
+  if (!marker || document.markersAsRead.get(marker) === markerContent(section)) return [];
+  const live = section.blocks.flatMap((block) => storedEntry(block, section) ?? []);
+  return [[marker, writeSectionMarker(section.state, live)]];
+}
+
+/** A permalink names its own commit, so only a block with relative citations needs one recorded. */
+function storedEntry({ entry, canonical }: Block, section: BotSection): Entry | undefined {
+  if (!entry || RELATIVE_CITATION.test(canonical)) return entry;
+  return { ...entry, commit: section.state.commit };
+}
+
+function gapBefore(block: Block, previous: Block | undefined, lineEnd: string): string {
+  if (block.origin && block.origin.follows === previous) return block.origin.gap;
+  if (!previous) return "";
+  const isTight = previous.group === block.group && !block.group.isLoose;
+  const areMarkers = previous.node.type === "definition" && block.node.type === "definition";
+  return isTight || areMarkers ? lineEnd : lineEnd.repeat(2);
 }

@@ -33,6 +33,7 @@ export interface PageLocation {
   commit: string;
 }
 
+/** What verification did: how many references it checked and corrected, and what text it removed. */
 export interface Evidence {
   checked: number;
   corrected: number;

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import type { LineRange } from "../../code/codebase.ts";
+import { joinPath } from "../../code/paths.ts";
 import type { PageLocation } from "./draft.ts";
 
 /** A place in the repository. */
@@ -37,8 +38,7 @@ export function readTarget(url: string, folder = ""): LinkTarget | undefined {
   if (url === "" || url.startsWith("#") || isOutside(url)) return undefined;
   const [, encodedPath = "", fragment = ""] = /^([^?#]*)[^#]*#?(.*)$/s.exec(url) ?? [];
   const given = decodeUrl(encodedPath);
-  const joined = posix.join(given.startsWith("/") ? "." : folder, given).replace(/\/$/, "");
-  return { path: joined === "." ? "" : joined, ...readFragment(decodeUrl(fragment)) };
+  return { path: joinPath(given.startsWith("/") ? "" : folder, given), ...readFragment(decodeUrl(fragment)) };
 }
 
 function readFragment(fragment: string): Pick<LinkTarget, "lines" | "anchor"> {

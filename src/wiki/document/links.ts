@@ -3,7 +3,7 @@ import { toString as plainText } from "mdast-util-to-string";
 import { visit } from "unist-util-visit";
 import { guardKind, guardLiquid, rejoinLiquid } from "../safety/liquid.ts";
 import { replaceLinks, sanitize } from "../safety/sanitize.ts";
-import { defuseReferences, isIssueUrl } from "../safety/text.ts";
+import { disableGitHubReferences, isIssueUrl } from "../safety/text.ts";
 import type { PageLocation } from "./draft.ts";
 import {
   absoluteUrl,
@@ -29,7 +29,7 @@ interface Splice {
   text: string;
 }
 
-/** Places draft Markdown on a page: citations become permalinks, mentions relative links. */
+/** Draft Markdown as it appears on a page: links to lines become permalinks, other links relative to the page. */
 export function publishBlock(draftMarkdown: string, location: PageLocation): string {
   const tree = parseMarkdown(draftMarkdown);
   sanitize(tree);
@@ -54,7 +54,7 @@ export function readLinks(published: string, location: PageLocation): Repository
   return findLinks(published, location).map(({ link }) => link);
 }
 
-/** Changes the fields of each link that `change` returns, and keeps every other byte. */
+/** Rewrites each link with the fields that `change` returns for it, and keeps every other byte. */
 export function retarget(
   published: string,
   location: PageLocation,
@@ -81,7 +81,7 @@ export function publishForComment(draftMarkdown: string, at: Pick<PageLocation, 
     return isOutside(link.url) && !isIssueUrl(link.url) ? [link] : link.children;
   });
   visit(tree, "text", (node) => {
-    node.value = defuseReferences(node.value);
+    node.value = disableGitHubReferences(node.value);
   });
   return writeMarkdown(tree);
 }

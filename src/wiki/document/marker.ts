@@ -9,7 +9,7 @@ const BROKEN_DEFINITION = /^ {0,3}\[\/\/\]:\s+wikiwright:/;
 const ENTRY = /^(?:([\w%-]+):)?(\w{6})(?:\.(\w*)\.(\w*)\.(\w*))?(?:\+(\d+))?$/;
 
 export type Marker =
-  /** As read, all its entries are in `state.removed`, until blocks claim them. */
+  /** Every entry starts in `state.removed`; `readDocument` moves out those whose blocks it finds. */
   { kind: "section"; state: SectionState } | { kind: "correction"; instruction: string } | { kind: "damaged" };
 
 const list = z
@@ -68,7 +68,7 @@ function readEntry(text: string, commits: [string, ...string[]]): Entry | undefi
   return { hash, role: role && decode(role), sketch: { references, words }, files, commit };
 }
 
-/** `live` are the entries of the blocks that stand in the section. */
+/** `live` are the entries of the blocks that are still in the section. */
 export function writeSectionMarker(state: SectionState, live: readonly Entry[]): string {
   const commits = [...new Set([state.commit, ...live.map((entry) => entry.commit)])];
   const entries = [
@@ -90,7 +90,7 @@ function writeEntry({ role, hash, sketch, files }: Entry, commitIndex: number): 
   return `${role ? `${encodeName(role)}:` : ""}${hash}${details}${commitIndex > 0 ? `+${commitIndex}` : ""}`;
 }
 
-/** The instruction stays readable, so that a reviewer sees it and a maintainer can withdraw it. */
+/** The instruction stays readable, so that a reviewer sees it and a maintainer can delete it. */
 export function writeCorrectionMarker(instruction: string): string {
   return wrap(`correction ${encode(instruction, /[^\p{L}\p{M}\p{N} .,:;/?!_-]/gu)}`);
 }

@@ -1,13 +1,13 @@
-import { botSections, type Document, findSection, readDocument } from "./document.ts";
+import { isProtected } from "./blocks.ts";
+import { botSections, type Document, findSection, readDocument, renderDocument } from "./document.ts";
 import { applyEdits } from "./edit/apply.ts";
-import { isKept } from "./edit/echoes.ts";
-import { renderDocument } from "./render.ts";
-import { replayChanges, type Versions } from "./replay.ts";
+import { mergeBlocks, type Versions } from "./merge-blocks.ts";
 import type { SectionState } from "./state.ts";
 
 /**
- * Replays the pull request's changes on the default branch's page, block by block, so that a formatter on one side
- * conflicts with nothing. Where both changed a block, a person's text wins over the bot's, and two people's both stay.
+ * A three-way merge of a page, block by block, so that running a formatter on one side causes no conflict. Where both
+ * sides changed a block, a person's text wins over the bot's, and two people's texts both stay. An undefined version,
+ * or result, means that the file does not exist.
  */
 export function mergePage({ base, defaultBranch, pullRequest }: Versions<string | undefined>): string | undefined {
   if (defaultBranch === base || defaultBranch === pullRequest) return pullRequest;
@@ -18,7 +18,7 @@ export function mergePage({ base, defaultBranch, pullRequest }: Versions<string 
   }
   const merged = readDocument(defaultBranch);
   const versions = { base: readDocument(base ?? ""), defaultBranch: merged, pullRequest: readDocument(pullRequest) };
-  const { opening, edits } = replayChanges(versions);
+  const { opening, edits } = mergeBlocks(versions);
   applyEdits(merged, edits);
   merged.blocks.unshift(...opening);
   merged.prefix = mergePrefix(versions);
@@ -29,10 +29,10 @@ export function mergePage({ base, defaultBranch, pullRequest }: Versions<string 
 function addsPersonsText(page: Document, base: Document): boolean {
   const known = new Set(base.blocks.map(({ hash }) => hash));
   const isNewFrontMatter = page.prefix.includes("\n") && page.prefix !== base.prefix;
-  return isNewFrontMatter || page.blocks.some((block) => isKept(block) && !known.has(block.hash));
+  return isNewFrontMatter || page.blocks.some((block) => isProtected(block) && !known.has(block.hash));
 }
 
-/** Front matter is all people's, so where both sides changed it, it gets the new lines of both. */
+/** Only people write front matter, so where both sides changed it, the new lines of both are kept. */
 function mergePrefix({ base, defaultBranch, pullRequest }: Versions<Document>): string {
   const linesOf = ({ prefix }: Document): string[] => prefix.replace("\uFEFF", "").split(/\r?\n/);
   if (linesOf(pullRequest).join() === linesOf(base).join()) return defaultBranch.prefix;
@@ -48,14 +48,14 @@ function mergeStates({ base, defaultBranch: merged, pullRequest }: Versions<Docu
     const theirs = findSection(pullRequest, state.id)?.state;
     const common = findSection(base, state.id)?.state;
     if (!theirs || theirs === state) continue;
-    const standing = new Set(blocks.map(({ entry }) => entry?.hash));
-    const removed = [...state.removed, ...theirs.removed].filter(({ hash }) => !standing.has(hash));
+    const present = new Set(blocks.map(({ entry }) => entry?.hash));
+    const removed = [...state.removed, ...theirs.removed].filter(({ hash }) => !present.has(hash));
     state.removed = [...new Map(removed.map((entry) => [entry.hash, entry])).values()];
     if (common) takeChangedFields(state, theirs, common);
   }
 }
 
-/** Where both sides advanced a section, the default branch's commit stands: at worst, a change is looked at twice. */
+/** Where both sides changed a field, the default branch's value wins. At worst, a commit is then examined twice. */
 function takeChangedFields(ours: SectionState, theirs: SectionState, common: SectionState): void {
   const pick = <T>(own: T, other: T, original: T): T => (own === original ? other : own);
   ours.commit = pick(ours.commit, theirs.commit, common.commit);

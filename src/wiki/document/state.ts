@@ -1,4 +1,4 @@
-import type { Sketch } from "./likeness.ts";
+import type { Sketch } from "./similarity.ts";
 
 /** The record of one block that the bot wrote. A block with no entry is a person's. */
 export interface Entry {
@@ -6,7 +6,7 @@ export interface Entry {
   /** Unset on ordinary prose; otherwise one of `ROLES`, or the id of a computed block. */
   role: string | undefined;
   sketch: Sketch;
-  /** A digest of the files it cites, which tells whether they changed when `commit` cannot be had. */
+  /** A digest of the files it cites. It shows whether they changed even if `commit` is no longer in the history. */
   files: string;
   /** The commit at which its relative citations count their lines. */
   commit: string;
@@ -32,7 +32,7 @@ export interface SectionState {
   writer: "model" | "none";
   /** A digest of the language and notes that it was written under. */
   steering: string;
-  /** Entries whose blocks are gone or changed. They stay, so that the blocks do not come back. */
+  /** Entries whose blocks a person deleted or changed. Without them the bot would write those blocks again. */
   removed: Entry[];
   /** Set on the top section only. */
   page?: PageState;
@@ -41,7 +41,7 @@ export interface SectionState {
 interface PageState {
   /** Every section written so far. One that is listed but absent was deleted by a person. */
   sections: string[];
-  /** Likewise, the pages of a deep wiki. */
+  /** Every page of a deep wiki written so far. One that is listed but absent was deleted by a person. */
   children: string[];
   /** A digest of the significant modules at the top section's commit. */
   modules: string;

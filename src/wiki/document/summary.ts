@@ -3,7 +3,7 @@ import { toString as plainText } from "mdast-util-to-string";
 import { botSections, type Document, findSection, readDocument } from "./document.ts";
 import { ROLES, TOP } from "./state.ts";
 
-/** A run asks several of these questions of the same text, and none of them changes the document. */
+/** A run calls several of these functions on the same text. None changes the document, so they share one parse. */
 const recent = new LRUCache<string, Document>({ max: 4, ttl: 10_000, memoMethod: readDocument });
 const read = (pageText: string): Document => recent.memo(pageText);
 

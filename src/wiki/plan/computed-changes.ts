@@ -1,8 +1,8 @@
 import { type BotSection, findSection, sectionOf } from "../document/document.ts";
 import type { ComputedBlock } from "../document/draft.ts";
-import { exchangeRole } from "../document/edit/computed.ts";
-import { contentsEdits } from "../document/edit/frame.ts";
-import { freshBlocks } from "../document/edit/fresh.ts";
+import { createBlocks } from "../document/edit/create.ts";
+import { rewriteRole } from "../document/edit/rewrite.ts";
+import { contentsEdits } from "../document/edit/sections.ts";
 import { ROLES, TOP } from "../document/state.ts";
 import type { StaleItem } from "./page-plan.ts";
 import { computedBlocks } from "./pages/computed-blocks.ts";
@@ -30,8 +30,8 @@ export async function computedChanges(page: WikiPage, circumstances: Circumstanc
   const changes: StaleItem[] = [];
   for (const id of new Set([...computed.map((block) => block.id), ...standing])) {
     const wanted = computed.find((block) => block.id === id);
-    const fresh = wanted ? freshBlocks(wanted.markdown, page, id) : [];
-    const edits = exchangeRole(document, id, fresh, wanted && homeOf(wanted, page));
+    const fresh = wanted ? createBlocks(wanted.markdown, page, id) : [];
+    const edits = rewriteRole(document, id, fresh, wanted && homeOf(wanted, page));
     const section = edits[0] && sectionOf(document, edits[0].target);
     if (!section) continue;
     const text =

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import { slug } from "github-slugger";
 import { readDocument } from "../document/document.ts";
-import { type Terms, termsOf } from "../document/likeness.ts";
 import { parseMarkdown } from "../document/markdown.ts";
+import { type Terms, termsOf } from "../document/similarity.ts";
 import { isProse } from "../document/state.ts";
 import type { Run, Task } from "../run.ts";
 import type { Layout, PageSpec } from "./pages/layout.ts";

@@ -1,5 +1,5 @@
 import type { Codebase } from "../../code/codebase.ts";
-import { digest } from "../document/digest.ts";
+import { digest } from "../document/canonical.ts";
 import { type Document, findSection, readDocument, sectionName } from "../document/document.ts";
 import type { PageLocation } from "../document/draft.ts";
 import type { WikiAtCommit } from "../run.ts";

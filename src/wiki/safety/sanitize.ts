@@ -1,14 +1,13 @@
-import type { Code, Link, Nodes, Parents, PhrasingContent, Root, RootContent } from "mdast";
+import type { Code, Html, Link, Nodes, Parents, PhrasingContent, Root, RootContent } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { SKIP, visit } from "unist-util-visit";
 import type { Evidence } from "../document/draft.ts";
 import { isOutside } from "../document/link-target.ts";
-import { withoutComments, withoutInlineHtml } from "./html.ts";
 import { withoutHidden } from "./text.ts";
 
 type Removal = Evidence["removed"][number];
 
-interface Context {
+interface SanitizeState {
   definitions: Map<string, string>;
   removed: Removal[];
 }
@@ -32,15 +31,30 @@ const ALERT = /^\[!(NOTE|TIP|IMPORTANT|WARNING|CAUTION)\]/;
 const RUN_ON_ADDRESS = /^(https?:[!-~]+)([\u3000-\uD7AF\uFF00-\uFFEF].*)$/;
 const FORGED_MARKER = /<!--\s{0,20}\/?wikiwright.*?(-->|$)|\[[^\]\n]{1,40}\]:[^\n]{0,20}wikiwright[^\n]*/gis;
 
-/** Reduces a tree, in place, to the Markdown that we publish. Returns what a reader would want to know is gone. */
+const TAG = /^<(\/?)([a-z][a-z\d-]*)([^>]*)>$/i;
+/** Elements whose content is not meant to be read. */
+const HIDDEN_ELEMENTS = new Set([
+  "script",
+  "style",
+  "iframe",
+  "object",
+  "svg",
+  "math",
+  "template",
+  "textarea",
+  "noscript",
+]);
+const SPACING = new Set(["br", "hr", "wbr"]);
+
+/** Reduces a tree, in place, to the Markdown that we publish. Returns the removals that are worth reporting. */
 export function sanitize(tree: Root): Removal[] {
-  const context: Context = { definitions: new Map(), removed: [] };
+  const state: SanitizeState = { definitions: new Map(), removed: [] };
   tree.children = tree.children.filter((node) => !isDeeperThan(node, MAX_DEPTH));
   visit(tree, "definition", ({ identifier, url }) => {
-    if (!context.definitions.has(identifier)) context.definitions.set(identifier, url);
+    if (!state.definitions.has(identifier)) state.definitions.set(identifier, url);
   });
-  cleanChildren(tree, context);
-  return context.removed;
+  cleanChildren(tree, state);
+  return state.removed;
 }
 
 export function replaceLinks(tree: Nodes, replace: (link: Link) => PhrasingContent[]): void {
@@ -50,7 +64,7 @@ export function replaceLinks(tree: Nodes, replace: (link: Link) => PhrasingConte
     parent.children.splice(index, 1, ...replacement);
     return [SKIP, index + replacement.length];
   });
-  // What GitHub sees as one run of text must be one node, or `@` and `name` would pass as two harmless pieces.
+  // Joins adjacent text nodes. Otherwise `@` and `name` would each look harmless, and GitHub would see a mention.
   visit(tree, (node) => {
     if ("children" in node) setChildren(node, joinNeighbours(node.children));
   });
@@ -65,9 +79,9 @@ function setChildren(parent: Parents, children: RootContent[]): void {
   (parent.children as RootContent[]) = children;
 }
 
-function cleanChildren(parent: Parents, context: Context): void {
+function cleanChildren(parent: Parents, state: SanitizeState): void {
   const children = HOLDS_BLOCKS.has(parent.type) ? parent.children : withoutInlineHtml(parent.children);
-  const cleaned = joinNeighbours(children.flatMap((child) => clean(child, context)));
+  const cleaned = joinNeighbours(children.flatMap((child) => clean(child, state)));
   for (const child of cleaned) {
     if (child.type === "text") child.value = withoutComments(child.value).replace(/[ \t\n]+/g, " ");
   }
@@ -78,13 +92,13 @@ function cleanChildren(parent: Parents, context: Context): void {
   );
 }
 
-function clean(node: RootContent, context: Context): RootContent[] {
+function clean(node: RootContent, state: SanitizeState): RootContent[] {
   switch (node.type) {
     case "html":
-      if (withoutComments(node.value).trim()) context.removed.push({ text: node.value, reason: "raw HTML" });
+      if (withoutComments(node.value).trim()) state.removed.push({ text: node.value, reason: "raw HTML" });
       return [];
     case "footnoteDefinition":
-      context.removed.push({ text: plainText(node), reason: "a footnote" });
+      state.removed.push({ text: plainText(node), reason: "a footnote" });
       return [];
     case "definition":
     case "footnoteReference":
@@ -98,16 +112,16 @@ function clean(node: RootContent, context: Context): RootContent[] {
     case "code":
       return cleanCode(node);
     case "image":
-      return cleanImage(node.url, node.alt, context);
+      return cleanImage(node.url, node.alt, state);
     case "imageReference":
-      return cleanImage(context.definitions.get(node.identifier) ?? "", node.alt, context);
+      return cleanImage(state.definitions.get(node.identifier) ?? "", node.alt, state);
     case "link":
-      return cleanLink(node.url, node.children, context).flatMap(endBareAddress);
+      return cleanLink(node.url, node.children, state).flatMap(endBareAddress);
     case "linkReference":
-      return cleanLink(context.definitions.get(node.identifier) ?? "", node.children, context);
+      return cleanLink(state.definitions.get(node.identifier) ?? "", node.children, state);
     default:
       if (!("children" in node)) return [];
-      cleanChildren(node, context);
+      cleanChildren(node, state);
       return node.children.length === 0 && NEEDS_CONTENT.has(node.type) ? [] : [node];
   }
 }
@@ -125,16 +139,16 @@ function fenceLanguage({ lang }: Code): string | undefined {
   return language && ACTIVE_FENCE.test(language) ? "text" : language;
 }
 
-/** An image in the repository becomes a link to it. Any other would tell its host who reads the page. */
-function cleanImage(url: string, alt: string | null | undefined, context: Context): RootContent[] {
-  if (!isOutside(tidyUrl(url))) return cleanLink(url, [{ type: "text", value: alt ?? "" }], context);
-  context.removed.push({ text: alt || "(an image)", reason: "an image from another host" });
+/** An image in the repository becomes a link to it. Any other is dropped: its host could track the readers. */
+function cleanImage(url: string, alt: string | null | undefined, state: SanitizeState): RootContent[] {
+  if (!isOutside(tidyUrl(url))) return cleanLink(url, [{ type: "text", value: alt ?? "" }], state);
+  state.removed.push({ text: alt || "(an image)", reason: "an image from another host" });
   return [];
 }
 
-function cleanLink(givenUrl: string, children: PhrasingContent[], context: Context): RootContent[] {
+function cleanLink(givenUrl: string, children: PhrasingContent[], state: SanitizeState): RootContent[] {
   const link: Link = { type: "link", url: tidyUrl(givenUrl), children };
-  cleanChildren(link, context);
+  cleanChildren(link, state);
   replaceLinks({ type: "paragraph", children: link.children }, (inner) => inner.children);
   if (link.url === "" || (isOutside(link.url) && !/^https?:\/\//i.test(link.url))) return link.children;
   if (plainText(link).trim() === "") link.children = [{ type: "text", value: withoutComments(link.url) }];
@@ -176,4 +190,46 @@ function trimEdges(nodes: RootContent[]): void {
   const [first, last] = [nodes[0], nodes.at(-1)];
   if (first?.type === "text") first.value = first.value.replace(ALERT, "").trimStart();
   if (last?.type === "text") last.value = last.value.trimEnd();
+}
+
+function withoutComments(text: string): string {
+  let rest = text;
+  // Taking one comment out can bring the halves of another together.
+  while (rest.includes("<!--")) rest = rest.replace(/<!--.*?(-->|$)/gs, "");
+  return rest;
+}
+
+/**
+ * Takes the HTML out of a run of inline nodes. Markup goes and its words stay. A lone, plain tag is a word of the
+ * sentence, as in `Vec<String>` or "injects a <script> tag", so it stays as code.
+ */
+function withoutInlineHtml(nodes: readonly RootContent[]): RootContent[] {
+  const closed = new Set(nodes.map(readTag).flatMap((tag) => (tag?.isClosing ? [tag.name] : [])));
+  const kept: RootContent[] = [];
+  let hiddenUntil: string | undefined;
+
+  for (const node of nodes) {
+    const tag = readTag(node);
+    if (hiddenUntil) {
+      if (tag?.isClosing && tag.name === hiddenUntil) hiddenUntil = undefined;
+    } else if (node.type !== "html") {
+      kept.push(node);
+    } else if (tag && closed.has(tag.name)) {
+      if (!tag.isClosing && HIDDEN_ELEMENTS.has(tag.name)) hiddenUntil = tag.name;
+    } else if (tag?.isPlain) {
+      kept.push(asWord(node, tag.name, kept.at(-1)));
+    }
+  }
+  return kept;
+}
+
+function readTag(node: RootContent): { name: string; isClosing: boolean; isPlain: boolean } | undefined {
+  const [, slash, name, attributes = ""] = (node.type === "html" && TAG.exec(node.value)) || [];
+  return name ? { name: name.toLowerCase(), isClosing: slash === "/", isPlain: !attributes.includes("=") } : undefined;
+}
+
+function asWord(node: Html, name: string, previous: RootContent | undefined): RootContent {
+  if (SPACING.has(name)) return { type: "text", value: " " };
+  const isTypeArgument = previous?.type === "text" && /\w$/.test(previous.value) && /^<[A-Z]/.test(node.value);
+  return { type: isTypeArgument ? "text" : "inlineCode", value: node.value };
 }

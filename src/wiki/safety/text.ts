@@ -1,4 +1,4 @@
-/** Splits `@name` and `#12` so that GitHub does not act on them, while they read the same. */
+/** A zero-width space: inside `@name` or `#12`, it stops GitHub from acting on them, and readers do not see it. */
 const BREAK = "\u200B";
 const HIDDEN = /[^\P{Cc}\n\t]|[\u202A-\u202E\u2066-\u2069\uFEFF\u{E0000}-\u{E007F}]/gu;
 const CLOSING_KEYWORD =
@@ -10,13 +10,14 @@ export function withoutHidden(text: string): string {
   return text.replace(HIDDEN, "");
 }
 
-/** A link to an issue leaves a trace in that issue, and closes it after `fixes`. */
+/** GitHub records a link to an issue on that issue's timeline, and closes the issue if the link follows `fixes`. */
 export function isIssueUrl(url: string): boolean {
   return /\/(issues|pull|discussions)\/\d/i.test(url);
 }
 
-export function defuseReferences(text: string): string {
-  return defuseKeywords(text)
+/** Stops GitHub from acting on `@name`, `#12`, issue addresses and `fixes #12`. */
+export function disableGitHubReferences(text: string): string {
+  return disableClosingKeywords(text)
     .replace(/(?<![a-z\d])@(?=[a-z\d])/gi, `@${BREAK}`)
     .replace(/(#|\bGH-|\/(?:issues|pull|discussions)\/)(?=\d)/gi, `$1${BREAK}`);
 }
@@ -24,9 +25,9 @@ export function defuseReferences(text: string): string {
 /** Untrusted text as one line of Markdown that is safe anywhere, a table cell included. */
 export function inertText(text: string): string {
   // `split` keeps what the pattern captured, at the odd places.
-  const parts = defuseKeywords(oneLine(text)).split(WEB_ADDRESS);
+  const parts = disableClosingKeywords(visibleLine(text)).split(WEB_ADDRESS);
   return parts
-    .map((part, index) => (index % 2 === 1 ? inertCode(part) : escapeMarkdown(defuseReferences(part))))
+    .map((part, index) => (index % 2 === 1 ? inertCode(part) : escapeMarkdown(disableGitHubReferences(part))))
     .join("")
     .replace(/^[#+=-]/, "\\$&")
     .replace(/^(\d+)([.)])(?= |$)/, "$1\\$2");
@@ -35,7 +36,7 @@ export function inertText(text: string): string {
 /** Untrusted text as one code span. A table cell needs its pipes escaped; elsewhere the backslash would show. */
 export function inertCode(text: string, { inTable = true }: { inTable?: boolean } = {}): string {
   // A squash merge can copy a pull request's body into a commit message, where code spans protect nothing.
-  const line = defuseKeywords(oneLine(text));
+  const line = disableClosingKeywords(visibleLine(text));
   const code = inTable ? line.replace(/(\\?)\|/g, (_, slash: string) => `${slash && slash + BREAK}\\|`) : line;
   const longestRun = (code.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length), 0);
   const fence = "`".repeat(longestRun + 1);
@@ -45,16 +46,16 @@ export function inertCode(text: string, { inTable = true }: { inTable?: boolean 
 
 /** Untrusted text as one line of a commit message or a title: it notifies nobody, closes nothing and skips no CI. */
 export function commitSafe(text: string): string {
-  return defuseReferences(oneLine(text))
+  return disableGitHubReferences(visibleLine(text))
     .replace(/\[((?:skip|no)[ -](?:ci|actions)|(?:ci|actions)[ -]skip)\]/gi, "($1)")
     .replace(/\b(skip-checks|co-authored-by|signed-off-by):/gi, `$1${BREAK}:`);
 }
 
-function defuseKeywords(text: string): string {
+function disableClosingKeywords(text: string): string {
   return text.replace(CLOSING_KEYWORD, `$1${BREAK}`);
 }
 
-function oneLine(text: string): string {
+function visibleLine(text: string): string {
   return withoutHidden(text.replace(/[\s\u0085]+/g, " ")).trim();
 }
 

@@ -9,13 +9,18 @@ import { sanitize } from "./sanitize.ts";
 
 type Leaf = Paragraph | Heading | TableCell | Code;
 
-/** Markdown sees no link in `[x](my file.ts#L1)`, which would leave a citation unchecked and on show. */
+/** The space stops `[x](my file.ts#L1)` from being a link, so it would be published as raw text, unchecked. */
 const SPACED_CITATION = /(?<=\]\()[^\s<()][^\n()]{0,300}#L\d+(-L?\d+)?(?=\))/g;
+
+/** Several times as many as a long table or list has. */
+const MAX_MARKS = 3000;
 
 /** The way in for all Markdown that a model or a repository wrote: parsed, sanitised and free of secrets. */
 export async function readUntrusted(markdown: string): Promise<{ tree: Root; removed: Evidence["removed"] }> {
-  const mended = markdown.replace(/\r\n?/g, "\n").replace(SPACED_CITATION, (target) => target.replaceAll(" ", "%20"));
-  const tree = parseMarkdown(await redactSecrets(mended));
+  const normalized = markdown
+    .replace(/\r\n?/g, "\n")
+    .replace(SPACED_CITATION, (target) => target.replaceAll(" ", "%20"));
+  const tree = parseMarkdown(await redactSecrets(normalized));
   const removed = sanitize(tree);
   await redactDisguised(tree);
   return { tree, removed };
@@ -28,10 +33,10 @@ async function redactDisguised(tree: Root): Promise<void> {
     if (node.type === "paragraph" || node.type === "heading" || node.type === "tableCell" || node.type === "code")
       leaves.push(node);
   });
-  if (!(await holdsSecret(leaves.map(readableText).join("\n\n")))) return;
+  if (!(await containsSecret(leaves.map(readableText).join("\n\n")))) return;
 
   for (const leaf of leaves) {
-    if (!(await holdsSecret(readableText(leaf)))) continue;
+    if (!(await containsSecret(readableText(leaf)))) continue;
     const value = await redactSecrets(plainText(leaf));
     if (leaf.type === "code") leaf.value = value;
     else leaf.children = [{ type: "text", value }];
@@ -46,6 +51,11 @@ function readableText(leaf: Leaf): string {
   return parts.join("\n");
 }
 
-async function holdsSecret(text: string): Promise<boolean> {
+async function containsSecret(text: string): Promise<boolean> {
   return (await redactSecrets(text)) !== text;
+}
+
+/** Parsing takes quadratic time in the Markdown marks between two blank lines, so such text could block the thread. */
+export function isTooDense(markdown: string): boolean {
+  return markdown.split(/\n[ \t]*\n/).some((run) => (run.match(/[*_~`[\]<>|\n]/g)?.length ?? 0) > MAX_MARKS);
 }

@@ -2,24 +2,23 @@ import type { Codebase } from "../../code/codebase.ts";
 import type { PageLocation } from "../document/draft.ts";
 import { readPermalink, readPublishedTarget } from "../document/link-target.ts";
 import { parseMarkdown } from "../document/markdown.ts";
-import { anchorsIn } from "./anchors.ts";
-import { type CheckedReference, checkReferences } from "./check.ts";
 import { checkLines } from "./checks/citation.ts";
-import { checkLink } from "./checks/link.ts";
-import { broken, type Context, createContext, SOUND, type Verdict } from "./context.ts";
+import { type CheckedReference, checkReferences } from "./checks/index.ts";
+import { anchorsIn, checkLink } from "./checks/link.ts";
+import { broken, createContext, type ReferenceVerdict, VALID, type VerifyContext } from "./context.ts";
 import { type Reference, type ReferenceOf, referencesIn } from "./references.ts";
 import { definitionsOf, openSourceFile } from "./source-file.ts";
 
 export interface BrokenMatch {
   reference: string;
   reason: string;
-  /** Where in the page it stands. */
+  /** Where it is in the page. */
   offset: number;
 }
 
 /**
- * The references of an existing page that no longer hold at `codebase`. Outside URLs are left alone, since people may
- * link where they like. `wikiPaths` are the wiki's other pages, committed or not.
+ * The references in an existing page that are wrong at `codebase`. Outside URLs are not checked, since people may link
+ * where they like. `wikiPaths` are the wiki's other pages, committed or not.
  */
 export async function findBroken(
   published: string,
@@ -27,7 +26,7 @@ export async function findBroken(
   codebase: Codebase,
   options: { wikiPaths?: readonly string[] } = {},
 ): Promise<BrokenMatch[]> {
-  // A page does not say what language it is in, so no word of it is presumed to be made up.
+  // The page's language is unknown, so the checks that guess at invented English words are switched off.
   const context = createContext({ ...location, ...options, codebase, anchors: anchorsIn(published), isEnglish: false });
   const references = referencesIn(parseMarkdown(published), (url) => readPublishedTarget(url, location));
   const isPinned = (reference: Reference): reference is ReferenceOf<"link"> =>
@@ -37,31 +36,34 @@ export async function findBroken(
   const pinned = references.filter(isPinned).map(async (reference) => {
     return { reference, verdict: await checkPermalink(reference, context) };
   });
-  const findings = await Promise.all([checkReferences(current, context), Promise.all(pinned)]);
-  return report(findings.flat());
+  const results = await Promise.all([checkReferences(current, context), Promise.all(pinned)]);
+  return toMatches(results.flat());
 }
 
-/** A permalink's lines count at its own commit. What it names must still exist, on whichever lines. */
-async function checkPermalink({ node, target, label }: ReferenceOf<"link">, context: Context): Promise<Verdict> {
+/** A permalink's lines are checked at its own commit. Its file and symbol must still exist now, on any lines. */
+async function checkPermalink(
+  { node, target, label }: ReferenceOf<"link">,
+  context: VerifyContext,
+): Promise<ReferenceVerdict> {
   const { path, lines, commit = "" } = target;
   const then = await context.codebase.at(commit);
   const repository = "url" in node ? readPermalink(node.url)?.webUrl : undefined;
   const isAnotherRepository = !then && repository !== context.webUrl && !context.paths.has(path);
   // Without lines, it is a person's deliberate link to the past.
-  if (isAnotherRepository || !lines) return SOUND;
+  if (isAnotherRepository || !lines) return VALID;
   if (then && !then.files.has(path)) return broken(`${path} is not in commit ${commit.slice(0, 7)}`);
 
   const file = then && (await openSourceFile(path, then));
   const wasDefined = file && label ? (await definitionsOf(file, label.names)).length > 0 : false;
   const now = await checkLink({ path }, label && { ...label, isCertain: label.isCertain || wasDefined }, context);
-  if (now.kind !== "sound" || !file) return now;
+  if (now.kind !== "valid" || !file) return now;
   return checkLines(path, lines, label, { ...context, codebase: then });
 }
 
-/** A link whose text repeats its fault is reported once. */
-function report(findings: readonly CheckedReference[]): BrokenMatch[] {
-  const faults = findings.flatMap(({ reference, verdict }) =>
-    verdict.kind === "sound" ? [] : [{ reference, verdict }],
+/** When a link and the name in its text are both broken, only the link is reported. */
+function toMatches(results: readonly CheckedReference[]): BrokenMatch[] {
+  const faults = results.flatMap(({ reference, verdict }) =>
+    verdict.kind === "valid" ? [] : [{ reference, verdict }],
   );
   const brokenLinks = faults
     .filter(({ reference }) => reference.kind === "link")

@@ -1,5 +1,5 @@
 const NAME = String.raw`[\p{L}_$][\p{L}\p{N}_$]*(?:-[\p{L}\p{N}_]+)*`;
-/** `parse`, `Url.parse()`, `new Map<K, V>()`, `@app.route("/")`, `Post#save!`, `db:seed`, `--dry-run`, `*gin.Context`. */
+/** `parse`, `Url.parse()`, `new Map<K, V>()`, `@app.route("/")`, `Post#save!`, `db:seed`, `--dry-run`, `*gin.VerifyContext`. */
 const IDENTIFIER = new RegExp(
   String.raw`^(?:new |await |class |def |fn |func )?(?:--|[@&*:.#]{1,2})?(${NAME}(?:(?:\.|::?|#|->|\\)${NAME})*)[?!]?(?:[(<[].*[)>\]])?$`,
   "u",
@@ -37,4 +37,12 @@ export function asNames(code: string): string[] | undefined {
 /** Whether a word is spelled as only code is: `parseUrl`, `URLParser`, `parse_url`, `parse()`, `Url.parse`. */
 export function isSpelledAsCode(word: string): boolean {
   return /\p{Ll}\p{Lu}|\p{Lu}{2}\p{Ll}{2}|_|\(\)$|::|[\w$]{2}[.#][\p{L}_]{2}/u.test(word);
+}
+
+/** Other spellings that code derives from a name: the flag `--dry-run` comes from a field `dry_run` or `dryRun`. */
+export function spellingsOf(name: string): string[] {
+  const bare = name.replace(/^\$(?=.)/, "");
+  if (!bare.includes("-")) return [bare];
+  const camel = bare.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+  return [bare, bare.toLowerCase(), bare.replaceAll("-", "_"), camel];
 }

@@ -5,32 +5,31 @@ import { normalizeDiagram } from "../diagram/normalize.ts";
 import { decodeUrl, draftUrl, isOutside, type LinkTarget, readTarget } from "../document/link-target.ts";
 import { parseMarkdown, spanOf } from "../document/markdown.ts";
 import { asNames, asPath, hasFileExtension, isSpelledAsCode } from "./code-span.ts";
-import { isDenied, isToBeCreated } from "./hypothetical.ts";
-import { commandLines, type Need, needsOf, simpleCommands } from "./shell.ts";
+import { type CommandNeed, commandLines, needsOf, simpleCommands } from "./shell.ts";
 
 export type Reference = {
   /** As a reader would recognise it. */
   text: string;
-  /** The node it stands in, and where that starts. */
+  /** The node it is in, and where that starts. */
   node: Nodes;
   offset: number;
-  /** It stands in a link's text, and the link is a reference of its own. */
+  /** It is part of a link's text; the link itself is a separate reference. */
   isInLink?: boolean;
-  /** Set when the sentence does not claim that it exists. */
-  stance?: "to-create" | "denied";
+  /** Set when the sentence says to create it, or that there is none. Such a reference is not checked. */
+  exemption?: "to-create" | "denied";
 } & (
-  | { kind: "link"; target: LinkTarget; label: Label | undefined }
+  | { kind: "link"; target: LinkTarget; label: LinkLabel | undefined }
   | { kind: "path"; path: string }
   | { kind: "identifier"; names: string[] }
-  | { kind: "command"; need: Need; line: string }
+  | { kind: "command"; need: CommandNeed; line: string }
   | { kind: "url" }
   | { kind: "anchor"; anchor: string }
 );
 
 export type ReferenceOf<Kind extends Reference["kind"]> = Extract<Reference, { kind: Kind }>;
 
-/** The symbol that a link's text may name. One plain word is not certain to be one: compare `parse` and `here`. */
-export interface Label {
+/** The symbol that a link's text may name. `isCertain` is false for a plain word, which may be prose, like `here`. */
+export interface LinkLabel {
   names: string[];
   isCertain: boolean;
 }
@@ -41,6 +40,30 @@ const SHELL_FENCE = /^(sh|bash|zsh|fish|shell|console|shell-session|terminal|pow
 const WEB_ADDRESS = /\b(?:https?:\/\/|www\.)[^\s"'`<>\\^|\u3000-\u303F\uFF00-\uFFEF]+/gi;
 /** Words that are also programs, so that "make sure" in a fence of prose is not a command. */
 const PROSE_AFTER_PROGRAM = /^(make|just) (sure|a|an|the|it|your|changes|like)\b/;
+
+const FILLER =
+  "(?: (?:a|an|the|your|new|own|local|empty|optional|config|configuration|test|file|folder|directory|module|named|called|at|like|such as))";
+
+/** Only bare verbs count: "creates `x`" is a claim about the code. */
+const CREATE = endingIn(
+  String.raw`(?<!(?:not|never|n['’]t) )\b(?:create|make|generate|write|add)${FILLER}{0,6}`,
+  String.raw`\b(?:copy|rename|save)\b[^;]{0,60} (?:to|as)${FILLER}{0,3}`,
+  String.raw`\b(?:put|place|save|store|set|write|add|define)\b[^.;]{0,60} (?:in|to) (?:a|an|your)${FILLER}{0,4}`,
+  String.raw`\b(?:your|(?:user|app|application)['’]s|a new)${FILLER}{0,3}`,
+  // German, French, Spanish, Portuguese, Italian, Dutch, Polish and Russian; then Chinese.
+  String.raw`(?:^|\P{L})(?:erstellen?|legen?|créez|créer|cree|crear|crie|criar|creare|maak|utwórz|создайте)(?: [\p{L}'’]+){0,4}`,
+  String.raw`(?:^|\P{L})crea (?:un|el)(?: \p{L}+){0,3}`,
+  "(?:创建|新建|建立)[^。，]{0,8}",
+);
+/** Languages that put the verb after its object. */
+const CREATE_AFTER =
+  /^ ?(?:[^。、.,]{0,10}(?:を作成し[てま]|を作っ|생성하세요|만드세요|만듭니다)|(?:\p{L}+ ){0,2}(?:anlegen|erstellen)\b)/u;
+const DENY = endingIn(
+  String.raw`\b(?:is|are|has|have|needs?|uses?|ships?) no(?: separate| root| top-level)?`,
+  String.raw`\b(?:not|never) (?:uses?|have|needs?)(?: an?)?`,
+  String.raw`(?:^|\P{L})(?:keine?n?|pas de|no hay|não há|нет)`,
+  "没有",
+);
 
 /** The paths, identifiers, commands, URLs and anchors that a block names. */
 export function readReferences(draftMarkdown: string): Reference[] {
@@ -69,9 +92,9 @@ function inSentence(references: Reference[], siblings: readonly Nodes[], index: 
   const before = plainText(siblings.slice(Math.max(0, index - 3), index));
   const after = plainText(siblings[index + 1]);
   return references.map((reference) => {
-    if (reference.kind !== "url" && isDenied(before)) return { ...reference, stance: "denied" };
+    if (reference.kind !== "url" && isDenied(before)) return { ...reference, exemption: "denied" };
     return reference.kind === "path" && isToBeCreated(before, after)
-      ? { ...reference, stance: "to-create" }
+      ? { ...reference, exemption: "to-create" }
       : reference;
   });
 }
@@ -88,7 +111,7 @@ function inLink(link: Link, targetOf: TargetReader): Reference[] {
   return [...inUrl(link, label, targetOf), ...others.map((reference) => ({ ...reference, isInLink: true }))];
 }
 
-function readLabel(text: string, inText: Reference[]): Label | undefined {
+function readLabel(text: string, inText: Reference[]): LinkLabel | undefined {
   const [only, ...others] = inText;
   if (only)
     return only.kind === "identifier" && others.length === 0 ? { names: only.names, isCertain: true } : undefined;
@@ -96,7 +119,7 @@ function readLabel(text: string, inText: Reference[]): Label | undefined {
   return names && { names, isCertain: isSpelledAsCode(text) };
 }
 
-function inUrl(node: Nodes & { url: string }, label: Label | undefined, targetOf: TargetReader): Reference[] {
+function inUrl(node: Nodes & { url: string }, label: LinkLabel | undefined, targetOf: TargetReader): Reference[] {
   const target = targetOf(node.url);
   if (target) return [{ kind: "link", target, label, ...at(node, decodeUrl(draftUrl(target))) }];
   if (/^#./.test(node.url)) return [{ kind: "anchor", anchor: decodeUrl(node.url.slice(1)), ...at(node, node.url) }];
@@ -156,4 +179,18 @@ function withoutFinalPunctuation(url: string): string {
   let end = url.length;
   while (".,;:!?)]".includes(url.charAt(end - 1))) end -= 1;
   return url.slice(0, end);
+}
+
+function endingIn(...leads: string[]): RegExp {
+  return new RegExp(`(?:${leads.join("|")})[ :]*$`, "iu");
+}
+
+/** Whether the words around a path tell the reader to create it. */
+function isToBeCreated(before: string, after: string): boolean {
+  return CREATE.test(before.slice(-120)) || CREATE_AFTER.test(after.slice(0, 60));
+}
+
+/** Whether the words before a name say that there is no such thing. */
+function isDenied(before: string): boolean {
+  return DENY.test(before.slice(-120));
 }

@@ -1,3 +1,4 @@
+import { distance } from "fastest-levenshtein";
 import type { Root, RootContent } from "mdast";
 import { visit } from "unist-util-visit";
 import type { LineRange } from "../../code/codebase.ts";
@@ -6,51 +7,63 @@ import { WikiError } from "../../errors.ts";
 import { type FailingBlock, readRepairs, repairRequest } from "../../model/prompts/repair.ts";
 import type { Run } from "../run.ts";
 import { readUntrusted } from "../safety/untrusted.ts";
-import { gatherClues } from "./clues.ts";
+import { commandsOf } from "./checks/command.ts";
+import type { CheckedReference } from "./checks/index.ts";
 import { isSpelledAsCode } from "./code-span.ts";
-import type { Context } from "./context.ts";
-import type { Reference } from "./references.ts";
-import { type Review, review } from "./review.ts";
-import { asBody } from "./shape.ts";
+import type { VerifyContext } from "./context.ts";
+import { asBody } from "./page-parts.ts";
+import type { Reference, ReferenceOf } from "./references.ts";
+import { review, type UnitReview } from "./review.ts";
+import { containsWord, definitionsOf, openSourceFile } from "./source-file.ts";
 import { type Unit, writeUnit } from "./units.ts";
-import { holdsWord } from "./words.ts";
 
 const MAX_BLOCKS = 24;
 const MAX_BLOCK_LENGTH = 3000;
 const MAX_EVIDENCE_LENGTH = 3000;
 
-interface Case extends FailingBlock {
-  failed: Review;
+interface RepairCase extends FailingBlock {
+  failed: UnitReview;
   excerpts: Map<string, LineRange[]>;
 }
 
-/** One call to the model. Returns the repairs that pass the checks; an empty one means the model withdrew the block. */
+/** Evidence sent to the model with a failing unit: what the repository really has. */
+type Clue = { note: string } | { path: string; lines: LineRange };
+
+const MAX_REFERENCES = 5;
+const MAX_EXCERPT_LINES = 30;
+const LINES_AROUND_HIT = 4;
+const MAX_SUGGESTIONS = 8;
+const HITS_SEARCHED = 20;
+
+/** Makes one call to the model. Returns the repairs that pass the checks; an empty one means "delete this unit". */
 export async function repair(
-  failing: readonly Review[],
+  failing: readonly UnitReview[],
   run: Run,
-  context: Context,
-): Promise<Map<Review, RootContent[]>> {
+  context: VerifyContext,
+): Promise<Map<UnitReview, RootContent[]>> {
   if (!run.model) return new Map();
   const chosen = failing
     .filter(({ unit }) => writeUnit(unit).length <= MAX_BLOCK_LENGTH)
     .toSorted((left, right) => Number(right.problems.length > 0) - Number(left.problems.length > 0))
     .slice(0, MAX_BLOCKS);
-  const cases = await Promise.all(chosen.map((failed) => prepare(failed, context)));
+  const cases = await Promise.all(chosen.map((failed) => prepareCase(failed, context)));
   if (cases.length === 0) return new Map();
 
   const answers = readRepairs(await run.model.complete(repairRequest(cases, run.config)).catch(noAnswer));
   const widened = { ...context, shown: context.shown && withExcerpts(context.shown, cases) };
-  const results = await Promise.all(cases.map(({ failed }, index) => accept(answers.get(index), failed, widened)));
+  const results = await Promise.all(
+    cases.map(({ failed }, index) => verifyRepair(answers.get(index), failed, widened)),
+  );
   return new Map(cases.flatMap(({ failed }, index) => (results[index] ? [[failed, results[index]]] : [])));
 }
 
-/** The draft is good without its repair. A cancel, a deadline or a spend limit still ends the run. */
+/** The draft is usable without repairs, so a model error is ignored. A cancel, deadline or spend limit still throws. */
 function noAnswer(error: unknown): string {
   if (error instanceof WikiError && error.code === "model") return "";
   throw error;
 }
 
-async function prepare(failed: Review, context: Context): Promise<Case> {
+async function prepareCase(failed: UnitReview, context: VerifyContext): Promise<RepairCase> {
   const notes: string[] = [];
   const excerpts = new Map<string, LineRange[]>();
   const numbered = async (path: string, ranges: LineRange[]): Promise<string> =>
@@ -67,11 +80,14 @@ async function prepare(failed: Review, context: Context): Promise<Case> {
   const files = await Promise.all(
     [...excerpts].map(async ([path, ranges]) => renderFile(path, await numbered(path, ranges))),
   );
-  const problems = [...failed.problems, ...(failed.doubt ? [failed.doubt] : [])];
+  const problems = [...failed.problems, ...(failed.missingCitation ? [failed.missingCitation] : [])];
   return { failed, markdown: writeUnit(failed.unit), problems, evidence: [...new Set(notes), ...files], excerpts };
 }
 
-function withExcerpts(shown: NonNullable<Context["shown"]>, cases: readonly Case[]): Context["shown"] {
+function withExcerpts(
+  shown: NonNullable<VerifyContext["shown"]>,
+  cases: readonly RepairCase[],
+): VerifyContext["shown"] {
   const widened = new Map(shown);
   for (const [path, ranges] of cases.flatMap(({ excerpts }) => [...excerpts])) {
     widened.set(path, [...(widened.get(path) ?? []), ...ranges]);
@@ -79,10 +95,10 @@ function withExcerpts(shown: NonNullable<Context["shown"]>, cases: readonly Case
   return widened;
 }
 
-async function accept(
+async function verifyRepair(
   answer: string | undefined,
-  failed: Review,
-  context: Context,
+  failed: UnitReview,
+  context: VerifyContext,
 ): Promise<RootContent[] | undefined> {
   if (answer === "") return [];
   if (answer === undefined || answer.length > MAX_BLOCK_LENGTH * 2) return undefined;
@@ -93,7 +109,7 @@ async function accept(
 }
 
 /** Reads an answer as the same kind of node as the unit it replaces, whatever bullet or table the model put round it. */
-async function readInPlaceOf({ node }: Unit, answer: string): Promise<Root> {
+async function readInPlaceOf(node: Unit, answer: string): Promise<Root> {
   const header =
     node.type === "tableRow" ? `${"|a".repeat(node.children.length)}|\n${"|-".repeat(node.children.length)}|\n` : "";
   const { tree } = await readUntrusted(header ? header + answer.split("\n").at(-1) : answer);
@@ -105,15 +121,96 @@ async function readInPlaceOf({ node }: Unit, answer: string): Promise<Root> {
 }
 
 /** Dropping the backticks from an invented name would get it past the checks. */
-function keepsFalseName(tree: Root, { findings }: Review): boolean {
+function keepsFalseName(tree: Root, { results }: UnitReview): boolean {
   let prose = "";
   visit(tree, "text", ({ value }) => {
     prose += `${value}\n`;
   });
   const isUnmistakable = ({ kind, text }: Reference): boolean =>
     kind === "path" || kind === "command" || (kind === "identifier" && isSpelledAsCode(text));
-  return findings.some(
+  return results.some(
     ({ reference, verdict }) =>
-      verdict.kind === "broken" && isUnmistakable(reference) && holdsWord(prose, reference.text),
+      verdict.kind === "broken" && isUnmistakable(reference) && containsWord(prose, reference.text),
   );
+}
+
+/** Clues for the broken references come first, then the lines that the valid ones cite. */
+async function gatherClues({ results }: UnitReview, context: VerifyContext): Promise<Clue[]> {
+  const isBroken = ({ verdict }: CheckedReference): boolean => verdict.kind === "broken";
+  const ordered = [...results.filter(isBroken), ...results.filter((result) => !isBroken(result))];
+  const clues = ordered.slice(0, MAX_REFERENCES).map((result) => {
+    const { reference } = result;
+    if (reference.kind === "link") return aboutLink(reference, isBroken(result), context);
+    if (reference.kind === "identifier" && !reference.isInLink) return aboutName(reference.names, context);
+    return isBroken(result) ? alternativesTo(reference, context) : [];
+  });
+  return (await Promise.all(clues)).flat();
+}
+
+async function aboutLink(
+  { target, label }: ReferenceOf<"link">,
+  isBroken: boolean,
+  context: VerifyContext,
+): Promise<Clue[]> {
+  const file = await openSourceFile(target.path, context.codebase);
+  const cited =
+    file && target.lines && target.lines.start <= file.lines.length ? [excerpt(file.path, target.lines)] : [];
+  if (!isBroken) return cited;
+
+  const elsewhere = label ? await whereIs(label.names, context) : [];
+  if (!file) return [...similarPaths(target.path, context), ...elsewhere];
+  if (elsewhere.length > 0) return [...elsewhere, ...cited];
+  const wanted = label?.names.at(-1) ?? "";
+  const closest = (await file.definitions())
+    .toSorted((left, right) => distance(left.name, wanted) - distance(right.name, wanted))
+    .slice(0, MAX_SUGGESTIONS)
+    .map(({ lines }) => excerpt(file.path, { start: lines.start, end: lines.start + 1 }));
+  const opening = cited.length + closest.length === 0 ? [excerpt(file.path, { start: 1, end: file.lines.length })] : [];
+  return [...cited, ...closest, ...opening];
+}
+
+/** An invented name often begins like a real one: `SecureCookieInterface` for `SecureCookieSessionInterface`. */
+async function aboutName(names: readonly string[], context: VerifyContext): Promise<Clue[]> {
+  const found = await whereIs(names, context);
+  const beginning = /^.{4,}(?=_[^_]|[A-Z][a-z])/.exec(names.at(-1) ?? "")?.[0];
+  if (found.length > 0 || !beginning) return found;
+  const hits = await context.codebase.search(beginning, { limit: MAX_SUGGESTIONS });
+  return hits.map(({ path, line }) => excerpt(path, { start: line, end: line }));
+}
+
+/** A name's definition, or failing that the first line that holds it in any letter case. */
+async function whereIs(names: readonly string[], { codebase }: VerifyContext): Promise<Clue[]> {
+  const hits = await codebase.search(names.at(-1) ?? "", { limit: HITS_SEARCHED });
+  for (const path of new Set(hits.map((hit) => hit.path))) {
+    const file = await openSourceFile(path, codebase);
+    const [definition] = file ? await definitionsOf(file, names) : [];
+    if (definition) return [excerpt(path, definition.lines)];
+  }
+  return hits
+    .slice(0, 1)
+    .map(({ path, line }) => excerpt(path, { start: line - LINES_AROUND_HIT, end: line + LINES_AROUND_HIT }));
+}
+
+async function alternativesTo(reference: Reference, context: VerifyContext): Promise<Clue[]> {
+  if (reference.kind === "path") return similarPaths(reference.path, context);
+  if (reference.kind !== "command") return [];
+  const { need } = reference;
+  if (need.kind === "file") return similarPaths(need.path, context);
+  const commands = (await commandsOf(need.runner, context))
+    .toSorted((left, right) => distance(left.name, need.name) - distance(right.name, need.name))
+    .slice(0, MAX_SUGGESTIONS * 2);
+  return [{ note: `Commands that exist: ${JSON.stringify(commands.map(({ run }) => run))}` }];
+}
+
+function similarPaths(path: string, { paths }: VerifyContext): Clue[] {
+  return [
+    { note: `Paths that exist, like ${JSON.stringify(path)}: ${JSON.stringify(paths.nearest(path, MAX_SUGGESTIONS))}` },
+  ];
+}
+
+function excerpt(path: string, { start, end }: LineRange): Clue {
+  return {
+    path,
+    lines: { start: Math.max(1, start), end: Math.min(Math.max(start, end), start + MAX_EXCERPT_LINES - 1) },
+  };
 }

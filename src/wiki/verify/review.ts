@@ -4,65 +4,75 @@ import { normalizeDiagram } from "../diagram/normalize.ts";
 import type { Evidence } from "../document/draft.ts";
 import { draftUrl, readPermalink, readTarget } from "../document/link-target.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
-import { type CheckedReference, checkReferences } from "./check.ts";
-import type { Context } from "./context.ts";
+import { type CheckedReference, checkReferences } from "./checks/index.ts";
+import type { VerifyContext } from "./context.ts";
 import { type Reference, referencesIn } from "./references.ts";
-import { doubtAbout } from "./uncited.ts";
-import { type Unit, unitsOf } from "./units.ts";
+import { isStandardName } from "./standard-names.ts";
+import { type Unit, unitsOf, unitText } from "./units.ts";
 
-/** A unit after its references were checked, and those that could be were corrected. */
-export interface Review {
+/** The result of checking one unit. Its fixable links have already been corrected. */
+export interface UnitReview {
   unit: Unit;
-  findings: CheckedReference[];
+  results: CheckedReference[];
   /** Why it cannot be published as it stands. */
   problems: string[];
-  /** Why it should have cited something. */
-  doubt: string | undefined;
+  /** Set when it should cite code and does not. It is sent for repair, but may be published without one. */
+  missingCitation: string | undefined;
 }
 
-export async function review(trees: readonly Root[], context: Context): Promise<Review[]> {
+export async function review(trees: readonly Root[], context: VerifyContext): Promise<UnitReview[]> {
   for (const tree of trees) localizeLinks(tree, context);
   const units = trees.flatMap(unitsOf).map((unit) => {
     const diagramProblems = rewriteDiagram(unit);
-    return { unit, diagramProblems, references: referencesIn(unit.node) };
+    return { unit, diagramProblems, references: referencesIn(unit) };
   });
-  const findings = await checkReferences(
+  const results = await checkReferences(
     units.flatMap(({ references }) => references),
     context,
   );
-  const doubts = await Promise.all(units.map(({ unit, references }) => doubtAbout(unit, references, context)));
+  const missingCitations = await Promise.all(
+    units.map(({ unit, references }) => whyCitationNeeded(unit, references, context)),
+  );
 
   return units.map(({ unit, diagramProblems, references }, index) => {
-    const own = findings.splice(0, references.length);
-    correct(unit.node, own, context);
+    const own = results.splice(0, references.length);
+    correctLinks(unit, own, context);
     const reasons = own.flatMap(({ verdict }) => (verdict.kind === "broken" ? [verdict.reason] : []));
-    return { unit, findings: own, problems: [...diagramProblems, ...new Set(reasons)], doubt: doubts[index] };
+    return {
+      unit,
+      results: own,
+      problems: [...diagramProblems, ...new Set(reasons)],
+      missingCitation: missingCitations[index],
+    };
   });
 }
 
-export function tally(reviews: readonly Review[]): Evidence {
-  const findings = reviews.flatMap((each) => each.findings).filter(({ reference }) => !reference.isInLink);
-  const published = reviews.filter(({ problems }) => problems.length === 0).flatMap((each) => each.findings);
+export function tally(reviews: readonly UnitReview[]): Evidence {
+  const results = reviews.flatMap((each) => each.results).filter(({ reference }) => !reference.isInLink);
+  const published = reviews.filter(({ problems }) => problems.length === 0).flatMap((each) => each.results);
   return {
-    checked: findings.length,
-    corrected: published.filter(({ verdict }) => verdict.kind === "misplaced").length,
+    checked: results.length,
+    corrected: published.filter(({ verdict }) => verdict.kind === "fixable").length,
     removed: [],
   };
 }
 
-/** A link to this repository by its web address is checked like any other. No other may pass for a citation. */
-function localizeLinks(tree: Root, { webUrl, wikiPaths, path }: Context): void {
+/**
+ * Turns web addresses of this repository's files into draft links, so that they are checked. Permalinks to other
+ * repositories lose their line numbers, or they would later be read as citations.
+ */
+function localizeLinks(tree: Root, { webUrl, wikiPaths, path }: VerifyContext): void {
   visit(tree, "link", (link) => {
     const inRepository = webUrl && link.url.startsWith(`${webUrl}/`) ? link.url.slice(webUrl.length) : "";
     const target = readTarget(/^\/(?:blob|tree)\/[^/]+(\/.+)/.exec(inRepository)?.[1] ?? link.url);
-    // Another page's headings may be being written right now.
+    // Another wiki page may still be being written, so its anchors cannot be checked and are dropped.
     const isSibling = target && target.path !== path && wikiPaths?.includes(target.path);
     if (target) link.url = draftUrl(isSibling ? { ...target, anchor: undefined } : target);
     else if (readPermalink(link.url)) link.url = link.url.replace(/#.*/, "");
   });
 }
 
-function rewriteDiagram({ node }: Unit): string[] {
+function rewriteDiagram(node: Unit): string[] {
   if (node.type !== "code" || node.lang !== "mermaid") return [];
   const diagram = normalizeDiagram(node.value);
   if ("problem" in diagram) return [diagram.problem];
@@ -70,11 +80,11 @@ function rewriteDiagram({ node }: Unit): string[] {
   return [];
 }
 
-function correct(unit: Nodes, findings: readonly CheckedReference[], context: Context): void {
+function correctLinks(unit: Nodes, results: readonly CheckedReference[], context: VerifyContext): void {
   const urls = new Map<Nodes, string | undefined>();
   const mentions = new Map<Nodes, string>();
-  for (const { reference, verdict } of findings) {
-    if (verdict.kind === "misplaced") urls.set(reference.node, verdict.url);
+  for (const { reference, verdict } of results) {
+    if (verdict.kind === "fixable") urls.set(reference.node, verdict.url);
     const path = unit.type === "heading" ? undefined : mentionedPath(reference, context);
     if (path) mentions.set(reference.node, draftUrl({ path }));
   }
@@ -90,9 +100,37 @@ function correct(unit: Nodes, findings: readonly CheckedReference[], context: Co
 }
 
 /** A backticked path becomes a link when it can mean only one thing: of several `package.json`, any may be meant. */
-function mentionedPath(reference: Reference, { paths }: Context): string | undefined {
-  if (reference.kind !== "path" || reference.isInLink || reference.stance) return undefined;
+function mentionedPath(reference: Reference, { paths }: VerifyContext): string | undefined {
+  if (reference.kind !== "path" || reference.isInLink || reference.exemption) return undefined;
   const path = reference.path.replace(/\/$/, "");
   const isUnambiguous = reference.path.includes("/") || paths.endingWith(path).length === 1;
   return paths.has(path) && isUnambiguous ? path : undefined;
+}
+
+/**
+ * Why a paragraph needs a citation, if it has none. One that names no code or product passes, because there would be no
+ * evidence to send with the repair.
+ */
+async function whyCitationNeeded(
+  unit: Unit,
+  references: readonly Reference[],
+  context: VerifyContext,
+): Promise<string | undefined> {
+  const text = unitText(unit);
+  const pointsToCode = references.some(({ kind }) => kind === "link" || kind === "path" || kind === "command");
+  if (unit.type !== "paragraph" || pointsToCode || /[:：]$/.test(text)) return undefined;
+
+  const unknown = context.isEnglish ? await unknownProperNouns(text, context) : [];
+  if (unknown.length > 0) return `it cites no lines, and the repository never mentions ${unknown.join(" or ")}`;
+  const namesCode = references.some((each) => each.kind === "identifier" && !each.names.every(isStandardName));
+  return namesCode ? "it cites no lines" : undefined;
+}
+
+/** Invented claims tend to name a product: "sessions are kept in Redis". */
+async function unknownProperNouns(text: string, { occurs, codebase }: VerifyContext): Promise<string[]> {
+  const nouns = [...new Set(text.match(/(?<=[a-z,] )[A-Z][a-z]\w+/g))].filter((noun) => !isStandardName(noun));
+  const isKnown = async (noun: string): Promise<boolean> =>
+    (await occurs(noun, noun.toLowerCase())) || [...codebase.files.values()].some(({ language }) => language === noun);
+  const known = await Promise.all(nouns.map(isKnown));
+  return nouns.filter((_, index) => !known[index]);
 }

@@ -1,9 +1,9 @@
 import { parse } from "shell-quote";
 import { hasFileExtension } from "./code-span.ts";
-import { wordSet } from "./words.ts";
+import { wordSet } from "./standard-names.ts";
 
 /** What a command line needs from the repository. */
-export type Need =
+export type CommandNeed =
   /** `runner` is the family of tools that share a list of names: npm, pnpm, yarn and bun all read package.json. */
   { kind: "script"; runner: string; name: string; mayBeProgram: boolean } | { kind: "file"; path: string };
 
@@ -47,7 +47,7 @@ function withoutPrefixes(command: string[]): string[] {
   return start < 0 ? [] : command.slice(start);
 }
 
-export function needsOf([program = "", ...rest]: readonly string[]): Need[] {
+export function needsOf([program = "", ...rest]: readonly string[]): CommandNeed[] {
   const operands = operandsOf(program, rest);
   const needs = [...scriptsOf(program, operands), ...filesOf(program, rest)];
   return needs.filter((need) => /^[\w./@:+-]+$/.test(need.kind === "file" ? need.path : need.name));
@@ -58,9 +58,9 @@ function operandsOf(program: string, parameters: readonly string[]): string[] {
   return parameters.filter((word, index) => !/^-|=|^\d+$/.test(word) && !takesValue(parameters[index - 1]));
 }
 
-function scriptsOf(program: string, operands: string[]): Need[] {
+function scriptsOf(program: string, operands: string[]): CommandNeed[] {
   const [first, second] = operands;
-  const script = (runner: string, name: string | undefined, mayBeProgram = false): Need[] =>
+  const script = (runner: string, name: string | undefined, mayBeProgram = false): CommandNeed[] =>
     name ? [{ kind: "script", runner, name, mayBeProgram }] : [];
   const isRun = first === "run" || first === "run-script";
 
@@ -86,8 +86,8 @@ function scriptsOf(program: string, operands: string[]): Need[] {
   }
 }
 
-function filesOf(program: string, [first = "", second = ""]: readonly string[]): Need[] {
-  const file = (path: string): Need[] => [{ kind: "file", path: path.replace(/^\.\//, "") }];
+function filesOf(program: string, [first = "", second = ""]: readonly string[]): CommandNeed[] {
+  const file = (path: string): CommandNeed[] => [{ kind: "file", path: path.replace(/^\.\//, "") }];
   if (program.includes("/") && hasFileExtension(program)) return file(program);
   if (/^(\.\/)?(scripts?|tools|hack|ci)\//.test(program)) return file(program);
   if (INTERPRETERS.has(program) && hasFileExtension(first)) return file(first);

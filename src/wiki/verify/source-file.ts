@@ -1,6 +1,6 @@
 import type { Codebase, Definition, LineRange } from "../../code/codebase.ts";
 import { splitLines } from "../../text.ts";
-import { holdsWord, spellingsOf } from "./words.ts";
+import { spellingsOf } from "./code-span.ts";
 
 export interface SourceFile {
   path: string;
@@ -20,12 +20,12 @@ export async function openSourceFile(path: string, codebase: Codebase): Promise<
   };
 }
 
-export function textAt(file: SourceFile, { start, end }: LineRange): string {
+export function textOfLines(file: SourceFile, { start, end }: LineRange): string {
   return file.lines.slice(Math.max(0, start - 1), end).join("\n");
 }
 
-export function holdsName(text: string, name: string): boolean {
-  return spellingsOf(name).some((spelling) => holdsWord(text, spelling));
+export function containsName(text: string, name: string): boolean {
+  return spellingsOf(name).some((spelling) => containsWord(text, spelling));
 }
 
 export function overlaps(left: LineRange, right: LineRange): boolean {
@@ -36,7 +36,7 @@ export function overlaps(left: LineRange, right: LineRange): boolean {
 export async function definitionsOf(file: SourceFile, names: readonly string[]): Promise<Definition[]> {
   const [name, owner] = names.toReversed();
   const named = (await file.definitions()).filter((definition) => lastPart(definition.name) === name);
-  const owned = named.filter((definition) => owner !== undefined && holdsWord(definition.parent ?? "", owner));
+  const owned = named.filter((definition) => owner !== undefined && containsWord(definition.parent ?? "", owner));
   return owned.length > 0 ? owned : named;
 }
 
@@ -45,4 +45,13 @@ function lastPart(name: string): string | undefined {
     .replace(/[?!=]$/, "")
     .split(/\.|::/)
     .at(-1);
+}
+
+/** Stricter than `occursAsWord`, which finds `src/` in `src/a.ts`: no word character may touch either end of `name`. */
+export function containsWord(text: string, name: string): boolean {
+  const isWordCharacter = (index: number): boolean => /\w/.test(text.charAt(index));
+  for (let index = text.indexOf(name); index >= 0 && name !== ""; index = text.indexOf(name, index + 1)) {
+    if (!isWordCharacter(index - 1) && !isWordCharacter(index + name.length)) return true;
+  }
+  return false;
 }

@@ -1,5 +1,4 @@
 import { builtinModules } from "node:module";
-import { wordSet } from "./words.ts";
 
 /** What any programmer knows, and a wiki may name although the repository never does. */
 const STANDARD = wordSet(`
@@ -38,4 +37,8 @@ export function isStandardName(name: string): boolean {
 /** A member is only taken on trust after a standard owner: `JSON.parse` is standard, a bare `parse` is not. */
 export function isStandardMember(name: string): boolean {
   return COMMON_MEMBERS.has(name);
+}
+
+export function wordSet(list: string): ReadonlySet<string> {
+  return new Set(list.trim().split(/\s+/));
 }

@@ -1,39 +1,36 @@
-import type { Code, Heading, List, Nodes, Paragraph, Parents, Root, RootContent, TableRow } from "mdast";
+import type { Code, Heading, List, Nodes, Paragraph, Root, RootContent, TableRow } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { SKIP, visit } from "unist-util-visit";
 import { writeMarkdown } from "../document/markdown.ts";
 
 /** The smallest piece of a page that can be repaired or removed alone. A list item's text is a paragraph. */
-export interface Unit {
-  node: Paragraph | Heading | Code | TableRow;
-  parent: Parents;
-}
+export type Unit = Paragraph | Heading | Code | TableRow;
 
-/** An empty list removes a unit. */
+/** An empty array removes the unit. */
 type Replacements = ReadonlyMap<Nodes, RootContent[]>;
 
 export function unitsOf(tree: Root): Unit[] {
   const units: Unit[] = [];
-  visit(tree, (node, _index, parent) => {
+  visit(tree, (node) => {
     const isUnit =
       node.type === "paragraph" || node.type === "heading" || node.type === "code" || node.type === "tableRow";
-    if (!isUnit || !parent) return undefined;
-    units.push({ node, parent });
+    if (!isUnit) return undefined;
+    units.push(node);
     return SKIP;
   });
   return units;
 }
 
-export function writeUnit({ node }: Unit): string {
+export function writeUnit(node: Unit): string {
   if (node.type !== "tableRow") return writeMarkdown(node);
   return writeMarkdown({ type: "table", children: [node] }).split("\n")[0] ?? "";
 }
 
-export function unitText({ node }: Unit): string {
+export function unitText(node: Unit): string {
   return node.type === "tableRow" ? node.children.map((cell) => plainText(cell)).join(" | ") : plainText(node);
 }
 
-/** Puts the replacements in, and takes out what makes no sense without the units that went. */
+/** Applies the replacements, then removes the headings, lead-ins, lists and tables that are left with no content. */
 export function replaceUnits(tree: Root, replacements: Replacements): void {
   tree.children = joinLists(withoutEmptyHeadings(rebuildAll(tree.children, replacements), tree.children));
 }
@@ -60,7 +57,7 @@ function rebuild(node: RootContent, replacements: Replacements): RootContent[] {
   const [first] = node.children;
   const children = rebuildAll(node.children, replacements);
   const hasLostFirst = first !== undefined && replacements.get(first)?.length === 0;
-  // An item that lost its own words gives way to its sub-items; a table is nothing without its header or its rows.
+  // An item whose text was removed is replaced by its sub-items. A table with no header or no rows is removed.
   if (node.type === "listItem" && hasLostFirst) return children.filter(isList).flatMap((list) => list.children);
   if (children.length === 0 || (node.type === "table" && (hasLostFirst || children.length === 1))) return [];
   return [Object.assign({ ...node }, { children })];

@@ -1,9 +1,8 @@
 import { toString as plainText } from "mdast-util-to-string";
 import { z } from "zod";
 import { redactSecrets } from "../../code/secrets/redact.ts";
-import type { Block } from "../document/blocks.ts";
+import { type Block, isProtected } from "../document/blocks.ts";
 import { botSections, correctionsOf } from "../document/document.ts";
-import { isKept } from "../document/edit/echoes.ts";
 import { isProse } from "../document/state.ts";
 import type { PageEditor } from "./page-editor.ts";
 
@@ -19,7 +18,7 @@ export async function correctionsFor(editor: PageEditor, sectionIds: readonly st
   const openings = await recallOpenings(editor);
   const quotes = sections.flatMap(({ title, blocks, state }) => {
     const section = JSON.stringify(title);
-    const kept = blocks.filter(isKept).map((block) => JSON.stringify(openingOf(block)));
+    const kept = blocks.filter(isProtected).map((block) => JSON.stringify(openingOf(block)));
     const removed = state.removed.flatMap(({ hash }) => openings.get(hash) ?? []).map((text) => JSON.stringify(text));
     return [
       ...kept.map((text) => `This text stays in the section ${section}; do not repeat or contradict it: ${text}`),

@@ -1,9 +1,8 @@
 import { WikiError } from "../../errors.ts";
 import { isPersons } from "../document/blocks.ts";
-import { botSections, readDocument } from "../document/document.ts";
+import { botSections, readDocument, renderDocument } from "../document/document.ts";
 import type { Evidence } from "../document/draft.ts";
 import { applyEdits, type Edit } from "../document/edit/apply.ts";
-import { renderDocument } from "../document/render.ts";
 import type { SectionState } from "../document/state.ts";
 import { distinctReasons, type Reason } from "../plan/stale/finding.ts";
 import { WikiPage } from "../plan/wiki-page.ts";

@@ -7,7 +7,7 @@ import { repositoryTools } from "../../model/tools.ts";
 import type { Block } from "../document/blocks.ts";
 import { correctionsOf, sectionOf, sectionsOf, stateOf } from "../document/document.ts";
 import type { Edit } from "../document/edit/apply.ts";
-import { freshCorrectionMarker } from "../document/edit/fresh.ts";
+import { createCorrectionMarker } from "../document/edit/create.ts";
 import { isProse, ROLES, TOP } from "../document/state.ts";
 import type { Traces } from "../plan/stale/index.ts";
 import type { Task } from "../run.ts";
@@ -107,7 +107,7 @@ function recordCorrection(editor: PageEditor, instruction: string): void {
   if (!target || correctionsOf(editor.document).includes(text)) return;
   const expired = earlier.slice(0, Math.max(0, earlier.length + 1 - MAX_CORRECTIONS));
   editor.apply([
-    { kind: "insert-after", target, fresh: freshCorrectionMarker(text) },
+    { kind: "insert-after", target, fresh: createCorrectionMarker(text) },
     ...expired.map((old): Edit => ({ kind: "replace", target: old, fresh: [] })),
   ]);
 }

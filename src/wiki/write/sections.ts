@@ -1,14 +1,19 @@
 import { ownTurn } from "../../code/pace.ts";
 import { type Block, isPersons } from "../document/blocks.ts";
-import { type BotSection, botSections, findSection, readDocument } from "../document/document.ts";
+import { type BotSection, botSections, findSection, readDocument, renderDocument } from "../document/document.ts";
 import type { Draft, DraftSection } from "../document/draft.ts";
 import { applyEdits } from "../document/edit/apply.ts";
-import { withoutRepeats } from "../document/edit/echoes.ts";
-import { appendTop, freshHeading, replaceByRole, rewriteTop } from "../document/edit/frame.ts";
-import { freshBlocks, freshSectionMarker } from "../document/edit/fresh.ts";
+import { createBlocks, createSectionMarker } from "../document/edit/create.ts";
+import { withoutRepeats } from "../document/edit/repeats.ts";
 import { rewriteSection } from "../document/edit/rewrite.ts";
-import { insertSection, sectionRemoval } from "../document/edit/sections.ts";
-import { renderDocument } from "../document/render.ts";
+import {
+  appendTop,
+  createHeading,
+  insertSection,
+  replaceByRole,
+  rewriteTop,
+  sectionRemoval,
+} from "../document/edit/sections.ts";
 import { TOP } from "../document/state.ts";
 import { itemsOf, type StaleItem } from "../plan/page-plan.ts";
 import type { Rewrites } from "../plan/rewrites.ts";
@@ -65,7 +70,7 @@ function writeTop(editor: PageEditor, draft: Draft, reasons: readonly Reason[]):
 
 function writeSection(editor: PageEditor, drafted: DraftSection): boolean {
   const { document, spec } = editor;
-  const heading = freshHeading(drafted.title, 2, editor);
+  const heading = createHeading(drafted.title, 2, editor);
   const body = draftedBlocks(editor, drafted);
   const section = findSection(document, drafted.id);
   if (section) {
@@ -75,7 +80,7 @@ function writeSection(editor: PageEditor, drafted: DraftSection): boolean {
   }
   const unsaid = withoutRepeats(body, document);
   if (unsaid.length === 0) return false;
-  const blocks = [...heading, ...freshSectionMarker(editor.freshState(drafted.id)), ...unsaid];
+  const blocks = [...heading, ...createSectionMarker(editor.freshState(drafted.id)), ...unsaid];
   insertSection(
     document,
     drafted.id,
@@ -86,7 +91,7 @@ function writeSection(editor: PageEditor, drafted: DraftSection): boolean {
 }
 
 export function draftedBlocks(editor: PageEditor, drafted: DraftSection): Block[] {
-  return drafted.blocks.flatMap((markdown) => freshBlocks(markdown, editor));
+  return drafted.blocks.flatMap((markdown) => createBlocks(markdown, editor));
 }
 
 /** A section whose text and settings came out the same keeps its marker, so that nothing is proposed for it. */

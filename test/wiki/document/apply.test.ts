@@ -1,16 +1,15 @@
 import { expect, test } from "vitest";
-import { readDocument } from "../../../src/wiki/document/document.ts";
+import { readDocument, renderDocument } from "../../../src/wiki/document/document.ts";
 import { applyEdits } from "../../../src/wiki/document/edit/apply.ts";
-import { freshBlocks } from "../../../src/wiki/document/edit/fresh.ts";
+import { createBlocks } from "../../../src/wiki/document/edit/create.ts";
 import { deletions } from "../../../src/wiki/document/edit/rewrite.ts";
-import { renderDocument } from "../../../src/wiki/document/render.ts";
 
 const site = { location: { path: "WIKI.md", commit: "a".repeat(40) }, codebase: { files: new Map() } };
 
 /** All of `page` counts as the bot's. */
 function edited(page, editsFor) {
   const document = readDocument(page);
-  for (const block of document.blocks) block.entry = freshBlocks("Any.", site)[0].entry;
+  for (const block of document.blocks) block.entry = createBlocks("Any.", site)[0].entry;
   applyEdits(document, editsFor(document.blocks));
   return renderDocument(document);
 }
@@ -34,7 +33,7 @@ test.each([
   ["line ends are the page's", "One.\r\n\r\nTwo.", "replace", 0, "```sh\nls\n```", "```sh\r\nls\r\n```\r\n\r\nTwo."],
   ["a table's head goes with its last row", "One.\n\n| a |\n| - |\n| b |\n", "replace", 2, "", "One.\n"],
 ])("%s", (_, page, kind, index, markdown, expected) => {
-  expect(edited(page, (blocks) => [{ kind, target: blocks[index], fresh: freshBlocks(markdown, site) }])).toBe(
+  expect(edited(page, (blocks) => [{ kind, target: blocks[index], fresh: createBlocks(markdown, site) }])).toBe(
     expected,
   );
 });

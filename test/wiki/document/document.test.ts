@@ -6,9 +6,8 @@ import { micromark } from "micromark";
 import { format } from "prettier";
 import { describe, expect, test } from "vitest";
 import { isPersons, readBlocks } from "../../../src/wiki/document/blocks.ts";
-import { botSections, correctionsOf, readDocument } from "../../../src/wiki/document/document.ts";
+import { botSections, correctionsOf, readDocument, renderDocument } from "../../../src/wiki/document/document.ts";
 import { writeCorrectionMarker } from "../../../src/wiki/document/marker.ts";
-import { renderDocument } from "../../../src/wiki/document/render.ts";
 import { isBotPage, summaryOf } from "../../../src/wiki/document/summary.ts";
 
 const VERSION_1 = readFileSync("fixtures/wikis/version-1.md", "utf8");

@@ -1,6 +1,5 @@
-import { type Block, type Group, groupsOf } from "../blocks.ts";
+import { type Block, BULLET, type Group, groupsOf } from "../blocks.ts";
 import type { Document } from "../document.ts";
-import { restyleList } from "./lists.ts";
 
 export interface Edit {
   /** A replacement with no fresh blocks is a deletion. */
@@ -9,10 +8,10 @@ export interface Edit {
   fresh: Block[];
 }
 
-/** Fresh items and rows join the list or table they land in; anything else waits for its end. */
+/** New list items and table rows join their target's list or table. Other new blocks go after the end of it. */
 export function applyEdits(document: Document, edits: readonly Edit[]): void {
   const result: Block[] = [];
-  let waiting: Block[] = [];
+  let afterGroup: Block[] = [];
   for (const [index, block] of document.blocks.entries()) {
     const own = edits.filter((edit) => edit.target === block);
     const replacement = own.find((edit) => edit.kind === "replace");
@@ -21,14 +20,14 @@ export function applyEdits(document: Document, edits: readonly Edit[]): void {
     for (const edit of replacement ? [replacement, ...insertions] : insertions) {
       const joining = joiningBlocks(edit);
       result.push(...joining.map((fresh) => join(fresh, block.group)));
-      waiting.push(...edit.fresh.slice(joining.length));
+      afterGroup.push(...edit.fresh.slice(joining.length));
     }
     const next = document.blocks[index + 1];
     if (next?.group === block.group) continue;
-    result.push(...leadInto(waiting, next));
-    waiting = [];
+    result.push(...joinNextList(afterGroup, next));
+    afterGroup = [];
   }
-  document.blocks = groupsOf(result).flatMap(withoutBareHead);
+  document.blocks = groupsOf(result).flatMap(withoutEmptyTable);
   for (const group of groupsOf(document.blocks)) restyleList(group);
 }
 
@@ -39,8 +38,8 @@ function joiningBlocks({ kind, target, fresh }: Edit): Block[] {
   return fresh.filter((block) => block.group === first.group);
 }
 
-/** Items placed just before a list open it. */
-function leadInto(blocks: Block[], next: Block | undefined): Block[] {
+/** New items that end up directly before a list become its first items. */
+function joinNextList(blocks: Block[], next: Block | undefined): Block[] {
   const last = blocks.at(-1)?.group;
   if (next?.kind !== "item" || last?.shape !== next.group.shape) return blocks;
   return blocks.map((block) => (block.group === last ? join(block, next.group) : block));
@@ -50,7 +49,30 @@ function join(block: Block, group: Group): Block {
   return Object.assign(block, { group });
 }
 
-function withoutBareHead(group: Block[]): Block[] {
+function withoutEmptyTable(group: Block[]): Block[] {
   const [head] = group;
   return group.length === 1 && head?.kind === "head" && head.entry ? [] : group;
+}
+
+/** Gives the bot's items the bullet style of the list they are now in, and renumbers them. */
+function restyleList(items: readonly Block[]): void {
+  const bullets = items[0]?.group.bullets ?? [];
+  const isAsRead = items.length === bullets.length && items.every((item) => item.origin);
+  if (bullets.length === 0 || isAsRead) return;
+  for (const [index, item] of items.entries()) {
+    const isNumbered = item.group.shape === "numbers";
+    if (item.entry && (!item.origin || isNumbered)) item.text = withBullet(item.text, bulletAt(bullets, index));
+  }
+}
+
+function bulletAt([first = "- ", second]: readonly string[], index: number): string {
+  // Some lists number every item 1, and leave the counting to the renderer.
+  const step = first === second ? 0 : index;
+  return first.replace(/\d+/, (start) => String(Number(start) + step)).replace(/\S$/, "$& ");
+}
+
+function withBullet(text: string, bullet: string): string {
+  const old = BULLET.exec(text)?.[0] ?? "";
+  const indentation = new RegExp(`\\n {${old.length}}`, "g");
+  return bullet + text.slice(old.length).replace(indentation, `\n${" ".repeat(bullet.length)}`);
 }

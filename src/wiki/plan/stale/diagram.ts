@@ -1,5 +1,5 @@
 import type { Codebase } from "../../../code/codebase.ts";
-import { readLabel } from "../../diagram/label.ts";
+import { readLabel } from "../../diagram/mermaid.ts";
 import { exists, type Past } from "./history.ts";
 
 interface Diagram {

@@ -1,7 +1,6 @@
 import type { LineRange } from "../../../code/codebase.ts";
 import type { Block } from "../../document/blocks.ts";
-import { withoutPositions } from "../../document/canonical.ts";
-import { digest } from "../../document/digest.ts";
+import { digest, withoutPositions } from "../../document/canonical.ts";
 import type { Revision } from "./history.ts";
 import type { Hunk } from "./line-diff.ts";
 

@@ -1,6 +1,6 @@
 import { type Block, linksOf } from "../../document/blocks.ts";
 import { type BotSection, botSections, findSection } from "../../document/document.ts";
-import { digestCitedFiles } from "../../document/edit/fresh.ts";
+import { digestCitedFiles } from "../../document/edit/create.ts";
 import { isProse, TOP } from "../../document/state.ts";
 import type { WikiPage } from "../wiki-page.ts";
 import { doubtCitation } from "./citations.ts";

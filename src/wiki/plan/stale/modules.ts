@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Codebase, CodeFile } from "../../../code/codebase.ts";
 import { isAtOrUnder, isUnder } from "../../../code/paths.ts";
-import { digest } from "../../document/digest.ts";
+import { digest } from "../../document/canonical.ts";
 import { TOP } from "../../document/state.ts";
 import { sizeOf } from "../pages/split.ts";
 import { isSource } from "../pages/subsystem.ts";

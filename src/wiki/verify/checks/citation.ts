@@ -1,45 +1,57 @@
 import type { LineRange } from "../../../code/codebase.ts";
 import { draftUrl } from "../../document/link-target.ts";
-import { broken, type Context, SOUND, type Verdict } from "../context.ts";
-import type { Label } from "../references.ts";
-import { definitionsOf, holdsName, openSourceFile, overlaps, type SourceFile, textAt } from "../source-file.ts";
-import { symbolOf } from "./label.ts";
+import { broken, type ReferenceVerdict, VALID, type VerifyContext } from "../context.ts";
+import type { LinkLabel } from "../references.ts";
+import { containsName, definitionsOf, openSourceFile, overlaps, type SourceFile, textOfLines } from "../source-file.ts";
+import { isStandardName, wordSet } from "../standard-names.ts";
 
-/** A range that runs this little past the end of its file is a slip; more, and the writer was guessing. */
+/** A range that ends at most this many lines past the end of its file is trimmed; a longer one is broken. */
 const MAX_OVERRUN = 2;
+
+/** Link texts that are prose, not symbols. */
+const POINTERS = wordSet(`
+  here source code see link ref lines line file definition implementation declaration details more example entry
+  config docs readme manifest script workflow test module class function method header comment logic setup default`);
+const INFLECTED = /(ing|ion|ed|s|ment|ly|ity|ance|ence|al|able|ive|ure|up|out|back|cycle|flow)$/;
+const FILES_SEARCHED = 12;
 
 export async function checkLines(
   path: string,
   lines: LineRange,
-  label: Label | undefined,
-  context: Context,
-): Promise<Verdict> {
+  label: LinkLabel | undefined,
+  context: VerifyContext,
+): Promise<ReferenceVerdict> {
   const file = await openSourceFile(path, context.codebase);
   const shown = context.shown && (context.shown.get(path) ?? []);
   if (!file || shown?.length === 0) return broken(`${path} is not among the files that were read`);
 
-  const symbol = await symbolOf(label, file, context);
+  const symbol = await symbolNamedBy(label, file, context);
   if (symbol) return checkSymbol(file, lines, symbol);
   if (!liesIn(lines, file.lines.length + MAX_OVERRUN) || lines.start > file.lines.length)
     return broken(outOfFile(file, lines));
   if (shown && !shown.some((range) => overlaps(range, lines)))
     return broken(`${path} was read, but not its ${describe(lines)}`);
-  if (liesIn(lines, file.lines.length)) return SOUND;
+  if (liesIn(lines, file.lines.length)) return VALID;
   return moveTo(file, { start: lines.start, end: file.lines.length }, outOfFile(file, lines));
 }
 
 /** A link to a whole file whose text is a symbol says that the symbol is in there. */
-export async function checkMention(path: string, label: Label | undefined, context: Context): Promise<Verdict> {
+export async function checkMention(
+  path: string,
+  label: LinkLabel | undefined,
+  context: VerifyContext,
+): Promise<ReferenceVerdict> {
   const isSource = context.codebase.files.get(path)?.role === "source";
   const file = isSource && label?.isCertain ? await openSourceFile(path, context.codebase) : undefined;
-  const name = file && (await symbolOf(label, file, context))?.at(-1);
-  return file && name && !holdsName(file.text, name) ? broken(`${name} is not in ${path}`) : SOUND;
+  const name = file && (await symbolNamedBy(label, file, context))?.at(-1);
+  return file && name && !containsName(file.text, name) ? broken(`${name} is not in ${path}`) : VALID;
 }
 
-async function checkSymbol(file: SourceFile, lines: LineRange, names: readonly string[]): Promise<Verdict> {
+async function checkSymbol(file: SourceFile, lines: LineRange, names: readonly string[]): Promise<ReferenceVerdict> {
   const name = names.at(-1) ?? "";
   const isInFile = liesIn(lines, file.lines.length);
-  if (isInFile && holdsName(textAt(file, lines), name) && !(await citesNamesake(file, lines, names))) return SOUND;
+  if (isInFile && containsName(textOfLines(file, lines), name) && !(await citesNamesake(file, lines, names)))
+    return VALID;
 
   const found = await locate(file, names, isInFile ? lines : { start: lines.start, end: lines.start });
   if (!found) return broken(`${name} is not in ${file.path}`);
@@ -65,18 +77,18 @@ async function locate(file: SourceFile, names: readonly string[], cited: LineRan
   const definitions = (await definitionsOf(file, names)).map(({ lines }) => lines);
   const grown = definitions
     .flatMap((definition) => growTo(definition, cited, file))
-    .find((range) => holdsName(textAt(file, range), name));
+    .find((range) => containsName(textOfLines(file, range), name));
   if (grown) return grown;
 
-  const defining = definitions.filter((range) => holdsName(textAt(file, range), name));
+  const defining = definitions.filter((range) => containsName(textOfLines(file, range), name));
   const holding = file.lines.flatMap((line, index) =>
-    holdsName(line, name) ? [{ start: index + 1, end: index + 1 }] : [],
+    containsName(line, name) ? [{ start: index + 1, end: index + 1 }] : [],
   );
   const gap = ({ start }: LineRange): number => Math.abs(start - cited.start);
   return (defining.length > 0 ? defining : holding).sort((left, right) => gap(left) - gap(right))[0];
 }
 
-/** Lines in a symbol's body or in the comment above it were chosen on purpose: they stay, and the range takes in its name. */
+/** If the cited lines are in a symbol's body or in the comment above it, extends them to the line that names it. */
 function growTo(definition: LineRange, cited: LineRange, file: SourceFile): LineRange[] {
   const isInBody = definition.start < cited.start && cited.start < cited.end && cited.end <= definition.end;
   if (isInBody) return [{ start: definition.start, end: cited.end }];
@@ -89,8 +101,8 @@ function liesIn({ start, end }: LineRange, lineCount: number): boolean {
   return start >= 1 && start <= end && end <= lineCount;
 }
 
-function moveTo({ path }: SourceFile, lines: LineRange, reason: string): Verdict {
-  return { kind: "misplaced", reason, url: draftUrl({ path, lines }) };
+function moveTo({ path }: SourceFile, lines: LineRange, reason: string): ReferenceVerdict {
+  return { kind: "fixable", reason, url: draftUrl({ path, lines }) };
 }
 
 function outOfFile(file: SourceFile, lines: LineRange): string {
@@ -99,4 +111,52 @@ function outOfFile(file: SourceFile, lines: LineRange): string {
 
 function describe({ start, end }: LineRange): string {
   return start === end ? `line ${start}` : `lines ${start}-${end}`;
+}
+
+/**
+ * The symbol that a link's text really names, if it names one: the words of a link may also be prose, the name of the
+ * linked module, or something standard that the lines merely concern.
+ */
+async function symbolNamedBy(
+  label: LinkLabel | undefined,
+  file: SourceFile,
+  context: VerifyContext,
+): Promise<string[] | undefined> {
+  if (!label) return undefined;
+  const { names, isCertain } = label;
+  const name = names.at(-1) ?? "";
+  if ((await definitionsOf(file, names)).length > 0) return names;
+  if (namesModule(name, file)) return undefined;
+  if (!isCertain) return (await isMisusedSymbol(name, file, context)) ? names : undefined;
+  // `Post.new` cites `initialize`, and `Color.values()` an enum.
+  if (names.length > 1 && isStandardName(name) && !containsName(file.text, name)) return names.slice(0, -1);
+  const isStandard = isStandardName(names.join(".")) || names.every(isStandardName);
+  return isStandard && !containsName(file.text, name) ? undefined : names;
+}
+
+/** `prepareRelease` may stand for `prepare-release.ts`, unless that file uses the very name. */
+function namesModule(name: string, file: SourceFile): boolean {
+  const plain = (text: string): string => text.toLowerCase().replace(/[-_]/g, "");
+  const parts = file.path.split(/[/.]/);
+  return parts.includes(name) || (parts.some((part) => plain(part) === plain(name)) && !containsName(file.text, name));
+}
+
+/**
+ * Whether a one-word link text is meant as a symbol: it is not in this file, and either another file defines it or it
+ * occurs nowhere and does not look like English.
+ */
+async function isMisusedSymbol(word: string, file: SourceFile, context: VerifyContext): Promise<boolean> {
+  const lower = word.toLowerCase();
+  const stem = lower.slice(0, Math.max(4, lower.length - 3));
+  const isProse = POINTERS.has(lower) || isStandardName(word) || !/^[a-z]{3,}$/.test(lower);
+  if (isProse || `${file.path}\n${file.text}`.toLowerCase().includes(stem)) return false;
+
+  const hits = await context.codebase.search(word, { limit: FILES_SEARCHED });
+  if (hits.length === 0) return context.isEnglish && !INFLECTED.test(lower);
+  for (const path of new Set(hits.map((hit) => hit.path))) {
+    const other = await openSourceFile(path, context.codebase);
+    const definitions = other ? await definitionsOf(other, [word]) : [];
+    if (definitions.some(({ lines }) => lines.end > lines.start)) return true;
+  }
+  return false;
 }

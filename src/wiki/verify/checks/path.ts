@@ -1,9 +1,8 @@
 import { compileGlob, isAffordableGlob } from "../../../code/classify/globs.ts";
-import { fileNameOf } from "../../../code/paths.ts";
+import { fileNameOf, isAtOrUnder } from "../../../code/paths.ts";
 import { hasFileExtension } from "../code-span.ts";
-import { broken, type Context, SOUND, type Verdict } from "../context.ts";
-import { isStandardName } from "../standard-names.ts";
-import { wordSet } from "../words.ts";
+import { broken, type ReferenceVerdict, VALID, type VerifyContext } from "../context.ts";
+import { isStandardName, wordSet } from "../standard-names.ts";
 
 /** Folders that tools make, and files that each developer makes, so that no commit holds them. */
 const OUTPUT_FOLDERS = wordSet(`
@@ -14,17 +13,18 @@ const MEMBER = /^([A-Z]\w*|req|res|request|response|ctx|app)\.(json|html|xml|css
 const MAX_IGNORE_RULES = 300;
 
 /** A path named in prose or in a command, where it may be written from any folder. */
-export async function checkPath(written: string, context: Context): Promise<Verdict> {
+export async function checkPath(written: string, context: VerifyContext): Promise<ReferenceVerdict> {
   const path = written.replace(/^(\.{1,2}\/)+|^\/|\/$/g, "");
-  const isSound =
+  const isValid =
     isInRepository(path, context) ||
     !claimsToBeInRepository(written, context) ||
-    (await isMadeLater(path, context)) ||
+    (await isUncommittedByDesign(path, context)) ||
     (await isNamedByCode(written, path, context));
-  return isSound ? SOUND : broken(`${written} is not in the repository`);
+  return isValid ? VALID : broken(`${written} is not in the repository`);
 }
 
-export async function isMadeLater(path: string, { codebase, paths }: Context): Promise<boolean> {
+/** Whether it is build output, a local settings file or ignored by git, and so rightly absent from the commit. */
+export async function isUncommittedByDesign(path: string, { codebase, paths }: VerifyContext): Promise<boolean> {
   const parts = path.split("/");
   const firstMissing = parts.findIndex((_, index) => !paths.has(parts.slice(0, index + 1).join("/")));
   const parent = parts.slice(0, firstMissing).join("/");
@@ -39,9 +39,9 @@ export async function isMadeLater(path: string, { codebase, paths }: Context): P
     .some((rule) => compileGlob(rule)(path) || compileGlob(rule, "/**")(path));
 }
 
-function isInRepository(path: string, { codebase, paths, wikiPaths = [], path: page }: Context): boolean {
+function isInRepository(path: string, { codebase, paths, wikiPaths = [], path: page }: VerifyContext): boolean {
   if (paths.has(path) || paths.endingWith(path).length > 0) return true;
-  if ([page, ...wikiPaths].some((wikiPath) => `${wikiPath}/`.startsWith(`${path}/`))) return true;
+  if ([page, ...wikiPaths].some((wikiPath) => isAtOrUnder(wikiPath, path))) return true;
   const isPattern = /[*{]/.test(path);
   // An import names a module without its extension.
   if (!isPattern && (hasFileExtension(path) || !path.includes("/"))) return false;
@@ -52,7 +52,7 @@ function isInRepository(path: string, { codebase, paths, wikiPaths = [], path: p
 }
 
 /** Routes, system paths and pairs such as `req/res` have slashes too. */
-function claimsToBeInRepository(written: string, { paths }: Context): boolean {
+function claimsToBeInRepository(written: string, { paths }: VerifyContext): boolean {
   const [first = ""] = written.replace(/^\//, "").split("/");
   const startsInRepository = paths.endingWith(first).length > 0;
   if (written.startsWith("/")) return paths.has(first) && hasFileExtension(written);
@@ -61,7 +61,7 @@ function claimsToBeInRepository(written: string, { paths }: Context): boolean {
 }
 
 /** The code may name files that are not its own: those it writes, those of its users, other packages, media types. */
-async function isNamedByCode(written: string, path: string, { occurs }: Context): Promise<boolean> {
+async function isNamedByCode(written: string, path: string, { occurs }: VerifyContext): Promise<boolean> {
   if (await occurs(written, path, path.replace(/(?<=^@[\w-]+)\/\*$/, ""))) return true;
   if (!MEMBER.test(path)) return false;
   return (await Promise.all(path.split(".").map((name) => occurs(name)))).every(Boolean);

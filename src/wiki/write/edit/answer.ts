@@ -2,8 +2,8 @@ import type { Instruction } from "../../../model/prompts/edit-answer.ts";
 import { type Block, BULLET } from "../../document/blocks.ts";
 import { withoutPositions } from "../../document/canonical.ts";
 import type { Edit } from "../../document/edit/apply.ts";
-import { withoutRepeats } from "../../document/edit/echoes.ts";
-import { freshBlocks } from "../../document/edit/fresh.ts";
+import { createBlocks } from "../../document/edit/create.ts";
+import { withoutRepeats } from "../../document/edit/repeats.ts";
 import { deletions } from "../../document/edit/rewrite.ts";
 import { anchorsOf, headingsOf } from "../../document/markdown.ts";
 import { ROLES } from "../../document/state.ts";
@@ -111,7 +111,7 @@ function blocksOf(
   instruction: TargetedInstruction,
   role: string | undefined,
 ): Block[] {
-  const blocks = freshBlocks(text, editor, role);
+  const blocks = createBlocks(text, editor, role);
   const { action, target } = instruction;
   const fits = blocks[0]?.group.shape === target.group.shape;
   if (action === "replace" && target.kind === "head") return fits && !isBareRow(instruction) ? blocks.slice(0, 1) : [];

@@ -3,10 +3,9 @@ import { type Block, linksOf } from "../../document/blocks.ts";
 import { type BotSection, findSection, stateOf } from "../../document/document.ts";
 import type { Draft } from "../../document/draft.ts";
 import type { Edit } from "../../document/edit/apply.ts";
-import { withoutEchoes } from "../../document/edit/echoes.ts";
-import { matchBest } from "../../document/edit/match.ts";
+import { withoutOverridden } from "../../document/edit/repeats.ts";
 import { deletions } from "../../document/edit/rewrite.ts";
-import { likeness } from "../../document/likeness.ts";
+import { pairBestFirst, similarity } from "../../document/similarity.ts";
 import type { Finding } from "../../plan/stale/finding.ts";
 import type { PageEditor } from "../page-editor.ts";
 import { draftedBlocks } from "../sections.ts";
@@ -21,7 +20,7 @@ export function judgeByDraft(editor: PageEditor, draft: Draft, findings: readonl
   for (const drafted of draft.sections) {
     const section = findSection(editor.document, drafted.id);
     if (!section) continue;
-    const fresh = withoutEchoes(draftedBlocks(editor, drafted), section, editor.document);
+    const fresh = withoutOverridden(draftedBlocks(editor, drafted), section, editor.document);
     const edits = neededEdits(editor, section, fresh, findings);
     judgement.edits.push(...edits);
     for (const block of section.blocks) {
@@ -40,7 +39,7 @@ function neededEdits(editor: PageEditor, section: BotSection, fresh: Block[], fi
     );
 
   const olds = section.blocks.filter(({ entry }) => entry && entry.role === undefined);
-  const pairs = matchBest(fresh, olds, sameSubject, SAME_SUBJECT);
+  const pairs = pairBestFirst(fresh, olds, sameSubject, SAME_SUBJECT);
   const lost = olds.filter((old) => isDoubted(old) && ![...pairs.values()].includes(old));
   const edits = deletions(lost, section.blocks);
   let anchor = section.blocks.find(stateOf);
@@ -59,7 +58,7 @@ function neededEdits(editor: PageEditor, section: BotSection, fresh: Block[], fi
 
 function sameSubject(fresh: Block, old: Block): number {
   if (fresh.kind !== old.kind || fresh.group.shape !== old.group.shape) return 0;
-  return fresh.kind === "head" ? 1 : likeness(fresh.terms, old.terms);
+  return fresh.kind === "head" ? 1 : similarity(fresh.terms, old.terms);
 }
 
 export function mentions(block: Block, subject: string, { location }: PageEditor): boolean {

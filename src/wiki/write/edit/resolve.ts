@@ -1,7 +1,7 @@
 import { type Block, readBlocks } from "../../document/blocks.ts";
 import { botSections, sectionOf } from "../../document/document.ts";
 import type { Edit } from "../../document/edit/apply.ts";
-import { claim } from "../../document/edit/fresh.ts";
+import { asBotBlock } from "../../document/edit/create.ts";
 import { TOP } from "../../document/state.ts";
 import type { Finding } from "../../plan/stale/finding.ts";
 import type { LinkFix } from "../../plan/stale/link-fixes.ts";
@@ -82,5 +82,5 @@ function linkEdit({ block, text }: LinkFix, editor: PageEditor): Edit {
   const head = editor.document.blocks.find(({ kind, group }) => kind === "head" && group === block.group);
   const fixed = readBlocks(block.kind === "row" && head ? `${head.text}\n${text}` : text).at(-1) ?? block;
   const group = block.kind === "whole" ? fixed.group : block.group;
-  return { kind: "replace", target: block, fresh: [claim({ ...fixed, group }, editor, block.entry?.role)] };
+  return { kind: "replace", target: block, fresh: [asBotBlock({ ...fixed, group }, editor, block.entry?.role)] };
 }

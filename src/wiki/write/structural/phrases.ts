@@ -1,4 +1,5 @@
 import type { LineRange } from "../../../code/codebase.ts";
+import { onOneLine } from "../../../text.ts";
 import { draftUrl } from "../../document/link-target.ts";
 import { inertCode, inertText } from "../../safety/text.ts";
 
@@ -23,13 +24,9 @@ export function bullets(items: readonly string[]): string[] {
   return items.length > 0 ? [items.map((item) => `- ${item}`).join("\n")] : [];
 }
 
-/** The opening sentences of a repository's own words, made inert. */
+/** The first sentences of a repository's text, escaped so that it is safe as Markdown. */
 export function quote(text: string, sentences: number): string {
-  const flat = text
-    .slice(0, 4 * MAX_QUOTE_LENGTH)
-    .replace(CODE_MARKUP, "$1$2")
-    .replace(/\s+/g, " ")
-    .trim();
+  const flat = onOneLine(text.slice(0, 4 * MAX_QUOTE_LENGTH).replace(CODE_MARKUP, "$1$2"));
   const opening = flat.split(/(?<=[.!?。])(?<!\b(?:e\.g|i\.e|etc|vs)\.) (?=\P{Ll})/u, sentences).join(" ");
   if (opening.length > MAX_QUOTE_LENGTH)
     return inertText(`${opening.slice(0, MAX_QUOTE_LENGTH).replace(/ \S*$/, "")}…`);

@@ -1,23 +1,23 @@
-import { checkAnchor, checkUrl } from "./checks/address.ts";
-import { checkCommand } from "./checks/command.ts";
-import { checkIdentifier } from "./checks/identifier.ts";
-import { checkLink } from "./checks/link.ts";
-import { checkPath } from "./checks/path.ts";
-import { type Context, SOUND, type Verdict } from "./context.ts";
-import type { Reference } from "./references.ts";
+import { type ReferenceVerdict, VALID, type VerifyContext } from "../context.ts";
+import type { Reference } from "../references.ts";
+import { checkAnchor, checkUrl } from "./address.ts";
+import { checkCommand } from "./command.ts";
+import { checkIdentifier } from "./identifier.ts";
+import { checkLink } from "./link.ts";
+import { checkPath } from "./path.ts";
 
 export interface CheckedReference {
   reference: Reference;
-  verdict: Verdict;
+  verdict: ReferenceVerdict;
 }
 
 /** Give it all of a page's references at once: a file that one sentence says to create may be named by others. */
-export function checkReferences(references: readonly Reference[], context: Context): Promise<CheckedReference[]> {
-  const toCreate = new Set(references.filter(({ stance }) => stance === "to-create").map(pathOf));
+export function checkReferences(references: readonly Reference[], context: VerifyContext): Promise<CheckedReference[]> {
+  const toCreate = new Set(references.filter(({ exemption }) => exemption === "to-create").map(pathOf));
   return Promise.all(
     references.map(async (reference) => {
-      const isExcused = reference.stance !== undefined || toCreate.has(pathOf(reference));
-      return { reference, verdict: isExcused ? SOUND : await checkReference(reference, context) };
+      const isExcused = reference.exemption !== undefined || toCreate.has(pathOf(reference));
+      return { reference, verdict: isExcused ? VALID : await checkReference(reference, context) };
     }),
   );
 }
@@ -27,7 +27,7 @@ function pathOf(reference: Reference): string | undefined {
   return reference.kind === "path" ? reference.path : undefined;
 }
 
-async function checkReference(reference: Reference, context: Context): Promise<Verdict> {
+async function checkReference(reference: Reference, context: VerifyContext): Promise<ReferenceVerdict> {
   switch (reference.kind) {
     case "link":
       return checkLink(reference.target, reference.label, context);

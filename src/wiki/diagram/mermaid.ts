@@ -1,4 +1,11 @@
+import { clip, cut } from "../../text.ts";
 import { withoutHidden } from "../safety/text.ts";
+
+/** A diagram in the safe subset of Mermaid, with the text of its labels; or why it could not be read. */
+export type NormalizedDiagram = { lines: string[]; labels: string[] } | { problem: string };
+
+export const UNBALANCED: NormalizedDiagram = { problem: "the diagram opens and closes its groups unevenly" };
+export const EMPTY: NormalizedDiagram = { problem: "the diagram is empty" };
 
 const MAX_LABEL_LENGTH = 160;
 const NAMED_ENTITIES: Record<string, string> = { quot: '"', amp: "&", lt: "<", gt: ">" };
@@ -10,11 +17,18 @@ const SYNTAX =
 const MARKDOWN = /(?<=^\d+)[.)](?= |$)|(?<=www)\.|(?<=\w)@|:(?=\S)|(?<=^(?:no)?wrap|style.*|classDef.*):/gi;
 const SPECIAL = new RegExp(`${SYNTAX.source}|${MARKDOWN.source}`, "giu");
 
+export function unreadable(statement: string): NormalizedDiagram {
+  return { problem: `the diagram's line "${cut(statement, 0, 80)}" is not understood` };
+}
+
+export function indent(depth: number, line: string): string {
+  return `${"  ".repeat(depth + 1)}${line}`;
+}
+
 /** Any text as a Mermaid label that shows that text, using Mermaid's `#35;` entities. */
 export function escapeLabel(text: string): string {
-  const characters = [...withoutHidden(text.replace(/\s+/g, " ")).trim()];
-  const short = characters.length > MAX_LABEL_LENGTH ? [...characters.slice(0, MAX_LABEL_LENGTH - 1), "…"] : characters;
-  return short.join("").replace(SPECIAL, (character) => `#${character.codePointAt(0)};`) || "#32;";
+  const short = clip(withoutHidden(text.replace(/\s+/g, " ")).trim(), MAX_LABEL_LENGTH);
+  return short.replace(SPECIAL, (character) => `#${character.codePointAt(0)};`) || "#32;";
 }
 
 /** The text that a label, as a model wrote it, was meant to show. */

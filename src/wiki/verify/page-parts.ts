@@ -2,15 +2,15 @@ import { slug } from "github-slugger";
 import type { Heading, Paragraph, Root, RootContent } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { visit } from "unist-util-visit";
+import { openingFence } from "../../text.ts";
 import { referencesIn } from "./references.ts";
-import { isChatter } from "./wrapping.ts";
 
 interface SectionName {
   id: string;
   title: string;
 }
 
-export interface Expected {
+interface ExpectedPage {
   title: string;
   sections: readonly SectionName[];
   /** The titles of all the page's sections, when only some are wanted. */
@@ -18,23 +18,28 @@ export interface Expected {
   isEnglish: boolean;
 }
 
-export interface Shape {
+export interface PageParts {
   title: string;
   summary: Root;
   /** The wanted sections that the answer has, in the wanted order. */
   sections: (SectionName & { body: Root })[];
 }
 
-interface Written {
+interface WrittenSection {
   heading: Heading;
   nodes: RootContent[];
 }
 
 const MAX_TITLE_LENGTH = 120;
 
-/** Cuts an answer into a page's parts, forgiving whatever can be put right without changing what it says. */
-export function readShape(tree: Root, expected: Expected): Shape {
-  const { heading, opening, written } = cut(withoutChatter(tree.children));
+const MARKDOWN_FENCE = /^(markdown|md|gfm|)$/i;
+/** Words that the model addresses to us, and not to the wiki's reader. */
+const CHATTER =
+  /^(sure\b|certainly\b|okay\b|here(?:'s|’s| is) (the|your|a) (\w+ )?(wiki|page|draft|markdown)|i(?:'ve|’ve| have| hope|'ll| will) |let me know|would you like)/i;
+
+/** Splits the model's answer into title, summary and sections, tolerating wrong heading levels and reworded titles. */
+export function splitPage(tree: Root, expected: ExpectedPage): PageParts {
+  const { heading, opening, written } = splitAtHeadings(withoutChatter(tree.children));
   const summary = opening.flatMap(paragraphOf).slice(0, 1);
   const titles = assignTitles(written, expected);
 
@@ -73,13 +78,15 @@ export function asBody(children: RootContent[]): Root {
 function withoutChatter(nodes: readonly RootContent[]): RootContent[] {
   const firstHeading = nodes.findIndex((node) => node.type === "heading");
   const isAtEdge = (index: number): boolean => index < firstHeading || index === nodes.length - 1;
-  return nodes.filter((node, index) => !(isAtEdge(index) && node.type === "paragraph" && isChatter(plainText(node))));
+  return nodes.filter(
+    (node, index) => !(isAtEdge(index) && node.type === "paragraph" && CHATTER.test(plainText(node))),
+  );
 }
 
-function cut(nodes: readonly RootContent[]): {
-  heading: Heading | undefined;
+function splitAtHeadings(nodes: RootContent[]): {
+  heading?: Heading;
   opening: RootContent[];
-  written: Written[];
+  written: WrittenSection[];
 } {
   const headings = nodes.filter((node) => node.type === "heading");
   const heading = headings[0]?.depth === 1 ? headings[0] : undefined;
@@ -87,29 +94,29 @@ function cut(nodes: readonly RootContent[]): {
   const sectionDepth = depths.includes(2) ? 2 : Math.min(...new Set(depths));
 
   const opening: RootContent[] = [];
-  const written: Written[] = [];
+  const written: WrittenSection[] = [];
   for (const node of nodes.slice(heading ? nodes.indexOf(heading) + 1 : 0)) {
     if (node.type === "heading" && node.depth <= sectionDepth) written.push({ heading: node, nodes: [] });
     else (written.at(-1)?.nodes ?? opening).push(node);
   }
   return {
     heading,
-    // Without an H1, what comes first cannot be told from a preamble.
+    // Without an H1, the opening text may be a preamble rather than a summary, so it is dropped.
     opening: heading ? opening.filter((node) => !isContents(node)) : [],
     written: written.filter((part) => part.nodes.length === 0 || !part.nodes.every(isContents)),
   };
 }
 
-/** A table of contents is ours to add. */
+/** The model's own table of contents is dropped, because code writes that. */
 function isContents(node: RootContent): boolean {
   const references = node.type === "list" ? referencesIn(node) : [];
   return references.length > 1 && references.every(({ kind }) => kind === "anchor");
 }
 
-/** For each written section, the title it stands for: by name where it can, and by order when translated or reworded. */
+/** The configured title for each written section: matched by name, or by position if translated or reworded. */
 function assignTitles(
-  written: readonly Written[],
-  { sections, allTitles, isEnglish }: Expected,
+  written: readonly WrittenSection[],
+  { sections, allTitles, isEnglish }: ExpectedPage,
 ): (string | undefined)[] {
   const wanted = sections.map(({ title }) => title);
   const wroteAll = written.length > wanted.length && wanted.every((title) => allTitles.includes(title));
@@ -137,8 +144,28 @@ function paragraphOf(node: RootContent): Paragraph[] {
   return node.type === "paragraph" ? [node] : [];
 }
 
-/** A title is not verified, so one that could lead anywhere gives way to ours. */
+/** Titles are not verified, so one that is empty, too long or has a web address is replaced by `fallback`. */
 function titleOf(heading: Heading | undefined, fallback: string): string {
   const text = plainText(heading).trim();
   return text === "" || text.length > MAX_TITLE_LENGTH || /:\/\/|www\./i.test(text) ? fallback : text;
+}
+
+/** Takes off a fence around a whole answer, with whatever the model said before and after it. */
+export function unwrapPage(answer: string): string {
+  const lines = answer.split(/\r?\n/);
+  const opening = lines.findIndex((line) => openingFence(line) || /^#{1,2} /.test(line));
+  const language = openingFence(lines[opening] ?? "")?.info;
+  if (language === undefined || !MARKDOWN_FENCE.test(language)) return answer;
+
+  const inside = lines.slice(opening + 1);
+  const isPage = /^\s*#{1,2} /.test(inside.join("\n")) && inside.some((line) => line.startsWith("## "));
+  if (!isPage) return answer;
+  // The page's own fences come in pairs, so an odd one out closes the wrapper.
+  const fences = inside.flatMap((line, index) => (openingFence(line) ? [index] : []));
+  return inside.slice(0, fences.length % 2 === 1 ? fences.at(-1) : undefined).join("\n");
+}
+
+/** The same for a piece of a page, which is only unwrapped when the fence is all there is to it. */
+export function unwrapText(text: string): string {
+  return /^(`{3,})(?:markdown|md)\r?\n(.*)\n\1$/s.exec(text.trim())?.[2] ?? text;
 }
