@@ -37,7 +37,7 @@ export function normalizeSequence(lines: readonly string[]): NormalizedDiagram {
 
   const participants = [...sequence.participants].map(([name, { kind, label }]) => {
     const id = idOf(name);
-    return indent(0, `${kind} ${id}${label === id ? "" : ` as ${labelOf(label, sequence)}`}`);
+    return indent(0, `${kind} ${id}${label === id ? "" : ` as ${writeLabel(label, sequence)}`}`);
   });
   return { lines: ["sequenceDiagram", ...participants, ...sequence.lines], labels: sequence.labels };
 }
@@ -61,24 +61,22 @@ function readParticipant(line: string, sequence: Sequence): boolean {
 function readMessage(line: string, sequence: Sequence): boolean {
   const [, from, arrow, to, text = ""] = MESSAGE.exec(line) ?? [];
   if (!from || !to) return false;
-  return add(
-    `${mention(from, sequence)}${arrow}${mention(to, sequence)}: ${labelOf(readLabel(text), sequence)}`,
-    sequence,
-  );
+  const ends = `${mention(from, sequence)}${arrow}${mention(to, sequence)}`;
+  return add(`${ends}: ${writeLabel(readLabel(text), sequence)}`, sequence);
 }
 
 function readNote(line: string, sequence: Sequence): boolean {
   const [, place, names = "", text = ""] = NOTE.exec(line) ?? [];
   if (!place) return false;
   const ids = names.split(",", place.toLowerCase() === "over" ? 2 : 1).map((name) => mention(name, sequence));
-  return add(`Note ${place.toLowerCase()} ${ids.join(",")}: ${labelOf(readLabel(text), sequence)}`, sequence);
+  return add(`Note ${place.toLowerCase()} ${ids.join(",")}: ${writeLabel(readLabel(text), sequence)}`, sequence);
 }
 
 function openBlock(line: string, sequence: Sequence): boolean {
   const [, keyword = "", text = ""] = BLOCK.exec(line) ?? [];
   const parent = BRANCH_OF[keyword];
   if (parent && sequence.blocks.pop() !== parent) return false;
-  if (!isShading(keyword)) add(text ? `${keyword} ${labelOf(readLabel(text), sequence)}` : keyword, sequence);
+  if (!isShading(keyword)) add(text ? `${keyword} ${writeLabel(readLabel(text), sequence)}` : keyword, sequence);
   sequence.blocks.push(parent ?? keyword);
   return true;
 }
@@ -106,7 +104,7 @@ function idOf(name: string): string {
   return /^[A-Za-z]\w*$/.test(name) && !KEYWORDS.test(name) ? name : encodeId(name);
 }
 
-function labelOf(text: string, sequence: Sequence): string {
+function writeLabel(text: string, sequence: Sequence): string {
   sequence.labels.push(text);
   return escapeLabel(text);
 }

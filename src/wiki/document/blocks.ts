@@ -35,12 +35,7 @@ export interface Block {
   entry: Entry | undefined;
 }
 
-interface BlockSpan {
-  kind: Block["kind"];
-  group: Group;
-  node: Nodes;
-  end: number;
-}
+type BlockSpan = Pick<Block, "kind" | "group" | "node"> & { end: number };
 
 const HASH_LENGTH = 6;
 export const BULLET = /^ {0,3}(?:[-*+]|\d+[.)]) {0,4}/;
@@ -72,7 +67,7 @@ function trimBlankLines(source: string): string {
 
 function blockSpansOf({ node, end }: { node: Nodes; end: number }): BlockSpan[] {
   // A list or table inside Liquid guards (safety/liquid.ts) stays one block, or an edit could separate the guards.
-  const isGuarded = end !== endOf(node);
+  const isGuarded = end !== spanOf(node).end;
   if (node.type === "list" && !isGuarded) return itemsOf(node);
   if (node.type === "table" && !isGuarded) return rowsOf(node);
   return [{ kind: "whole", group: { shape: node.type, isLoose: true, bullets: [] }, node, end }];
@@ -80,20 +75,16 @@ function blockSpansOf({ node, end }: { node: Nodes; end: number }): BlockSpan[] 
 
 function itemsOf(list: List): BlockSpan[] {
   const group = { shape: list.ordered ? "numbers" : "bullets", isLoose: list.spread === true, bullets: [] };
-  return list.children.map((node) => ({ kind: "item", group, node, end: endOf(node) }));
+  return list.children.map((node) => ({ kind: "item", group, node, end: spanOf(node).end }));
 }
 
 function rowsOf(table: Table): BlockSpan[] {
   const group = { shape: `table-${table.children[0]?.children.length}`, isLoose: false, bullets: [] };
   // The line of dashes has no node of its own, so it is counted as part of the head.
-  const headEnd = table.children[1]?.position?.start.offset ?? endOf(table);
+  const headEnd = table.children[1]?.position?.start.offset ?? spanOf(table).end;
   return table.children.map((node, index) =>
-    index === 0 ? { kind: "head", group, node, end: headEnd } : { kind: "row", group, node, end: endOf(node) },
+    index === 0 ? { kind: "head", group, node, end: headEnd } : { kind: "row", group, node, end: spanOf(node).end },
   );
-}
-
-function endOf(node: Nodes): number {
-  return spanOf(node).end;
 }
 
 /** As `readLinks`, without parsing the block again. */

@@ -8,7 +8,7 @@ import { gfm } from "micromark-extension-gfm";
 import { visit } from "unist-util-visit";
 import { guardKind } from "../safety/liquid.ts";
 
-export interface MarkdownBlock {
+interface MarkdownBlock {
   node: RootContent;
   /** Offsets into the text. They take in the Liquid guards around the node, which belong to it. */
   start: number;

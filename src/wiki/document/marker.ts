@@ -36,19 +36,17 @@ export function readMarker(node: Nodes, source: string): Marker | undefined {
   if (node.type !== "definition" || node.identifier !== "//") return undefined;
   const version = TARGET.exec(node.url)?.[1];
   if (version === undefined) return undefined;
-  if (Number(version) > VERSION) throw newerVersion(version);
+  if (Number(version) > VERSION) {
+    throw new WikiError("wiki-state", {
+      problem: `The wiki has version ${version} markers, from a newer Wikiwright; this one reads version ${VERSION}.`,
+      advice: "Upgrade Wikiwright. The wiki was left as it is.",
+    });
+  }
 
   const [kind, ...words] = (node.title ?? "").split(/\s+/);
   if (kind === "correction") return { kind, instruction: decode(words.join(" ")) };
   const state = readState([kind ?? "", ...words]);
   return state ? { kind: "section", state } : { kind: "damaged" };
-}
-
-function newerVersion(version: string): WikiError {
-  return new WikiError("wiki-state", {
-    problem: `The wiki has version ${version} markers, from a newer Wikiwright; this one reads version ${VERSION}.`,
-    advice: "Upgrade Wikiwright. The wiki was left as it is.",
-  });
 }
 
 function readState(words: string[]): SectionState | undefined {

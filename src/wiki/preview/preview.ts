@@ -7,7 +7,7 @@ import { parseMarkdown, spanOf, writeMarkdown } from "../document/markdown.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
 import { isTooDense, readUntrusted } from "../safety/untrusted.ts";
 
-export interface Preview {
+interface Preview {
   push(chunk: string): void;
   /** The finished blocks so far, safe for a check run and within the byte limit. */
   render(): Promise<string>;
@@ -15,12 +15,6 @@ export interface Preview {
 
 const SEPARATOR = "\n\n";
 const CUT_NOTE = "*The preview ends here; the wiki goes on.*";
-
-interface BlockStream {
-  push(chunk: string): void;
-  /** The Markdown that no later text can change, and that was not taken before. */
-  takeFinished(): string;
-}
 
 /**
  * An unfinished block longer than this is parsed again only once it has grown by a quarter, to keep the work linear.
@@ -32,40 +26,56 @@ const INPUT_PER_OUTPUT_BYTE = 2;
 
 /** Shows the model's answer while it streams. Each block is sanitised and shown once, when it is complete. */
 export function createPreview(options: { webUrl: string | undefined; commit: string; maxBytes: number }): Preview {
-  const stream = createBlockStream(options.maxBytes);
-  let room = options.maxBytes - Buffer.byteLength(SEPARATOR + CUT_NOTE);
-  let shown = "";
-  let isFull = room < 0;
-  let rendering: Promise<unknown> = Promise.resolve();
+  let inputRoom = Math.max(0, options.maxBytes * INPUT_PER_OUTPUT_BYTE);
+  let partialLine = "";
+  let hasBegun = false;
+  let unfinished = "";
+  let parseAtLength = 1;
+  let outputRoom = options.maxBytes - Buffer.byteLength(SEPARATOR + CUT_NOTE);
+  const shown: string[] = [];
+  let rendering = Promise.resolve("");
 
-  function show(markdown: string): void {
-    shown += shown === "" ? markdown : SEPARATOR + markdown;
+  /** The Markdown that no later text can change, and that was not taken before. */
+  function takeFinished(): string {
+    if (unfinished.length < parseAtLength) return "";
+    const finished = isTooDense(unfinished) ? "" : unfinished.slice(0, finishedLength(unfinished));
+    unfinished = unfinished.slice(finished.length);
+    parseAtLength = unfinished.length < ALWAYS_REREAD ? unfinished.length + 1 : unfinished.length * REREAD_GROWTH;
+    return finished;
   }
 
-  async function catchUp(): Promise<string> {
-    const finished = isFull ? "" : stream.takeFinished();
-    if (finished === "") return shown;
+  async function showFinished(): Promise<string> {
+    const finished = outputRoom < 0 ? "" : takeFinished();
+    if (finished === "") return shown.join(SEPARATOR);
     const { tree } = await readUntrusted(finished);
     withoutUnverified(tree);
     for (const node of tree.children) {
       const markdown = publishForComment(writeMarkdown(node), options);
-      room -= Buffer.byteLength(SEPARATOR + markdown);
-      isFull = room < 0;
-      if (markdown !== "") show(isFull ? CUT_NOTE : markdown);
-      if (isFull) break;
+      outputRoom -= Buffer.byteLength(SEPARATOR + markdown);
+      if (markdown !== "") shown.push(outputRoom < 0 ? CUT_NOTE : markdown);
+      if (outputRoom < 0) break;
     }
-    return shown;
+    return shown.join(SEPARATOR);
   }
 
   return {
     push(chunk: string): void {
-      if (!isFull) stream.push(chunk);
+      if (outputRoom < 0) return;
+      const accepted = chunk.slice(0, inputRoom);
+      inputRoom -= accepted.length;
+      const [first = "", ...others] = accepted.split("\n");
+      partialLine += first;
+      for (const next of others) {
+        // What comes before the first heading is a preamble, or a fence around the whole answer.
+        hasBegun ||= /^\uFEFF?#{1,2} /.test(partialLine);
+        if (hasBegun) unfinished += `${partialLine.replace(/^\uFEFF|\r$/g, "")}\n`;
+        partialLine = next;
+      }
     },
     render(): Promise<string> {
       // Overlapping calls would append their blocks out of order.
-      const result = rendering.then(catchUp, catchUp);
-      rendering = result;
-      return result;
+      rendering = rendering.then(showFinished, showFinished);
+      return rendering;
     },
   };
 }
@@ -79,40 +89,6 @@ function withoutUnverified(tree: Root): void {
     const diagram = normalizeDiagram(node.value);
     node.value = "lines" in diagram ? diagram.lines.join("\n") : "";
   });
-}
-
-function createBlockStream(maxOutputBytes: number): BlockStream {
-  let received = 0;
-  let partialLine = "";
-  let open = "";
-  let rereadAt = 1;
-  let hasBegun = false;
-
-  function addLine(line: string): void {
-    // What comes before the first heading is a preamble, or a fence around the whole answer.
-    hasBegun ||= /^\uFEFF?#{1,2} /.test(line);
-    if (hasBegun) open += `${line.replace(/^\uFEFF|\r$/g, "")}\n`;
-  }
-
-  return {
-    push(chunk: string): void {
-      const accepted = chunk.slice(0, Math.max(0, maxOutputBytes * INPUT_PER_OUTPUT_BYTE - received));
-      received += accepted.length;
-      const [first = "", ...others] = accepted.split("\n");
-      partialLine += first;
-      for (const next of others) {
-        addLine(partialLine);
-        partialLine = next;
-      }
-    },
-    takeFinished(): string {
-      if (open.length < rereadAt) return "";
-      const finished = isTooDense(open) ? "" : open.slice(0, finishedLength(open));
-      open = open.slice(finished.length);
-      rereadAt = open.length < ALWAYS_REREAD ? open.length + 1 : open.length * REREAD_GROWTH;
-      return finished;
-    },
-  };
 }
 
 function finishedLength(lines: string): number {

@@ -14,16 +14,7 @@ interface SanitizeState {
 
 const MAX_DEPTH = 24;
 const HOLDS_BLOCKS = new Set(["root", "blockquote", "listItem"]);
-const NEEDS_CONTENT = new Set([
-  "paragraph",
-  "heading",
-  "emphasis",
-  "strong",
-  "delete",
-  "blockquote",
-  "list",
-  "listItem",
-]);
+const NEEDS_CONTENT = /^(paragraph|heading|emphasis|strong|delete|blockquote|list|listItem)$/;
 /** Fences that GitHub or a site generator would run, draw or apply instead of showing. */
 const ACTIVE_FENCE = /^(math|geojson|topojson|stl|suggestion|mdx-code-block|eval.rst)$/i;
 /** GitHub's alerts need a line break that we do not keep, and no other renderer knows them. */
@@ -86,10 +77,8 @@ function cleanChildren(parent: Parents, state: SanitizeState): void {
     if (child.type === "text") child.value = withoutComments(child.value).replace(/[ \t\n]+/g, " ");
   }
   if (parent.type === "paragraph" || parent.type === "heading" || parent.type === "tableCell") trimEdges(cleaned);
-  setChildren(
-    parent,
-    cleaned.filter((child) => child.type !== "text" || child.value !== ""),
-  );
+  const nonEmpty = cleaned.filter((child) => child.type !== "text" || child.value !== "");
+  setChildren(parent, nonEmpty);
 }
 
 function clean(node: RootContent, state: SanitizeState): RootContent[] {
@@ -99,10 +88,6 @@ function clean(node: RootContent, state: SanitizeState): RootContent[] {
       return [];
     case "footnoteDefinition":
       state.removed.push({ text: plainText(node), reason: "a footnote" });
-      return [];
-    case "definition":
-    case "footnoteReference":
-    case "thematicBreak":
       return [];
     case "break":
       return [{ type: "text", value: " " }];
@@ -120,9 +105,10 @@ function clean(node: RootContent, state: SanitizeState): RootContent[] {
     case "linkReference":
       return cleanLink(state.definitions.get(node.identifier) ?? "", node.children, state);
     default:
+      // Any other leaf is dropped: link definitions, footnote references and horizontal rules.
       if (!("children" in node)) return [];
       cleanChildren(node, state);
-      return node.children.length === 0 && NEEDS_CONTENT.has(node.type) ? [] : [node];
+      return node.children.length === 0 && NEEDS_CONTENT.test(node.type) ? [] : [node];
   }
 }
 

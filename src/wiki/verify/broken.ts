@@ -9,7 +9,7 @@ import { broken, createContext, type ReferenceVerdict, VALID, type VerifyContext
 import { type Reference, type ReferenceOf, referencesIn } from "./references.ts";
 import { definitionsOf, openSourceFile } from "./source-file.ts";
 
-export interface BrokenMatch {
+interface BrokenMatch {
   reference: string;
   reason: string;
   /** Where it is in the page. */
@@ -62,15 +62,14 @@ async function checkPermalink(
 
 /** When a link and the name in its text are both broken, only the link is reported. */
 function toMatches(results: readonly CheckedReference[]): BrokenMatch[] {
-  const faults = results.flatMap(({ reference, verdict }) =>
-    verdict.kind === "valid" ? [] : [{ reference, verdict }],
+  const brokenLinks = results.flatMap(({ reference, verdict }) =>
+    reference.kind === "link" && verdict.kind !== "valid" ? [reference.node] : [],
   );
-  const brokenLinks = faults
-    .filter(({ reference }) => reference.kind === "link")
-    .map(({ reference }) => reference.node);
   const covered = new Set(brokenLinks.flatMap((node) => [node, ...("children" in node ? node.children : [])]));
-  return faults
-    .filter(({ reference }) => !(reference.isInLink && covered.has(reference.node)))
-    .map(({ reference, verdict }) => ({ reference: reference.text, reason: verdict.reason, offset: reference.offset }))
-    .sort((left, right) => left.offset - right.offset);
+  const matches = results.flatMap(({ reference: { text, node, offset, isInLink }, verdict }) =>
+    verdict.kind === "valid" || (isInLink && covered.has(node))
+      ? []
+      : [{ reference: text, reason: verdict.reason, offset }],
+  );
+  return matches.sort((left, right) => left.offset - right.offset);
 }

@@ -3,7 +3,7 @@ import type { Codebase, LineRange } from "../../code/codebase.ts";
 import { fileNameOf, folderOf } from "../../code/paths.ts";
 
 /** What is known of the page whose references are checked. */
-interface PageFacts {
+export interface VerifyContext {
   codebase: Codebase;
   /** The page's own path. */
   path: string;
@@ -14,9 +14,6 @@ interface PageFacts {
   /** Pages that may be linked although they are not committed yet. */
   wikiPaths?: readonly string[];
   anchors: readonly string[];
-}
-
-export interface VerifyContext extends PageFacts {
   paths: PathIndex;
   /** Whether any of these spellings occurs in the repository. */
   occurs(...literals: string[]): Promise<boolean>;
@@ -30,27 +27,16 @@ export type ReferenceVerdict =
 
 export const VALID: ReferenceVerdict = { kind: "valid" };
 
-/** A commit's files and folders, searchable by the partial paths that prose uses. */
-interface PathIndex {
-  has(path: string): boolean;
-  /** Whether some file has this name before its extension. */
-  hasStem(name: string): boolean;
-  /** `server/index.ts` finds `packages/vite/src/server/index.ts`. */
-  endingWith(tail: string): string[];
-  /** The same, whatever the letter case. */
-  resembling(tail: string): string[];
-  /** Paths that a mistaken one may have meant, likeliest first. */
-  nearest(path: string, count: number): string[];
-}
-
-const indexes = new WeakMap<Codebase, PathIndex>();
+const pathIndexes = new WeakMap<Codebase, PathIndex>();
 
 export function broken(reason: string): ReferenceVerdict {
   return { kind: "broken", reason };
 }
 
-export function createContext(surroundings: PageFacts): VerifyContext {
-  return { ...surroundings, paths: indexPaths(surroundings.codebase), occurs: batchLookups(surroundings.codebase) };
+export function createContext(page: Omit<VerifyContext, "paths" | "occurs">): VerifyContext {
+  const paths = pathIndexes.get(page.codebase) ?? new PathIndex(page.codebase.files.keys());
+  pathIndexes.set(page.codebase, paths);
+  return { ...page, paths, occurs: batchLookups(page.codebase) };
 }
 
 /** A lookup may scan the whole repository, so lookups made in the same turn of the event loop share one scan. */
@@ -62,6 +48,7 @@ function batchLookups(codebase: Codebase): VerifyContext["occurs"] {
   function ask(literal: string): Promise<Set<string>> {
     if (!batch) {
       const literals: string[] = [];
+      const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
       const found = previous.then(nextTurn, nextTurn).then(() => {
         batch = undefined;
         return codebase.occurring(literals);
@@ -81,42 +68,48 @@ function batchLookups(codebase: Codebase): VerifyContext["occurs"] {
   };
 }
 
-function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
-}
+/** A commit's files and folders, searchable by the partial paths that prose uses. */
+class PathIndex {
+  readonly #paths = new Set([""]);
+  readonly #byName = new Map<string, string[]>();
+  readonly #stems = new Set<string>();
 
-function indexPaths(codebase: Codebase): PathIndex {
-  const index = indexes.get(codebase) ?? createIndex(codebase);
-  indexes.set(codebase, index);
-  return index;
-}
-
-function createIndex(codebase: Codebase): PathIndex {
-  const paths = new Set([""]);
-  const byName = new Map<string, string[]>();
-  const stems = new Set<string>();
-  for (const file of codebase.files.keys()) {
-    stems.add(fileNameOf(file).replace(/\.\w+$/, ""));
-    for (let path = file; !paths.has(path); path = folderOf(path)) {
-      paths.add(path);
-      const name = fileNameOf(path).toLowerCase();
-      if (!byName.get(name)?.push(path)) byName.set(name, [path]);
+  constructor(files: Iterable<string>) {
+    for (const file of files) {
+      this.#stems.add(fileNameOf(file).replace(/\.\w+$/, ""));
+      for (let path = file; !this.#paths.has(path); path = folderOf(path)) {
+        this.#paths.add(path);
+        const name = fileNameOf(path).toLowerCase();
+        if (!this.#byName.get(name)?.push(path)) this.#byName.set(name, [path]);
+      }
     }
   }
-  const namedLike = (tail: string): string[] => byName.get(fileNameOf(tail).toLowerCase()) ?? [];
 
-  return {
-    has: (path) => paths.has(path),
-    hasStem: (name) => stems.has(name),
-    endingWith: (tail) => namedLike(tail).filter((path) => `/${path}`.endsWith(`/${tail}`)),
-    resembling: (tail) => namedLike(tail).filter((path) => `/${path.toLowerCase()}`.endsWith(`/${tail.toLowerCase()}`)),
-    nearest(path: string, count: number): string[] {
-      const neighbours = [...paths].filter((other) => other !== "" && folderOf(other) === folderOf(path));
-      return [...new Set([...namedLike(path), ...neighbours])]
-        .map((candidate) => ({ candidate, cost: distance(fileNameOf(candidate), fileNameOf(path)) }))
-        .sort((left, right) => left.cost - right.cost)
-        .slice(0, count)
-        .map(({ candidate }) => candidate);
-    },
-  };
+  has(path: string): boolean {
+    return this.#paths.has(path);
+  }
+
+  /** Whether some file has this name before its extension. */
+  hasStem(name: string): boolean {
+    return this.#stems.has(name);
+  }
+
+  /** `server/index.ts` finds `packages/vite/src/server/index.ts`. */
+  endingWith(tail: string): string[] {
+    return this.resembling(tail).filter((path) => `/${path}`.endsWith(`/${tail}`));
+  }
+
+  /** The same, whatever the letter case. */
+  resembling(tail: string): string[] {
+    const namesakes = this.#byName.get(fileNameOf(tail).toLowerCase()) ?? [];
+    return namesakes.filter((path) => `/${path.toLowerCase()}`.endsWith(`/${tail.toLowerCase()}`));
+  }
+
+  /** Paths that a mistaken one may have meant, likeliest first. */
+  nearest(path: string, count: number): string[] {
+    const neighbours = [...this.#paths].filter((other) => other !== "" && folderOf(other) === folderOf(path));
+    const cost = (candidate: string): number => distance(fileNameOf(candidate), fileNameOf(path));
+    const candidates = [...new Set([...this.resembling(fileNameOf(path)), ...neighbours])];
+    return candidates.sort((left, right) => cost(left) - cost(right)).slice(0, count);
+  }
 }

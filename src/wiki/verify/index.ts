@@ -1,6 +1,5 @@
 import type { Nodes, Root, RootContent } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
-import type { LineRange } from "../../code/codebase.ts";
 import { ownTurn } from "../../code/pace.ts";
 import { WikiError } from "../../errors.ts";
 import type { Draft, Evidence } from "../document/draft.ts";
@@ -9,21 +8,15 @@ import { anchorsOf, headingsOf, type PageHeading, writeMarkdown } from "../docum
 import type { Run } from "../run.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
 import { isTooDense, readUntrusted } from "../safety/untrusted.ts";
-import { createContext } from "./context.ts";
+import { createContext, type VerifyContext } from "./context.ts";
 import { asBody, type PageParts, splitPage, unwrapPage, unwrapText } from "./page-parts.ts";
 import { repair } from "./repair.ts";
 import { review, tally, type UnitReview } from "./review.ts";
 import { commandLines } from "./shell.ts";
 import { replaceUnits, unitText } from "./units.ts";
 
-interface VerifyOptions {
+interface VerifyOptions extends Pick<VerifyContext, "path" | "shown" | "wikiPaths"> {
   run: Run;
-  /** The page that the text is for. */
-  path: string;
-  /** The lines the model was shown. Without it, any may be cited. */
-  shown?: ReadonlyMap<string, LineRange[]>;
-  /** Sibling pages that may be linked though not yet committed. */
-  wikiPaths?: readonly string[];
   /** The anchors of the rest of the page. */
   anchors?: readonly string[];
 }
@@ -111,10 +104,8 @@ async function checkAndRepair(
     } else if (repaired || failed.problems.length > 0) {
       const { kept, text } = removeFailing(failed);
       replacements.set(failed.unit, kept);
-      evidence.removed.push({
-        text,
-        reason: failed.problems.join("; ") || `${failed.missingCitation}; the model withdrew it`,
-      });
+      const reason = failed.problems.join("; ") || `${failed.missingCitation}; the model withdrew it`;
+      evidence.removed.push({ text, reason });
     }
   }
   for (const tree of trees) replaceUnits(tree, replacements);

@@ -44,7 +44,7 @@ const PROSE_AFTER_PROGRAM = /^(make|just) (sure|a|an|the|it|your|changes|like)\b
 const FILLER =
   "(?: (?:a|an|the|your|new|own|local|empty|optional|config|configuration|test|file|folder|directory|module|named|called|at|like|such as))";
 
-/** Only bare verbs count: "creates `x`" is a claim about the code. */
+/** Words that ask the reader to create the path after them. Only bare verbs: "creates `x`" is a claim about code. */
 const CREATE = endingIn(
   String.raw`(?<!(?:not|never|n['’]t) )\b(?:create|make|generate|write|add)${FILLER}{0,6}`,
   String.raw`\b(?:copy|rename|save)\b[^;]{0,60} (?:to|as)${FILLER}{0,3}`,
@@ -58,6 +58,7 @@ const CREATE = endingIn(
 /** Languages that put the verb after its object. */
 const CREATE_AFTER =
   /^ ?(?:[^。、.,]{0,10}(?:を作成し[てま]|を作っ|생성하세요|만드세요|만듭니다)|(?:\p{L}+ ){0,2}(?:anlegen|erstellen)\b)/u;
+/** Words that say there is no such thing as the name after them. */
 const DENY = endingIn(
   String.raw`\b(?:is|are|has|have|needs?|uses?|ships?) no(?: separate| root| top-level)?`,
   String.raw`\b(?:not|never) (?:uses?|have|needs?)(?: an?)?`,
@@ -89,13 +90,12 @@ function at(node: Nodes, text: string): Pick<Reference, "text" | "node" | "offse
 }
 
 function inSentence(references: Reference[], siblings: readonly Nodes[], index: number): Reference[] {
-  const before = plainText(siblings.slice(Math.max(0, index - 3), index));
-  const after = plainText(siblings[index + 1]);
+  const before = plainText(siblings.slice(Math.max(0, index - 3), index)).slice(-120);
+  const after = plainText(siblings[index + 1]).slice(0, 60);
   return references.map((reference) => {
-    if (reference.kind !== "url" && isDenied(before)) return { ...reference, exemption: "denied" };
-    return reference.kind === "path" && isToBeCreated(before, after)
-      ? { ...reference, exemption: "to-create" }
-      : reference;
+    if (reference.kind !== "url" && DENY.test(before)) return { ...reference, exemption: "denied" };
+    const isToCreate = reference.kind === "path" && (CREATE.test(before) || CREATE_AFTER.test(after));
+    return isToCreate ? { ...reference, exemption: "to-create" } : reference;
   });
 }
 
@@ -183,14 +183,4 @@ function withoutFinalPunctuation(url: string): string {
 
 function endingIn(...leads: string[]): RegExp {
   return new RegExp(`(?:${leads.join("|")})[ :]*$`, "iu");
-}
-
-/** Whether the words around a path tell the reader to create it. */
-function isToBeCreated(before: string, after: string): boolean {
-  return CREATE.test(before.slice(-120)) || CREATE_AFTER.test(after.slice(0, 60));
-}
-
-/** Whether the words before a name say that there is no such thing. */
-function isDenied(before: string): boolean {
-  return DENY.test(before.slice(-120));
 }

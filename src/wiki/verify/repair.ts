@@ -50,7 +50,12 @@ export async function repair(
   if (cases.length === 0) return new Map();
 
   const answers = readRepairs(await run.model.complete(repairRequest(cases, run.config)).catch(noAnswer));
-  const widened = { ...context, shown: context.shown && withExcerpts(context.shown, cases) };
+  // A repair may cite the excerpts that were sent with it.
+  const shown = context.shown && new Map(context.shown);
+  for (const [path, ranges] of cases.flatMap(({ excerpts }) => [...excerpts])) {
+    shown?.set(path, [...(shown.get(path) ?? []), ...ranges]);
+  }
+  const widened = { ...context, shown };
   const results = await Promise.all(
     cases.map(({ failed }, index) => verifyRepair(answers.get(index), failed, widened)),
   );
@@ -82,17 +87,6 @@ async function prepareCase(failed: UnitReview, context: VerifyContext): Promise<
   );
   const problems = [...failed.problems, ...(failed.missingCitation ? [failed.missingCitation] : [])];
   return { failed, markdown: writeUnit(failed.unit), problems, evidence: [...new Set(notes), ...files], excerpts };
-}
-
-function withExcerpts(
-  shown: NonNullable<VerifyContext["shown"]>,
-  cases: readonly RepairCase[],
-): VerifyContext["shown"] {
-  const widened = new Map(shown);
-  for (const [path, ranges] of cases.flatMap(({ excerpts }) => [...excerpts])) {
-    widened.set(path, [...(widened.get(path) ?? []), ...ranges]);
-  }
-  return widened;
 }
 
 async function verifyRepair(
@@ -203,14 +197,11 @@ async function alternativesTo(reference: Reference, context: VerifyContext): Pro
 }
 
 function similarPaths(path: string, { paths }: VerifyContext): Clue[] {
-  return [
-    { note: `Paths that exist, like ${JSON.stringify(path)}: ${JSON.stringify(paths.nearest(path, MAX_SUGGESTIONS))}` },
-  ];
+  const nearest = paths.nearest(path, MAX_SUGGESTIONS);
+  return [{ note: `Paths that exist, like ${JSON.stringify(path)}: ${JSON.stringify(nearest)}` }];
 }
 
 function excerpt(path: string, { start, end }: LineRange): Clue {
-  return {
-    path,
-    lines: { start: Math.max(1, start), end: Math.min(Math.max(start, end), start + MAX_EXCERPT_LINES - 1) },
-  };
+  const last = Math.min(Math.max(start, end), start + MAX_EXCERPT_LINES - 1);
+  return { path, lines: { start: Math.max(1, start), end: last } };
 }

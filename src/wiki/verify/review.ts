@@ -26,35 +26,23 @@ export async function review(trees: readonly Root[], context: VerifyContext): Pr
     const diagramProblems = rewriteDiagram(unit);
     return { unit, diagramProblems, references: referencesIn(unit) };
   });
-  const results = await checkReferences(
-    units.flatMap(({ references }) => references),
-    context,
-  );
-  const missingCitations = await Promise.all(
-    units.map(({ unit, references }) => whyCitationNeeded(unit, references, context)),
-  );
-
-  return units.map(({ unit, diagramProblems, references }, index) => {
-    const own = results.splice(0, references.length);
-    correctLinks(unit, own, context);
-    const reasons = own.flatMap(({ verdict }) => (verdict.kind === "broken" ? [verdict.reason] : []));
-    return {
-      unit,
-      results: own,
-      problems: [...diagramProblems, ...new Set(reasons)],
-      missingCitation: missingCitations[index],
-    };
+  const allReferences = units.flatMap(({ references }) => references);
+  const allResults = await checkReferences(allReferences, context);
+  const reviews = units.map(async ({ unit, diagramProblems, references }) => {
+    const results = allResults.splice(0, references.length);
+    const missingCitation = await whyCitationNeeded(unit, references, context);
+    correctLinks(unit, results, context);
+    const reasons = results.flatMap(({ verdict }) => (verdict.kind === "broken" ? [verdict.reason] : []));
+    return { unit, results, problems: [...diagramProblems, ...new Set(reasons)], missingCitation };
   });
+  return Promise.all(reviews);
 }
 
 export function tally(reviews: readonly UnitReview[]): Evidence {
   const results = reviews.flatMap((each) => each.results).filter(({ reference }) => !reference.isInLink);
   const published = reviews.filter(({ problems }) => problems.length === 0).flatMap((each) => each.results);
-  return {
-    checked: results.length,
-    corrected: published.filter(({ verdict }) => verdict.kind === "fixable").length,
-    removed: [],
-  };
+  const corrected = published.filter(({ verdict }) => verdict.kind === "fixable").length;
+  return { checked: results.length, corrected, removed: [] };
 }
 
 /**

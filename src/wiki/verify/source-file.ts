@@ -12,12 +12,8 @@ export interface SourceFile {
 export async function openSourceFile(path: string, codebase: Codebase): Promise<SourceFile | undefined> {
   const text = await codebase.read(path);
   if (text === undefined) return undefined;
-  return {
-    path,
-    text,
-    lines: splitLines(text),
-    definitions: async () => (await codebase.outline(path))?.definitions ?? [],
-  };
+  const definitions = async (): Promise<Definition[]> => (await codebase.outline(path))?.definitions ?? [];
+  return { path, text, lines: splitLines(text), definitions };
 }
 
 export function textOfLines(file: SourceFile, { start, end }: LineRange): string {
@@ -35,16 +31,10 @@ export function overlaps(left: LineRange, right: LineRange): boolean {
 /** The definitions that `Url.parse` may mean: those of `parse` in `Url`, or failing that any of `parse`. */
 export async function definitionsOf(file: SourceFile, names: readonly string[]): Promise<Definition[]> {
   const [name, owner] = names.toReversed();
-  const named = (await file.definitions()).filter((definition) => lastPart(definition.name) === name);
+  const unqualified = (full: string): string => full.replace(/[?!=]$/, "").replace(/^.*(\.|::)/s, "");
+  const named = (await file.definitions()).filter((definition) => unqualified(definition.name) === name);
   const owned = named.filter((definition) => owner !== undefined && containsWord(definition.parent ?? "", owner));
   return owned.length > 0 ? owned : named;
-}
-
-function lastPart(name: string): string | undefined {
-  return name
-    .replace(/[?!=]$/, "")
-    .split(/\.|::/)
-    .at(-1);
 }
 
 /** Stricter than `occursAsWord`, which finds `src/` in `src/a.ts`: no word character may touch either end of `name`. */

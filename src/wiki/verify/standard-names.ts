@@ -26,17 +26,8 @@ const STANDARD = wordSet(`
   DevOps GitHub GitLab GraphQL JavaScript MongoDB MySQL OAuth OpenAPI PostgreSQL PowerShell PyPI RubyGems SQLite
   TypeScript WebAssembly WebSockets gRPC iOS macOS Node.js Next.js Vue.js crates.io`);
 
-const COMMON_MEMBERS = wordSet(`
-  all allSettled any race resolve reject then parse stringify keys values entries assign freeze from isArray now log warn
-  env argv exit cwd path join prototype length push`);
-
 export function isStandardName(name: string): boolean {
   return STANDARD.has(name) || builtinModules.includes(name.replace(/^node:/, ""));
-}
-
-/** A member is only taken on trust after a standard owner: `JSON.parse` is standard, a bare `parse` is not. */
-export function isStandardMember(name: string): boolean {
-  return COMMON_MEMBERS.has(name);
 }
 
 export function wordSet(list: string): ReadonlySet<string> {

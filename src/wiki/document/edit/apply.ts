@@ -1,4 +1,4 @@
-import { type Block, BULLET, type Group, groupsOf } from "../blocks.ts";
+import { type Block, BULLET, groupsOf } from "../blocks.ts";
 import type { Document } from "../document.ts";
 
 export interface Edit {
@@ -19,7 +19,7 @@ export function applyEdits(document: Document, edits: readonly Edit[]): void {
     if (!replacement) result.push(block);
     for (const edit of replacement ? [replacement, ...insertions] : insertions) {
       const joining = joiningBlocks(edit);
-      result.push(...joining.map((fresh) => join(fresh, block.group)));
+      result.push(...joining.map((fresh) => Object.assign(fresh, { group: block.group })));
       afterGroup.push(...edit.fresh.slice(joining.length));
     }
     const next = document.blocks[index + 1];
@@ -42,11 +42,7 @@ function joiningBlocks({ kind, target, fresh }: Edit): Block[] {
 function joinNextList(blocks: Block[], next: Block | undefined): Block[] {
   const last = blocks.at(-1)?.group;
   if (next?.kind !== "item" || last?.shape !== next.group.shape) return blocks;
-  return blocks.map((block) => (block.group === last ? join(block, next.group) : block));
-}
-
-function join(block: Block, group: Group): Block {
-  return Object.assign(block, { group });
+  return blocks.map((block) => (block.group === last ? Object.assign(block, { group: next.group }) : block));
 }
 
 function withoutEmptyTable(group: Block[]): Block[] {

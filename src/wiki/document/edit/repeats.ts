@@ -16,10 +16,8 @@ export function withoutOverridden(fresh: Block[], section: BotSection, document:
     ...rewordingsOfProtected(candidates, section),
     ...rewordingsOfRemoved(candidates, section),
   ]);
-  return withoutRepeats(
-    fresh.filter((block) => !rewordings.has(block)),
-    document,
-  );
+  const rest = fresh.filter((block) => !rewordings.has(block));
+  return withoutRepeats(rest, document);
 }
 
 /** For text that is meant to be new: drops only near copies of a person's text or of a deleted block. */

@@ -55,11 +55,8 @@ async function checkSymbol(file: SourceFile, lines: LineRange, names: readonly s
 
   const found = await locate(file, names, isInFile ? lines : { start: lines.start, end: lines.start });
   if (!found) return broken(`${name} is not in ${file.path}`);
-  return moveTo(
-    file,
-    found,
-    isInFile ? `${names.join(".")} is not at ${describe(lines)} of ${file.path}` : outOfFile(file, lines),
-  );
+  if (!isInFile) return moveTo(file, found, outOfFile(file, lines));
+  return moveTo(file, found, `${names.join(".")} is not at ${describe(lines)} of ${file.path}`);
 }
 
 /** The link says `Reader.close`, but the lines are those of `Writer.close`. */

@@ -1,43 +1,8 @@
 import { ownTurn } from "../../../code/pace.ts";
 import { inertText } from "../../safety/text.ts";
-import {
-  describeFolders,
-  describeOverview,
-  describeProject,
-  listBuildFiles,
-  listCommands,
-  listEntryPoints,
-  listGuides,
-  listKeyModules,
-  listMostImported,
-  listNeighbours,
-  listTestFolders,
-  type PageFiles,
-  type SectionWriter,
-} from "./sections.ts";
+import { describeProject, ESSENTIALS, type PageFiles, WRITERS } from "./sections.ts";
 
 const UNCLEAR = "Unclear from the provided files.";
-
-const WRITERS: ReadonlyMap<string, SectionWriter[]> = new Map(
-  Object.entries({
-    overview: [describeOverview],
-    architecture: [describeFolders],
-    "key-modules": [listKeyModules],
-    "getting-started": [listCommands, listTestFolders],
-    "notable-details": [listMostImported, listBuildFiles, listGuides],
-    purpose: [describeOverview, describeFolders],
-    "main-flows": [listEntryPoints],
-    "key-types": [listKeyModules],
-    "extension-points": [listMostImported],
-    neighbours: [listNeighbours],
-    building: [listCommands],
-    testing: [listTestFolders],
-    shipping: [listBuildFiles, listGuides],
-  }),
-);
-
-/** Fills the first section when `WRITERS` knows none of the configured sections, or the page would be empty. */
-const ESSENTIALS = [describeOverview, describeFolders, listKeyModules, listCommands];
 
 interface StructuralPage extends Pick<PageFiles, "covers"> {
   title: string;

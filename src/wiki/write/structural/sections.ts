@@ -39,6 +39,7 @@ const CONSTRUCTOR = /^(__\w+__|constructor|initialize|new)$/;
 
 const MAX_MANIFESTS = 6;
 const MAX_COMMANDS = 20;
+const GUIDE = /(^|\/)(contributing|architecture|design|hacking|security)\.\w+$/i;
 const MAX_LISTED = 8;
 
 /** What one page is made from when there is no model. */
@@ -51,15 +52,33 @@ export interface PageFiles {
   covers(path: string): boolean;
 }
 
-/** Writes one section, as top-level blocks. */
-export type SectionWriter = (source: PageFiles) => Promise<string[]>;
+/** For each section id, the functions that write it. Each returns top-level blocks. */
+export const WRITERS: ReadonlyMap<string, ((source: PageFiles) => Promise<string[]>)[]> = new Map(
+  Object.entries({
+    overview: [describeOverview],
+    architecture: [describeFolders],
+    "key-modules": [listKeyModules],
+    "getting-started": [listCommands, listTestFolders],
+    "notable-details": [listMostImported, listBuildFiles, listGuides],
+    purpose: [describeOverview, describeFolders],
+    "main-flows": [listEntryPoints],
+    "key-types": [listKeyModules],
+    "extension-points": [listMostImported],
+    neighbours: [listNeighbours],
+    building: [listCommands],
+    testing: [listTestFolders],
+    shipping: [listBuildFiles, listGuides],
+  }),
+);
+
+/** Fills the first section when `WRITERS` knows none of the configured sections, or the page would be empty. */
+export const ESSENTIALS = [describeOverview, describeFolders, listKeyModules, listCommands];
 
 /** The README's first real paragraph, past its badges and menus. */
 async function readmeOpening({ files, codebase }: PageFiles): Promise<Passage | undefined> {
   const [topmost] = shallowFirst(files);
   const [readme] = shallowFirst(files.filter((file) => file.role === "readme"));
-  if (!readme || !topmost) return undefined;
-  if (depthOf(readme.path) > depthOf(topmost.path)) return undefined;
+  if (!readme || !topmost || depthOf(readme.path) > depthOf(topmost.path)) return undefined;
   const tree = parseMarkdown((await codebase.read(readme.path))?.slice(0, README_HEAD_LENGTH) ?? "");
   const unquoted = tree.children.flatMap((child): RootContent[] =>
     child.type === "blockquote" ? child.children : [child],
@@ -85,7 +104,7 @@ export async function describeProject(source: PageFiles, isFront: boolean): Prom
   return description ? quote(description, 1) : "A map of this code, made from its files and imports.";
 }
 
-export async function describeOverview(source: PageFiles): Promise<string[]> {
+async function describeOverview(source: PageFiles): Promise<string[]> {
   const opening = await readmeOpening(source);
   const sources = source.files.filter(isSource);
   const languages = rankByTotal(sources.flatMap(({ language, size }) => (language ? [[language, size] as const] : [])));
@@ -112,7 +131,7 @@ function groupByFolder(files: readonly CodeFile[], packages: ReadonlySet<string>
   return groups;
 }
 
-export async function describeFolders(source: PageFiles): Promise<string[]> {
+async function describeFolders(source: PageFiles): Promise<string[]> {
   const manifests = await source.codebase.manifests();
   const descriptions = new Map(manifests.map(({ folder, description }) => [folder, description]));
   const groups = groupByFolder(source.files, new Set(descriptions.keys()));
@@ -133,13 +152,13 @@ export async function describeFolders(source: PageFiles): Promise<string[]> {
   return [...bullets(items), ...(await listEntryPoints(source))];
 }
 
-export async function listEntryPoints({ codebase, covers }: PageFiles): Promise<string[]> {
+async function listEntryPoints({ codebase, covers }: PageFiles): Promise<string[]> {
   const declared = shallowFirst(await codebase.manifests()).flatMap((manifest) => manifest.entryPoints);
   const links = [...new Set(declared)].filter(covers).map(pathLink);
   return links.length > 0 ? [`Entry points that the manifests declare: ${listOf(links, MAX_ENTRY_POINTS)}.`] : [];
 }
 
-export async function listKeyModules(source: PageFiles): Promise<string[]> {
+async function listKeyModules(source: PageFiles): Promise<string[]> {
   const sources = new Set(source.files.filter(isSource).map(({ path }) => path));
   const ranked = source.snapshot.files.filter(({ path }) => sources.has(path)).toSorted((a, b) => b.score - a.score);
   const items = ranked.slice(0, MAX_MODULES).map(({ path }) => describeModule(path, source));
@@ -176,12 +195,12 @@ async function importedFiles({ codebase }: PageFiles, counts: (from: string, to:
   return listOf(ranked.slice(0, MAX_IMPORTED).map(pathLink), MAX_IMPORTED);
 }
 
-export async function listMostImported(source: PageFiles): Promise<string[]> {
+async function listMostImported(source: PageFiles): Promise<string[]> {
   const files = await importedFiles(source, (_from, to) => source.covers(to));
   return files ? [`Most imported, so a change here reaches furthest: ${files}.`] : [];
 }
 
-export async function listNeighbours(source: PageFiles): Promise<string[]> {
+async function listNeighbours(source: PageFiles): Promise<string[]> {
   const { covers } = source;
   const needed = await importedFiles(source, (from, to) => covers(from) && !covers(to));
   const offered = await importedFiles(source, (from, to) => !covers(from) && covers(to));
@@ -191,7 +210,7 @@ export async function listNeighbours(source: PageFiles): Promise<string[]> {
   ].filter(Boolean);
 }
 
-export async function listCommands({ codebase, covers }: PageFiles): Promise<string[]> {
+async function listCommands({ codebase, covers }: PageFiles): Promise<string[]> {
   const manifests = shallowFirst((await codebase.manifests()).filter(({ path }) => covers(path)));
   return bullets(manifests.slice(0, MAX_MANIFESTS).map(describeManifest));
 }
@@ -205,7 +224,7 @@ function pathsLine(label: string, paths: readonly string[]): string[] {
   return paths.length > 0 ? [`${label}: ${listOf(paths.map(pathLink), MAX_LISTED)}.`] : [];
 }
 
-export async function listTestFolders({ codebase }: PageFiles): Promise<string[]> {
+async function listTestFolders({ codebase }: PageFiles): Promise<string[]> {
   const folders = [...codebase.files.values()]
     .filter(({ role, excluded }) => role === "test" && !excluded)
     .map(({ path }) => foldersAbove(path).findLast((folder) => /(^|\/)_*(tests?|specs?|e2e)_*$/i.test(folder)));
@@ -215,21 +234,17 @@ export async function listTestFolders({ codebase }: PageFiles): Promise<string[]
   );
 }
 
-export async function listBuildFiles({ files }: PageFiles): Promise<string[]> {
+async function listBuildFiles({ files }: PageFiles): Promise<string[]> {
   const paths = shallowFirst(files.filter(({ role }) => role === "build")).map(({ path }) => path);
   const isWorkflow = (path: string): boolean => isUnder(path, ".github/workflows");
   const others = paths.filter((path) => !isWorkflow(path));
   return [...pathsLine("Workflows", paths.filter(isWorkflow)), ...pathsLine("Build files", others)];
 }
 
-export async function listGuides({ files }: PageFiles): Promise<string[]> {
-  const isGuide = (path: string): boolean =>
-    /(^|\/)(contributing|architecture|design|hacking|security)\.\w+$/i.test(path);
-  const found = files.filter(({ role, path }) => role === "doc" && isGuide(path));
-  return pathsLine(
-    "Further reading",
-    shallowFirst(found).map(({ path }) => path),
-  );
+async function listGuides({ files }: PageFiles): Promise<string[]> {
+  const found = shallowFirst(files.filter(({ role, path }) => role === "doc" && GUIDE.test(path)));
+  const paths = found.map(({ path }) => path);
+  return pathsLine("Further reading", paths);
 }
 
 function shallowFirst<Item extends { path: string }>(items: readonly Item[]): Item[] {
