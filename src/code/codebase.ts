@@ -14,7 +14,7 @@ export interface CodeFile {
   size: number;
   role: FileRole;
   language: string | undefined;
-  /** Why the model may not read it, as far as its name and size tell: vendored, a lock file, credentials. */
+  /** Why the model may not read it, judging by its name and size: vendored, a lock file, credentials. */
   excluded: string | undefined;
   /** Named by `include` in wiki.yml. */
   isIncluded: boolean;
@@ -26,28 +26,27 @@ export interface Definition {
   name: string;
   kind: string;
   /** The enclosing class, module or receiver type. */
-  parent: string | undefined;
+  parent?: string | undefined;
   lines: LineRange;
   /** From the line that names it to the line that opens its body. */
   head: LineRange;
   /** The declaration without its body or value, on one line. */
   signature: string;
-  doc: string | undefined;
-  docLines: LineRange | undefined;
+  doc?: string | undefined;
+  docLines?: LineRange | undefined;
   isPublic: boolean;
 }
 
 export interface Outline {
   /** The file's own opening comment, licence text aside. */
-  header: string | undefined;
-  headerLines: LineRange | undefined;
+  header?: string | undefined;
+  headerLines?: LineRange | undefined;
   definitions: Definition[];
-  imports: string[];
 }
 
 export interface Manifest {
   path: string;
-  /** The folder it governs; empty for the root. */
+  /** The folder that holds it; empty for the root. */
   folder: string;
   name: string | undefined;
   description: string | undefined;
@@ -62,7 +61,7 @@ export type ImportGraph = ReadonlyMap<string, readonly string[]>;
 
 /** What a quick pass over a file finds, without parsing it. */
 export interface Scan {
-  /** Why its text rules it out: binary, generated, minified, an LFS pointer. */
+  /** Why its content cannot be used: binary, generated, minified, an LFS pointer. */
   unreadable?: string;
   /** Its bytes outside comments and strings. */
   codeBytes: number;

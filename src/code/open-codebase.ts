@@ -1,33 +1,25 @@
 import type { RepositoryConfig } from "../config/repository.ts";
-import { Analyser } from "./analysis/analyser.ts";
-import { AnalysisCache } from "./analysis/store.ts";
+import { Analyser, type AnalyserOptions } from "./analysis/analyser.ts";
+import { decodeText } from "./classify/decode.ts";
 import { classifyFiles } from "./classify/files.ts";
-import type { Codebase } from "./codebase.ts";
-import { decodeText } from "./decode.ts";
+import { isChangeLog } from "./classify/roles.ts";
+import type { Codebase, CodeFile, FileRole, ImportGraph, Manifest } from "./codebase.ts";
 import { isObjectId } from "./git/objects.ts";
-import type { FileChange, GitRepository, TreeEntry } from "./git/repository.ts";
-import { treeAt } from "./git/trees.ts";
-import { once } from "./once.ts";
-import { createReaders } from "./readers.ts";
+import { type FileChange, type GitRepository, type TreeEntry, treeAt } from "./git/repository.ts";
+import { fileNameOf, isAtOrUnder, joinPath } from "./paths.ts";
 
-export interface CodebaseOptions {
-  repository: GitRepository;
+export interface CodebaseOptions extends AnalyserOptions {
   commit: string;
   config: RepositoryConfig;
-  /** Where parse results are kept between runs. */
-  cacheDir?: string | undefined;
-  signal?: AbortSignal | undefined;
 }
 
 const MAX_ATTRIBUTE_FILES = 200;
 const MAX_ATTRIBUTE_BYTES = 128 * 1024;
-
-/** Commits of one repository share most of their blobs. */
-const stores = new WeakMap<GitRepository, () => Promise<AnalysisCache>>();
+const SEARCH_ORDER: FileRole[] = ["source", "manifest", "build", "readme", "doc", "example", "test", "other"];
 
 async function readAttributeFiles(repository: GitRepository, tree: readonly TreeEntry[]): Promise<Map<string, string>> {
   const entries = tree
-    .filter(({ path }) => path === ".gitattributes" || path.endsWith("/.gitattributes"))
+    .filter(({ path }) => fileNameOf(path) === ".gitattributes")
     .filter(({ kind, size = Infinity }) => kind === "file" && size <= MAX_ATTRIBUTE_BYTES)
     .slice(0, MAX_ATTRIBUTE_FILES);
   const blobs = await repository.readBlobs(entries.map((entry) => entry.blobId));
@@ -36,12 +28,31 @@ async function readAttributeFiles(repository: GitRepository, tree: readonly Tree
 
 /** Lists and classifies the commit's files. None is read or parsed until it is asked for. */
 export async function openCodebase(options: CodebaseOptions): Promise<Codebase> {
-  const { repository, commit, config, cacheDir, signal } = options;
+  const { repository, commit, config } = options;
   const tree = await treeAt(repository, commit);
   const files = await classifyFiles(tree, await readAttributeFiles(repository, tree), config);
-  const fileCount = files.size;
-  const openStore = stores.get(repository) ?? once(() => AnalysisCache.open(cacheDir, fileCount));
-  stores.set(repository, openStore);
+  const analyser = new Analyser(options, files.size);
+
+  // Computed when first asked for.
+  let searchOrder: CodeFile[] | undefined;
+  let manifests: Promise<Manifest[]> | undefined;
+  let imports: Promise<ImportGraph> | undefined;
+  const occurrences = new Map<string, boolean>();
+  const others = new Map<string, Promise<Codebase | undefined>>();
+  const changesById = new Map<string, Promise<FileChange[]>>();
+
+  /** Every method that reads a file gets it from here, so none reaches an excluded one. */
+  function readable(path: string): CodeFile | undefined {
+    const file = files.get(path);
+    return file?.excluded === undefined ? file : undefined;
+  }
+
+  function searchable(): CodeFile[] {
+    searchOrder ??= SEARCH_ORDER.flatMap((role) =>
+      [...files.values()].filter((file) => file.role === role && readable(file.path)),
+    );
+    return searchOrder;
+  }
 
   async function openOther(id: string): Promise<Codebase | undefined> {
     // The id comes from the wiki file, so it must not be taken for a ref or a revision expression.
@@ -49,14 +60,38 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
     return found === undefined ? undefined : openCodebase({ ...options, commit: found });
   }
 
-  const others = new Map<string, Promise<Codebase | undefined>>();
-  const changesById = new Map<string, Promise<FileChange[]>>();
   const codebase: Codebase = {
     commit,
     files,
-    ...createReaders(files, new Analyser(repository, openStore, signal)),
-    manifests: once(async () => (await import("./parse/manifests/manifests.ts")).readManifests(codebase)),
-    imports: once(async () => (await import("./imports/graph.ts")).buildImportGraph(codebase)),
+    async read(path) {
+      const file = readable(path);
+      return file && (await analyser.content(file)).text;
+    },
+    async outline(path) {
+      const file = readable(path);
+      return file && (await analyser.content(file)).text !== undefined ? analyser.outline(file) : undefined;
+    },
+    scan: (paths) => analyser.scans(paths.flatMap((path) => readable(path) ?? [])),
+    manifests() {
+      manifests ??= import("./parse/manifests/manifests.ts").then(({ readManifests }) => readManifests(codebase));
+      return manifests;
+    },
+    imports() {
+      imports ??= import("./parse/imports/graph.ts").then(({ buildImportGraph }) => buildImportGraph(codebase));
+      return imports;
+    },
+    async occurring(literals) {
+      const unknown = [...new Set(literals)].filter((literal) => !occurrences.has(literal));
+      const current = searchable().filter((file) => !isChangeLog(file));
+      const found = await analyser.occurring(current, unknown);
+      for (const literal of unknown) occurrences.set(literal, found.has(literal));
+      return new Set(literals.filter((literal) => occurrences.get(literal)));
+    },
+    async search(literal, { limit, under = "" }) {
+      const folder = joinPath(under);
+      const within = searchable().filter(({ path }) => isAtOrUnder(path, folder));
+      return literal === "" ? [] : analyser.search(within, literal, limit);
+    },
     async at(id) {
       if (id === commit) return codebase;
       const other = others.get(id) ?? openOther(id);

@@ -1,12 +1,16 @@
+import type { ChildProcess } from "node:child_process";
+import { constants, setPriority } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import pLimit from "p-limit";
+
+// Keeps the server responsive to webhooks while it reads a large repository.
 
 const SLICE_MILLISECONDS = 10;
 
 /** Shared, so that many short loops in a row pause as one long one would. */
 let pauseAt = 0;
 
-/** `forEach` for work that grows with the repository: it lets webhooks be answered in between. */
+/** `forEach` that yields to the event loop every few milliseconds. Use it for loops that grow with the repository. */
 export async function forEachPaced<Item>(items: Iterable<Item>, visit: (item: Item) => void): Promise<void> {
   for (const item of items) {
     visit(item);
@@ -28,7 +32,17 @@ export async function bestPaced<Item extends { score: number }>(items: Iterable<
 
 const turns = pLimit(1);
 
-/** Resolves in a turn of the event loop of its own, so that callers who arrive together do not stall it together. */
+/** Await it before blocking work. Each caller resumes in a separate turn of the event loop, so I/O runs in between. */
 export function ownTurn(): Promise<void> {
   return turns(() => setImmediate());
+}
+
+/** Without it, reading a large repository on a small machine would delay the answers to webhooks. */
+export function lowerPriority<Child extends ChildProcess>(child: Child): Child {
+  try {
+    if (child.pid !== undefined) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+  } catch {
+    // It has ended already, or we are running at a lower priority than that ourselves.
+  }
+  return child;
 }

@@ -2,11 +2,11 @@ import { isUtf8 } from "node:buffer";
 import { CONFIG_PATHS, DEFAULT_CONFIG, MAX_CONFIG_BYTES, type RepositoryConfig } from "../config/repository.ts";
 import { isWikiPath, pagesFolder } from "../config/wiki-paths.ts";
 import { WikiError } from "../errors.ts";
+import { decodeText } from "./classify/decode.ts";
 import { MAX_BLOB_BYTES } from "./classify/exclusions.ts";
-import { decodeText } from "./decode.ts";
-import { missingBlob } from "./git/failure.ts";
-import type { GitRepository, TreeEntry } from "./git/repository.ts";
-import { treeAt } from "./git/trees.ts";
+import { missingBlob } from "./git/objects.ts";
+import { type GitRepository, type TreeEntry, treeAt } from "./git/repository.ts";
+import { isUnder } from "./paths.ts";
 
 export const MAX_WIKI_BYTES = MAX_BLOB_BYTES;
 const MAX_ALL_PAGES_BYTES = 16 * MAX_WIKI_BYTES;
@@ -46,12 +46,12 @@ export async function readConfigAt(repository: GitRepository, commit: string): P
 
 function refuseUnwritable(tree: readonly TreeEntry[], config: RepositoryConfig): void {
   const deepestPath = config.depth === "deep" ? pagesFolder(config.path) : config.path;
-  const obstacle = tree.find(({ path }) => deepestPath.startsWith(`${path}/`));
+  const obstacle = tree.find(({ path }) => isUnder(deepestPath, path));
   if (obstacle) {
     const problem = `The wiki cannot be written to ${deepestPath}, because ${obstacle.path} is a ${obstacle.kind}.`;
     throw new WikiError("config", { problem, advice: ANOTHER_PATH });
   }
-  if (tree.some(({ path }) => path.startsWith(`${config.path}/`))) {
+  if (tree.some(({ path }) => isUnder(path, config.path))) {
     throw new WikiError("config", { problem: `${config.path} is a folder.`, advice: ANOTHER_PATH });
   }
 }

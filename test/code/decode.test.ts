@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
-import { decodeText } from "../../src/code/decode.ts";
+import { decodeText } from "../../src/code/classify/decode.ts";
 
 const WESTERN = "// Café “naïve” – 5 €\nconst größe = 1;\n";
 

@@ -82,7 +82,7 @@ describe("a codebase", () => {
 
 describe("the workers", () => {
   it("fail the task of one that dies or is aborted, and carry on", async () => {
-    await expect(inWorker("surveys", null as never, undefined)).rejects.toMatchObject({
+    await expect(inWorker("scans", null as never, undefined)).rejects.toMatchObject({
       code: "source",
       retryAfterSeconds: 30,
     });
@@ -90,6 +90,6 @@ describe("the workers", () => {
     const reason = new Error("Enough");
     setImmediate(() => controller.abort(reason));
     await expect(inWorker("outlines", [], controller.signal)).rejects.toBe(reason);
-    expect(await inWorker("surveys", [], undefined)).toEqual([]);
+    expect(await inWorker("scans", [], undefined)).toEqual([]);
   });
 });

@@ -231,9 +231,9 @@ describe("outlines", () => {
   ])("gives the header, signature, doc and imports of %s", async (path, signature, imported) => {
     expect(await codebase.outline(path)).toMatchObject({
       header: "Routes requests.",
-      imports: [imported],
       definitions: [{ signature, doc: "Finds a route." }],
     });
+    expect((await codebase.scan([path])).get(path).imports).toEqual([imported]);
   });
 
   it.each(["broken.ts", "endless.ts"])("keeps what it can of %s", async (path) => {

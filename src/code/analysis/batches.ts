@@ -1,17 +1,17 @@
 import pLimit from "p-limit";
 import type { CodeFile } from "../codebase.ts";
-import { missingBlob } from "../git/failure.ts";
+import { missingBlob } from "../git/objects.ts";
 import type { GitRepository } from "../git/repository.ts";
 import { WORKERS } from "./pool.ts";
-import type { Blob } from "./tasks.ts";
+import type { LoadedFile } from "./worker.ts";
 
 const MIN_BATCH_BYTES = 128 * 1024;
 const MAX_BATCH_BYTES = 2 * 1024 * 1024;
 const MAX_BATCH_FILES = 1000;
-const MAX_KEPT_BYTES = 2 * 1024 * 1024;
+const MAX_CACHED_BYTES = 2 * 1024 * 1024;
 
 /** Starting git blocks this thread for a moment, so a small repository's blobs are read once and kept. */
-const keptBlobs = new WeakMap<GitRepository, Map<string, Uint8Array>>();
+const blobCaches = new WeakMap<GitRepository, Map<string, Uint8Array>>();
 
 /** Small enough to bound memory and to share among the workers; large enough to be worth starting git. */
 export function inBatches(files: readonly CodeFile[]): CodeFile[][] {
@@ -30,21 +30,21 @@ export function inBatches(files: readonly CodeFile[]): CodeFile[][] {
   return batches;
 }
 
-/** Keeps the workers busy while the next batch is read. Results keep the batches' order. */
-export async function mapBatches<Result>(
+/** Keeps the workers busy while the next batch is read. */
+export async function forEachBatch(
   files: readonly CodeFile[],
-  work: (batch: CodeFile[]) => Promise<Result>,
-): Promise<Result[]> {
+  work: (batch: CodeFile[]) => Promise<void>,
+): Promise<void> {
   const limit = pLimit(WORKERS + 1);
-  return limit.map(inBatches(files), work).finally(limit.clearQueue);
+  await limit.map(inBatches(files), work).finally(limit.clearQueue);
 }
 
-export async function loadBlobs(repository: GitRepository, files: readonly CodeFile[]): Promise<Blob[]> {
-  const kept = keptBlobs.get(repository) ?? new Map<string, Uint8Array>();
-  keptBlobs.set(repository, kept);
+export async function loadBlobs(repository: GitRepository, files: readonly CodeFile[]): Promise<LoadedFile[]> {
+  const kept = blobCaches.get(repository) ?? new Map<string, Uint8Array>();
+  blobCaches.set(repository, kept);
   const blobs = await repository.readBlobs(files.map((file) => file.blobId).filter((blobId) => !kept.has(blobId)));
   const size = [...kept.values(), ...blobs.values()].reduce((sum, bytes) => sum + bytes.length, 0);
-  if (size <= MAX_KEPT_BYTES) for (const [blobId, bytes] of blobs) kept.set(blobId, bytes);
+  if (size <= MAX_CACHED_BYTES) for (const [blobId, bytes] of blobs) kept.set(blobId, bytes);
   return files.map((file) => {
     const bytes = blobs.get(file.blobId) ?? kept.get(file.blobId);
     if (!bytes) throw missingBlob(file.path);
@@ -52,18 +52,18 @@ export async function loadBlobs(repository: GitRepository, files: readonly CodeF
   });
 }
 
-/** Gathers the requests of one turn of the event loop, so that many reads start git a few times. */
+/** Gathers the requests of one turn of the event loop, so that many reads share one git process. */
 export function coalesce<Result>(work: (files: CodeFile[]) => Promise<Result[]>): (file: CodeFile) => Promise<Result> {
   const limit = pLimit(WORKERS + 1);
   const waiting = new Map<CodeFile, Promise<Result>>();
   let gathered = new Map<CodeFile, (result: Promise<Result>) => void>();
 
   function dispatch(): void {
-    const settlers = gathered;
+    const resolvers = gathered;
     gathered = new Map();
-    for (const batch of inBatches([...settlers.keys()])) {
+    for (const batch of inBatches([...resolvers.keys()])) {
       const results = limit(work, batch);
-      for (const [index, file] of batch.entries()) settlers.get(file)?.(results.then((all) => all[index] as Result));
+      for (const [index, file] of batch.entries()) resolvers.get(file)?.(results.then((all) => all[index] as Result));
     }
   }
 

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { createRequire } from "node:module";
 import type { Socket } from "node:net";
 import { pathToFileURL } from "node:url";
-import { yieldProcessor } from "../priority.ts";
+import { lowerPriority } from "../pace.ts";
 
 // Optimising the larger grammars takes V8 seconds and, for Swift on Node 24, gigabytes. The flag that
 // prevents it holds for a whole process, which is why the workers are processes rather than threads.
@@ -25,7 +25,7 @@ function start(): ChildProcess {
 
 /** A child process that does one task at a time. It ends when idle, and never keeps its parent alive. */
 export class WorkerProcess {
-  readonly #child = yieldProcessor(start());
+  readonly #child = lowerPriority(start());
   #task: { resolve(result: unknown): void; reject(error: unknown): void } | undefined;
   #timer: NodeJS.Timeout | undefined;
   #stderr = "";

@@ -1,6 +1,6 @@
+import { createRequire } from "node:module";
 import type { CodeFile } from "../codebase.ts";
-import { decodeText } from "../decode.ts";
-import { notebookAsScript } from "./notebook.ts";
+import { decodeText } from "./decode.ts";
 
 export type Content = { text: string; unreadable?: undefined } | { text?: undefined; unreadable: string };
 
@@ -28,7 +28,38 @@ function isMinified(text: string): boolean {
   return inLongLines > text.length * 0.7;
 }
 
-/** A file's text, not yet redacted, or what rules it out. */
+/**
+ * A notebook's cells without their outputs. Each source line stays on the line it has in the JSON,
+ * so that citations are true; all other lines are blank.
+ */
+function notebookAsScript(json: string): string | undefined {
+  // Loaded on demand: most repositories have no notebooks.
+  const { visit }: typeof import("jsonc-parser") = createRequire(import.meta.url)("jsonc-parser");
+  const lines: string[] = json.split("\n").map(() => "");
+  const cellTypes = new Map<unknown, unknown>();
+  const pieces: { cell: unknown; line: number; text: string }[] = [];
+  let isValid = true;
+
+  visit(json, {
+    onLiteralValue(value: unknown, _offset, _length, line, _column, pathOf) {
+      const [root, cell, field] = pathOf();
+      if (root !== "cells" || typeof value !== "string") return;
+      if (field === "cell_type") cellTypes.set(cell, value);
+      if (field === "source") pieces.push({ cell, line, text: value.trimEnd().replace(/\r?\n/g, " ⏎ ") });
+    },
+    onError() {
+      isValid = false;
+    },
+  });
+
+  for (const { cell, line, text } of pieces) {
+    const shown = cellTypes.get(cell) === "code" ? text : `# ${text}`;
+    lines[line] = lines[line] ? `${lines[line]} ⏎ ${shown}` : shown;
+  }
+  return isValid ? lines.join("\n") : undefined;
+}
+
+/** A file's text, not yet redacted, or the reason why it cannot be used. */
 export function readContent(file: CodeFile, bytes: Uint8Array): Content {
   const text = decodeText(bytes);
   if (text === undefined) return { unreadable: "binary" };

@@ -36,23 +36,23 @@ export function isBinaryName(path: string): boolean {
 }
 
 /** Compilers emit JavaScript and declarations; people write the rest. */
-function isSurelyWritten(path: string): boolean {
+function isHandWritten(path: string): boolean {
   return commonLanguageOf(path)?.isProgramming === true && !/\.([cm]?js|d\.[cm]?ts)$/.test(path);
 }
 
 /** Tells build output from a real package that happens to be called `build` or `target`. */
 export async function createOutputTest(tree: readonly { path: string }[]): Promise<(path: string) => boolean> {
   const packageFolders = new Set<string>();
-  const writtenFolders = new Set<string>();
+  const handWrittenFolders = new Set<string>();
   await forEachPaced(tree, ({ path }) => {
     if (isManifestName(fileNameOf(path))) packageFolders.add(folderOf(path));
-    if (!isSurelyWritten(path)) return;
-    writtenFolders.add(folderOf(path));
-    if (path.includes("/src/")) writtenFolders.add(path.slice(0, path.indexOf("/src/")));
+    if (!isHandWritten(path)) return;
+    handWrittenFolders.add(folderOf(path));
+    if (path.includes("/src/")) handWrittenFolders.add(path.slice(0, path.indexOf("/src/")));
   });
 
   const isOutput = (folder: string): boolean => {
-    if (!MAYBE_OUTPUT.test(folder) || writtenFolders.has(folder)) return false;
+    if (!MAYBE_OUTPUT.test(folder) || handWrittenFolders.has(folder)) return false;
     const parent = folderOf(folder);
     return packageFolders.has(parent) || !SOURCE_ROOT.test(parent);
   };

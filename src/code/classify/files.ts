@@ -18,7 +18,7 @@ import { commonLanguageOf, loadLanguages } from "./languages.ts";
 import { roleOf } from "./roles.ts";
 
 /** Reasons that `include` cannot overrule. */
-function firmReason({ path, kind, size = Infinity }: TreeEntry, config: RepositoryConfig): string | undefined {
+function mandatoryExclusion({ path, kind, size = Infinity }: TreeEntry, config: RepositoryConfig): string | undefined {
   if (kind !== "file") return kind;
   if (holdsCredentials(path)) return "credentials";
   if (isWikiPath(path, config)) return "the wiki itself";
@@ -26,7 +26,7 @@ function firmReason({ path, kind, size = Infinity }: TreeEntry, config: Reposito
   return size > MAX_BLOB_BYTES ? "over 1 MB" : undefined;
 }
 
-function guessedReason(path: string, marks: LinguistMarks, isOutput: (path: string) => boolean): string | undefined {
+function guessedExclusion(path: string, marks: LinguistMarks, isOutput: (path: string) => boolean): string | undefined {
   if (isBinaryName(path)) return "binary";
   if (marks.vendored ?? isVendoredName(path)) return "vendored";
   if (marks.generated !== undefined) return marks.generated ? "generated" : undefined;
@@ -34,7 +34,7 @@ function guessedReason(path: string, marks: LinguistMarks, isOutput: (path: stri
 }
 
 /** Whether more of the repository is in files of unknown kinds than in the common languages. */
-async function isMostlyRare(tree: readonly TreeEntry[]): Promise<boolean> {
+async function isMostlyUnknownLanguages(tree: readonly TreeEntry[]): Promise<boolean> {
   let [common, unknown] = [0, 0];
   await forEachPaced(tree, ({ path, size = 0 }) => {
     const language = commonLanguageOf(path);
@@ -46,13 +46,13 @@ async function isMostlyRare(tree: readonly TreeEntry[]): Promise<boolean> {
   return unknown > common;
 }
 
-/** All that names, sizes, `.gitattributes` files and the configuration tell, before any code is read. */
+/** Decides each file's role, language and exclusion from its name, its size, `.gitattributes` and wiki.yml alone. */
 export async function classifyFiles(
   tree: readonly TreeEntry[],
   attributeFiles: ReadonlyMap<string, string>,
   config: RepositoryConfig,
 ): Promise<Map<string, CodeFile>> {
-  const languages = await loadLanguages(await isMostlyRare(tree));
+  const languages = await loadLanguages(await isMostlyUnknownLanguages(tree));
   const marksOf = parseAttributes(attributeFiles);
   const isOutput = await createOutputTest(tree);
   const [isIncluded, isExcluded] = [matchGlobs(config.include), matchGlobs(config.exclude)];
@@ -64,14 +64,14 @@ export async function classifyFiles(
     const marks = marksOf(path);
     const role = roleOf(path, language);
     const included = isIncluded(path);
-    const guessed = included ? undefined : guessedReason(path, marks, isOutput);
+    const guessed = included ? undefined : guessedExclusion(path, marks, isOutput);
     files.set(path, {
       path,
       blobId,
       size: size ?? (entry.kind === "file" ? MAX_BLOB_BYTES + 1 : 0),
       role: marks.documentation && role === "source" ? "doc" : role,
       language: language?.name,
-      excluded: firmReason(entry, config) ?? (isExcluded(path) ? "excluded in wiki.yml" : guessed),
+      excluded: mandatoryExclusion(entry, config) ?? (isExcluded(path) ? "excluded in wiki.yml" : guessed),
       isIncluded: included,
       mayLookGenerated: included || marks.generated === false,
     });

@@ -1,6 +1,6 @@
 import { extensionOf } from "../paths.ts";
 
-// Linguist's full list takes longer to load than a warm snapshot may, so the common languages are listed here.
+// Linguist's full list is slow to load, so the common languages are listed here.
 const PROGRAMMING: Record<string, string> = {
   TypeScript: "ts tsx mts cts",
   JavaScript: "js jsx mjs cjs",
@@ -78,9 +78,9 @@ export function commonLanguageOf(path: string): Language | undefined {
   return COMMON.get(extensionOf(path));
 }
 
-/** Languages by extension. `isRare` asks for all that Linguist knows, for a repository written in something else. */
-export async function loadLanguages(isRare: boolean): Promise<ReadonlyMap<string, Language>> {
-  if (!isRare) return COMMON;
+/** Languages by extension. `includeRare` asks for all that Linguist knows, for a repository written in something else. */
+export async function loadLanguages(includeRare: boolean): Promise<ReadonlyMap<string, Language>> {
+  if (!includeRare) return COMMON;
   const rare = Object.values(await import("linguist-languages")).flatMap((language) => {
     const extensions: readonly string[] = "extensions" in language ? language.extensions : [];
     if (language.type !== "programming") return [];

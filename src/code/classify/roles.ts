@@ -47,7 +47,7 @@ export function roleOf(path: string, language: Language | undefined): FileRole {
   return TOOLING_FOLDER.test(path) ? "build" : "source";
 }
 
-/** A change log remembers every name that the code has ever had, so it is no evidence that one still exists. */
+/** A change log mentions names that were removed long ago, so it is no evidence that a name exists or matters. */
 export function isChangeLog({ path, role }: Pick<CodeFile, "path" | "role">): boolean {
   return role === "doc" && /(^|\/)(change|history|news|release[-_]?notes)[^/]*$/i.test(path);
 }

@@ -1,7 +1,6 @@
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { WikiError } from "../../errors.ts";
-import { gitsWords } from "./failure.ts";
 import { findMergeBase, readChanges, readFirstParents, readLog } from "./history.ts";
 import { findCommit, readBlobs, readTree, readTreeId } from "./objects.ts";
 import { askGit, type GitContext, GitFailure, runGit } from "./process.ts";
@@ -14,13 +13,13 @@ export interface LocalRepository extends GitRepository {
   originUrl: string | undefined;
 }
 
-async function explained<Result>(path: string, work: Promise<Result>): Promise<Result> {
+async function withAdvice<Result>(path: string, work: Promise<Result>): Promise<Result> {
   try {
     return await work;
   } catch (error) {
     if (!(error instanceof GitFailure)) throw error;
     throw new WikiError("source", {
-      problem: `Git could not read ${path}: ${gitsWords(error)}.`,
+      problem: `Git could not read ${path}: ${error.summary}.`,
       advice: "Name a folder in a git repository that `git log` can read; in a new project, run `git init` and commit.",
       cause: error,
     });
@@ -45,19 +44,19 @@ export async function openLocalRepository(path: string, signal?: AbortSignal): P
       advice: "Name a folder in a git repository, owner/repo, or a repository's URL.",
     });
   }
-  const { gitDir, root, isBare } = await explained(path, locate(folder));
+  const { gitDir, root, isBare } = await withAdvice(path, locate(folder));
   const git: GitContext = { gitDir, cwd: root, signal };
   return {
     root,
     isBare,
-    originUrl: await explained(path, askGit(git, ["config", "--get", "remote.origin.url"])),
-    resolve: (ref) => explained(path, findCommit(git, ref)),
-    tree: (commit) => explained(path, readTree(git, commit)),
-    treeId: (commit) => explained(path, readTreeId(git, commit)),
-    firstParents: (commit, count) => explained(path, readFirstParents(git, commit, count)),
-    readBlobs: (blobIds) => explained(path, readBlobs(git, blobIds)),
-    changes: (from, to) => explained(path, readChanges(git, from, to)),
-    log: (from, to, paths) => explained(path, readLog(git, from, to, paths)),
-    mergeBase: (left, right) => explained(path, findMergeBase(git, left, right)),
+    originUrl: await withAdvice(path, askGit(git, ["config", "--get", "remote.origin.url"])),
+    resolve: (ref) => withAdvice(path, findCommit(git, ref)),
+    tree: (commit) => withAdvice(path, readTree(git, commit)),
+    treeId: (commit) => withAdvice(path, readTreeId(git, commit)),
+    firstParents: (commit, count) => withAdvice(path, readFirstParents(git, commit, count)),
+    readBlobs: (blobIds) => withAdvice(path, readBlobs(git, blobIds)),
+    changes: (from, to) => withAdvice(path, readChanges(git, from, to)),
+    log: (from, to, paths) => withAdvice(path, readLog(git, from, to, paths)),
+    mergeBase: (left, right) => withAdvice(path, findMergeBase(git, left, right)),
   };
 }

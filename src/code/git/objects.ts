@@ -71,7 +71,7 @@ async function readSizesOfPresent(git: GitContext, commit: string, blobIds: stri
   }
 }
 
-/** Lists before it measures, so that too large a tree is refused without touching a blob. */
+/** Lists the entries before asking for their sizes, so that a tree with too many files is refused cheaply. */
 export async function readTree(git: GitContext, commit: string): Promise<TreeEntry[]> {
   const entries = await listEntries(git, commit);
   const blobIds = entries.filter((entry) => entry.kind !== "submodule").map((entry) => entry.blobId);
@@ -97,4 +97,12 @@ export async function readBlobs(git: GitContext, blobIds: readonly string[]): Pr
     offset += Number(size) + 1;
   }
   return blobs;
+}
+
+export function missingBlob(path: string): WikiError {
+  return new WikiError("source", {
+    problem: `${path} is missing from git's objects.`,
+    advice: "Try again. For a local checkout, run `git fsck`.",
+    retryAfterSeconds: 15,
+  });
 }

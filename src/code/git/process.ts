@@ -2,20 +2,19 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { setMaxListeners } from "node:events";
 import { devNull } from "node:os";
 import { WikiError } from "../../errors.ts";
-import { ownTurn } from "../pace.ts";
-import { yieldProcessor } from "../priority.ts";
+import { lowerPriority, ownTurn } from "../pace.ts";
 
 export interface GitContext {
   /** Left out only while looking for a repository from `cwd`. */
   gitDir?: string;
   cwd?: string;
-  /** Travels in the environment, so it may hold a token. */
+  /** Passed in the environment, not on the command line, so it may safely hold a token. */
   config?: [key: string, value: string][];
   usesNetwork?: boolean;
   signal?: AbortSignal | undefined;
 }
 
-/** Git ran and did not succeed. `stderr` may quote a server, so scrub it before showing it. */
+/** Git ran and did not succeed. `stderr` may quote a server, so show `summary` instead. */
 export class GitFailure extends Error {
   readonly status: number | null;
   readonly stderr: string;
@@ -24,6 +23,18 @@ export class GitFailure extends Error {
     super(`git ${command} failed`);
     this.status = status;
     this.stderr = stderr;
+  }
+
+  /** Git's error message as one short line, without credentials. */
+  get summary(): string {
+    const lines = this.stderr.split(/[\r\n]+/).filter((line) => line.trim() !== "");
+    const line = lines.find((candidate) => /^(fatal|error):/.test(candidate)) ?? lines[0] ?? "it was stopped";
+    return line
+      .replace(/^(fatal|error): /, "")
+      .replace(/:\/\/[^/\s]*@/g, "://")
+      .replace(/\p{Cc}/gu, "")
+      .replace(/\.$/, "")
+      .slice(0, 300);
   }
 }
 
@@ -34,7 +45,7 @@ const MAX_STDERR_CHARACTERS = 4000;
 const INHERITED_GIT_VARIABLE =
   /^GIT_(SSL_|SSH|PROXY_|EXEC_PATH$|CEILING_DIRECTORIES$|CONFIG_(GLOBAL|SYSTEM|NOSYSTEM)$)/;
 
-const RUN_NOTHING: [string, string][] = [
+const NO_EXTERNAL_PROGRAMS: [string, string][] = [
   ["core.fsmonitor", "false"],
   ["core.hooksPath", devNull],
   ["core.askPass", ""],
@@ -53,7 +64,7 @@ function environmentFor({ gitDir, config = [], usesNetwork }: GitContext): NodeJ
   const inherited = Object.entries(process.env).filter(
     ([name]) => !name.startsWith("GIT_") || INHERITED_GIT_VARIABLE.test(name),
   );
-  const settings = [...inheritedConfig(), ...RUN_NOTHING, ...config];
+  const settings = [...inheritedConfig(), ...NO_EXTERNAL_PROGRAMS, ...config];
   const settingVariables = settings.flatMap(([key, value], index) => [
     [`GIT_CONFIG_KEY_${index}`, key],
     [`GIT_CONFIG_VALUE_${index}`, value],
@@ -102,7 +113,7 @@ export async function* streamGit(context: GitContext, args: string[], input = ""
   signal?.throwIfAborted();
   // In a session of its own, ssh has no terminal to prompt on, and git's transports can be stopped with it.
   const detached = context.usesNetwork === true && process.platform !== "win32";
-  const child = yieldProcessor(spawn("git", args, { cwd, env: environmentFor(context), detached, windowsHide: true }));
+  const child = lowerPriority(spawn("git", args, { cwd, env: environmentFor(context), detached, windowsHide: true }));
   const end = (): void => stop(child, detached);
   const timer = setTimeout(end, MAX_MILLISECONDS);
   // One signal serves all of a run's commands, which Node would take for a leak.

@@ -13,76 +13,59 @@ export interface RemoteOptions extends Remote {
   cacheDir: string;
 }
 
-function vanished(commit: string): WikiError {
-  return new WikiError("source", {
-    problem: `Commit ${commit.slice(0, 12)} is no longer in the repository.`,
-    advice: "Its history was probably just rewritten: try again.",
-    retryAfterSeconds: 5,
-  });
-}
-
 /** Nothing is fetched until a commit is asked for. */
 export async function openRemoteRepository({ cacheDir, ...remote }: RemoteOptions): Promise<GitRepository> {
   const cache: CacheFolder = { gitDir: resolvePath(cacheDir, "git"), signal: remote.signal };
   const mirror = new Mirror(remote, cache);
   const listedCommits = new Set<string>();
 
-  async function insistOn(commit: string): Promise<string> {
-    if (!isObjectId(commit) || !(await mirror.obtain(commit))) throw vanished(commit);
-    return commit;
+  async function requireCommit(commit: string): Promise<string> {
+    if (isObjectId(commit) && (await mirror.ensureCommit(commit))) return commit;
+    throw new WikiError("source", {
+      problem: `Commit ${commit.slice(0, 12)} is no longer in the repository.`,
+      advice: "Its history was probably just rewritten: try again.",
+      retryAfterSeconds: 5,
+    });
   }
 
   async function resolve(ref: string): Promise<string | undefined> {
-    if (isObjectId(ref)) return resolveId(ref.toLowerCase());
+    if (isObjectId(ref)) return (await mirror.ensureCommit(ref.toLowerCase())) ? ref.toLowerCase() : undefined;
     const named = await lookUpRef(remote, ref);
-    if (named) return insistOn(named);
+    if (named) return requireCommit(named);
     const head = /^[0-9a-f]{7,}$/i.test(ref) ? await resolve("HEAD") : undefined;
     return head && mirror.read(() => mirror.findAbbreviated(ref, head));
   }
 
-  async function resolveId(id: string): Promise<string | undefined> {
-    return (await mirror.obtain(id)) ? id : undefined;
-  }
-
   async function readAllPresent(blobIds: readonly string[]): Promise<Map<string, Uint8Array>> {
     const blobs = await readBlobs(cache, blobIds);
-    // An absent blob was too large, unless the cache was evicted under us: then this fails, and it is rebuilt.
+    // A blob is absent if it was too large to fetch, or if the cache was evicted meanwhile. In the second case
+    // this command fails, which makes `mirror.read` repair the cache.
     if (blobIds.some((blobId) => !blobs.has(blobId))) {
       await runGit(cache, ["rev-list", "--quiet", "--all", ...listedCommits, "--"]);
     }
     return blobs;
   }
 
-  async function between<Result>(left: string, right: string, work: () => Promise<Result>): Promise<Result> {
-    await insistOn(left);
-    await insistOn(right);
-    return mirror.read(async () => {
-      await mirror.connect(left, right);
-      return work();
-    });
+  async function withCommits<Result>(commits: string[], work: () => Promise<Result>): Promise<Result> {
+    for (const commit of commits) await requireCommit(commit);
+    return mirror.read(work);
+  }
+
+  function withHistory<Result>(left: string, right: string, work: () => Promise<Result>): Promise<Result> {
+    return withCommits([left, right], () => mirror.fetchHistoryBetween(left, right).then(work));
   }
 
   return {
     resolve,
     async tree(commit) {
-      listedCommits.add(await insistOn(commit));
+      listedCommits.add(await requireCommit(commit));
       return mirror.read(() => readTree(cache, commit));
     },
-    async treeId(commit) {
-      await insistOn(commit);
-      return mirror.read(() => readTreeId(cache, commit));
-    },
-    async firstParents(commit, count) {
-      await insistOn(commit);
-      return mirror.read(() => mirror.firstParents(commit, count));
-    },
+    treeId: (commit) => withCommits([commit], () => readTreeId(cache, commit)),
+    firstParents: (commit, count) => withCommits([commit], () => mirror.firstParents(commit, count)),
     readBlobs: (blobIds) => mirror.read(() => readAllPresent(blobIds)),
-    async changes(from, to) {
-      await insistOn(from);
-      await insistOn(to);
-      return mirror.read(() => readChanges(cache, from, to));
-    },
-    log: (from, to, paths) => between(from, to, () => readLog(cache, from, to, paths)),
-    mergeBase: (left, right) => between(left, right, () => findMergeBase(cache, left, right)),
+    changes: (from, to) => withCommits([from, to], () => readChanges(cache, from, to)),
+    log: (from, to, paths) => withHistory(from, to, () => readLog(cache, from, to, paths)),
+    mergeBase: (left, right) => withHistory(left, right, () => findMergeBase(cache, left, right)),
   };
 }

@@ -39,3 +39,16 @@ export interface GitRepository {
   /** Deepens a shallow cache as far as needed, within a bound. */
   mergeBase(left: string, right: string): Promise<string | undefined>;
 }
+
+const MAX_CACHED_TREES = 4;
+const cachedTrees = new WeakMap<GitRepository, Map<string, TreeEntry[]>>();
+
+/** `repository.tree`, cached: the configuration, the wiki and the code of a commit are all looked up in one tree. */
+export async function treeAt(repository: GitRepository, commit: string): Promise<readonly TreeEntry[]> {
+  const trees = cachedTrees.get(repository) ?? new Map<string, TreeEntry[]>();
+  cachedTrees.set(repository, trees);
+  const tree = trees.get(commit) ?? (await repository.tree(commit));
+  trees.set(commit, tree);
+  for (const old of [...trees.keys()].slice(0, -MAX_CACHED_TREES)) trees.delete(old);
+  return tree;
+}

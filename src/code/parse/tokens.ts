@@ -1,71 +1,35 @@
-import { posix } from "node:path";
+import { commentPattern, PLAIN_TEXT, type Syntax, syntaxOf } from "./syntax.ts";
 
-/** A word, string or mark of a file. Comments, layout and the choice of quotes leave no trace in them. */
+/** A word, string or punctuation mark. Changing comments, layout or the style of quotes changes no token. */
 export interface Token {
   text: string;
   line: number;
 }
 
-interface Syntax {
-  files: RegExp;
-  comments: string[];
-  strings: string[];
-  isIndented?: boolean;
-}
-
-const SLASHES = "(?<!:)//(?!go:).*";
-const STARS = String.raw`/\*[\s\S]*?(?:\*/|$)`;
-const HASH = String.raw`(?<!\S)#(?![![]).*`;
-const QUOTED = [String.raw`"(?:\\.|[^"\\\n])*"`, String.raw`'(?:\\.|[^'\\\n])*'`];
-const TRIPLE_QUOTED = [String.raw`"""[\s\S]*?(?:"""|$)`, String.raw`'''[\s\S]*?(?:'''|$)`];
-const REGEX_LITERAL = String.raw`(?<=[(,=:[!&|?]\s?)/(?![/*])(?:\\.|\[[^\]\n]{0,80}\]|[^/\\[\n]){1,300}/`;
-
-const SYNTAXES: Syntax[] = [
-  { files: /\.pyi?$/, comments: ["#.*"], strings: [...TRIPLE_QUOTED, ...QUOTED], isIndented: true },
-  { files: /\.ya?ml$/, comments: [HASH], strings: QUOTED, isIndented: true },
-  {
-    files: /\.([cm]?[jt]sx?|vue|svelte|astro|json[c5]?)$/,
-    comments: [SLASHES, STARS],
-    strings: [...QUOTED, String.raw`\x60(?:\\[\s\S]|[^\x60\\])*\x60`, REGEX_LITERAL],
-  },
-  { files: /\.go$/, comments: [SLASHES, STARS], strings: [...QUOTED, String.raw`\x60[^\x60]*\x60`] },
-  // A lone quote opens a lifetime in Rust, not a string.
-  { files: /\.rs$/, comments: [SLASHES, STARS], strings: [String.raw`"(?:\\[\s\S]|[^"\\])*"`, String.raw`'\\?.'`] },
-  {
-    files:
-      /(\.([ch](pp|xx)?|cc|hh|mm?|cs|java|kts?|scala|swift|dart|groovy|gradle|proto|zig|sol|s?css|less)|^go\.mod)$/,
-    comments: [SLASHES, STARS],
-    strings: [...TRIPLE_QUOTED, ...QUOTED],
-  },
-  { files: /\.(php|tf|hcl)$/, comments: [SLASHES, STARS, HASH], strings: QUOTED },
-  {
-    files:
-      /\.(rb|rake|gemspec|(ba|z)?sh|toml|cfg|ini|exs?|p[lm]|r|jl|nix|ps1|mk|cmake)$|^(\w*file(\.\w+)?|cmakelists\.txt)$/,
-    comments: [HASH],
-    strings: [...TRIPLE_QUOTED, ...QUOTED],
-  },
-  { files: /\.(sql|lua|hs|elm)$/, comments: ["--.*", STARS], strings: QUOTED },
-];
-const PLAIN_TEXT: Syntax = { files: /$/, comments: [String.raw`<!--[\s\S]*?(?:-->|$)`], strings: [] };
-
-/** Stands where an indented block ends, which in Python and YAML is meaning, not layout. */
+/** Marks the end of an indented block, since in Python and YAML indentation changes the meaning. */
 const DEDENT = "⇤";
 const OPENERS = new Set(["(", "[", "{"]);
 const CLOSERS = new Set([")", "]", "}"]);
-/** After these, parentheses that only wrap a long expression are a formatter's. */
+/** A formatter may wrap the expression after one of these in parentheses. */
 const WRAPPERS = new Set(["=", ">", ":", "return", "import"]);
 
 export function tokenize(source: string, path: string): Token[] {
-  const name = posix.basename(path).toLowerCase();
-  const syntax = SYNTAXES.find(({ files }) => files.test(name)) ?? PLAIN_TEXT;
-  const scanned = scan(source, syntax);
-  const tokens = syntax.isIndented ? withDedents(scanned, source.split("\n")) : scanned;
+  const own = syntaxOf(path);
+  const syntax = own.isTokenizedAsText ? PLAIN_TEXT : own;
+  const all = lex(source, syntax);
+  const tokens = syntax.isIndented ? withDedents(all, source.split("\n")) : all;
   return withoutOptionalMarks(tokens).map(({ text, line }) => ({ text: requoted(text), line }));
 }
 
-function scan(source: string, { comments, strings }: Syntax): Token[] {
-  const others = [...strings, String.raw`\\\S`, String.raw`\d+(?:\.\w+)+`, String.raw`[\p{L}\p{N}_$]+`, String.raw`\S`];
-  const pattern = new RegExp(`(${comments.join("|")})|\\n|${others.join("|")}`, "gu");
+function lex(source: string, syntax: Syntax): Token[] {
+  const others = [
+    ...syntax.strings,
+    String.raw`\\\S`,
+    String.raw`\d+(?:\.\w+)+`,
+    String.raw`[\p{L}\p{N}_$]+`,
+    String.raw`\S`,
+  ];
+  const pattern = new RegExp(`(${commentPattern(syntax)})|\\n|${others.join("|")}`, "gu");
   const tokens: Token[] = [];
   let line = 1;
   for (const [text, comment] of source.matchAll(pattern)) {

@@ -1,24 +1,28 @@
 import type { Codebase, CodeFile, FileRole, Scan } from "../codebase.ts";
 import { forEachPaced } from "../pace.ts";
 import { type Fitted, fitFiles } from "./condense/fit.ts";
-import { chooseFiles, type Limits } from "./rank/choose.ts";
+import { chooseFiles, type SnapshotLimits } from "./rank/choose.ts";
 import { rankSources } from "./rank/sources.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { foldTree } from "./tree.ts";
 
-const OUTRANKED: Partial<Record<FileRole, string>> = { test: "test", example: "example", doc: "documentation" };
+const SKIP_REASON_BY_ROLE: Partial<Record<FileRole, string>> = {
+  test: "test",
+  example: "example",
+  doc: "documentation",
+};
 
-function isTooLarge({ size }: CodeFile, limits: Limits): boolean {
+function isTooLarge({ size }: CodeFile, limits: SnapshotLimits): boolean {
   return limits.largeFiles === "skip" && size > Math.min(limits.maxFileBytes, limits.maxTotalBytes);
 }
 
-function reasonFor(file: CodeFile, survey: Scan | undefined, limits: Limits, wasChosen: boolean): string {
+function skipReason(file: CodeFile, scan: Scan | undefined, limits: SnapshotLimits, wasChosen: boolean): string {
   if (file.excluded !== undefined) return file.excluded;
-  if (survey?.unreadable !== undefined) return survey.unreadable;
+  if (scan?.unreadable !== undefined) return scan.unreadable;
   if (file.size === 0) return "empty";
   if (isTooLarge(file, limits)) return "too large";
   if (wasChosen) return "no room left";
-  return OUTRANKED[file.role] ?? "ranked below the files shown";
+  return SKIP_REASON_BY_ROLE[file.role] ?? "ranked below the files shown";
 }
 
 function bytesOf(files: readonly Fitted[]): number {
@@ -28,10 +32,10 @@ function bytesOf(files: readonly Fitted[]): number {
 /** What the model reads: the files that matter most, within the limits. `focus` narrows it to a deep page's files. */
 export async function buildSnapshot(
   codebase: Codebase,
-  limits: Limits,
+  limits: SnapshotLimits,
   focus: (path: string) => boolean = () => true,
 ): Promise<Snapshot> {
-  const { sources, surveys, usage } = await rankSources(codebase);
+  const { sources, scans, usage } = await rankSources(codebase);
   const inFocus = new Set<CodeFile>();
   await forEachPaced(codebase.files.values(), (file) => focus(file.path) && inFocus.add(file));
   const canShow = (file: CodeFile): boolean =>
@@ -50,8 +54,8 @@ export async function buildSnapshot(
   await forEachPaced(inFocus, (file) => {
     const { path } = file;
     if (shownPaths.has(path)) return;
-    const survey = surveys.get(path) ?? dropped.get(path);
-    skipped.push({ path, reason: reasonFor(file, survey, limits, dropped.has(path)) });
+    const scan = scans.get(path) ?? dropped.get(path);
+    skipped.push({ path, reason: skipReason(file, scan, limits, dropped.has(path)) });
   });
 
   const layout = [...codebase.files.values()].filter((file) => file.excluded === undefined);
@@ -62,7 +66,7 @@ export async function buildSnapshot(
     skipped,
     sourceBytes: {
       total: sources.reduce((sum, { file }) => sum + (inFocus.has(file) ? file.size : 0), 0),
-      shown: files.reduce((sum, { path, shownBytes }) => sum + (surveys.has(path) ? shownBytes : 0), 0),
+      shown: files.reduce((sum, { path, shownBytes }) => sum + (scans.has(path) ? shownBytes : 0), 0),
     },
   };
 }

@@ -2,17 +2,22 @@ import type { CodeFile, FileRole } from "../codebase.ts";
 import { forEachPaced } from "../pace.ts";
 import { comparePaths } from "../paths.ts";
 
-interface Folder {
+class Folder {
   /** With its trailing slash; empty for the root. */
-  path: string;
-  depth: number;
-  files: CodeFile[];
-  folders: Map<string, Folder>;
-  fileCount: number;
-  worth: number;
-  ownWorth: number;
-  isOpen: boolean;
-  listsFiles: boolean;
+  readonly path: string;
+  readonly depth: number;
+  readonly files: CodeFile[] = [];
+  folders = new Map<string, Folder>();
+  fileCount = 0;
+  worth = 0;
+  ownWorth = 0;
+  isOpen = false;
+  listsFiles = false;
+
+  constructor(path: string, depth: number) {
+    this.path = path;
+    this.depth = depth;
+  }
 }
 
 const WORTH: Record<FileRole, number> = {
@@ -29,24 +34,10 @@ const WORTH: Record<FileRole, number> = {
 /** Below this, an entry is not worth its tokens even when there is room. */
 const MIN_GAIN = 0.05;
 
-function createFolder(path: string, depth: number): Folder {
-  return {
-    path,
-    depth,
-    files: [],
-    folders: new Map(),
-    fileCount: 0,
-    worth: 0,
-    ownWorth: 0,
-    isOpen: false,
-    listsFiles: false,
-  };
-}
-
 function place(root: Folder, file: CodeFile, worth: number): void {
   let folder = root;
   for (const name of file.path.split("/").slice(0, -1)) {
-    const inner = folder.folders.get(name) ?? createFolder(`${folder.path}${name}/`, folder.depth + 1);
+    const inner = folder.folders.get(name) ?? new Folder(`${folder.path}${name}/`, folder.depth + 1);
     folder.folders.set(name, inner);
     folder = inner;
     folder.fileCount += 1;
@@ -56,33 +47,34 @@ function place(root: Folder, file: CodeFile, worth: number): void {
   folder.ownWorth += worth;
 }
 
-interface Move {
+/** A way to show more of a folded folder. Applying it gives the further expansions that it makes possible. */
+interface Expansion {
   /** The entries it adds. */
   cost: number;
   gain: number;
-  make(): Move[];
+  apply(): Expansion[];
 }
 
-function listFiles(folder: Folder): Move {
+function listFiles(folder: Folder): Expansion {
   const cost = folder.files.length - 1;
-  const make = (): Move[] => {
+  const apply = (): Expansion[] => {
     folder.listsFiles = true;
     return [];
   };
-  return { cost, make, gain: folder.depth === 0 ? Infinity : folder.ownWorth / (cost + 1) / (1 + folder.depth / 4) };
+  return { cost, apply, gain: folder.depth === 0 ? Infinity : folder.ownWorth / (cost + 1) / (1 + folder.depth / 4) };
 }
 
-/** Shows its subfolders, and one entry for its own files. Folders tell more of the layout than files do. */
-function open(folder: Folder): Move {
+/** Shows its subfolders, and one entry for its own files. Folders gain more than files, since they show more of the layout. */
+function open(folder: Folder): Expansion {
   const cost = folder.folders.size + Math.min(1, folder.files.length) - 1;
-  const make = (): Move[] => {
+  const apply = (): Expansion[] => {
     folder.isOpen = true;
-    return movesInside(folder);
+    return expansionsInside(folder);
   };
-  return { cost, make, gain: (folder.worth + (folder.depth === 1 ? 10 : 0)) / (cost + 0.5) };
+  return { cost, apply, gain: (folder.worth + (folder.depth === 1 ? 10 : 0)) / (cost + 0.5) };
 }
 
-function movesInside(folder: Folder): Move[] {
+function expansionsInside(folder: Folder): Expansion[] {
   return [...(folder.files.length > 0 ? [listFiles(folder)] : []), ...[...folder.folders.values()].map(open)];
 }
 
@@ -100,12 +92,12 @@ function entriesOf(folder: Folder): string[] {
   ];
 }
 
-/** When even the root's folders are too many, the least of them share one entry. */
+/** When even the root's folders are too many, the least important share one entry. */
 function foldWidest(root: Folder, maxEntries: number): void {
   if (root.folders.size < maxEntries) return;
   const byWorth = [...root.folders].sort(([, left], [, right]) => right.worth - left.worth);
   const folded = byWorth.splice(maxEntries - 2).map(([, folder]) => folder);
-  const rest = createFolder(`… ${folded.length} more folders`, 1);
+  const rest = new Folder(`… ${folded.length} more folders`, 1);
   rest.fileCount = folded.reduce((sum, folder) => sum + folder.fileCount, 0);
   root.folders = new Map([...byWorth, ["/", rest]]);
 }
@@ -117,20 +109,20 @@ export async function foldTree(
   isInFocus: (path: string) => boolean,
 ): Promise<string[]> {
   if (files.length <= maxEntries) return files.map((file) => file.path).sort(comparePaths);
-  const root = createFolder("", 0);
+  const root = new Folder("", 0);
   await forEachPaced(files, (file) => place(root, file, WORTH[file.role] * (isInFocus(file.path) ? 1 : 0.001)));
   foldWidest(root, maxEntries);
 
   const opening = open(root);
   let left = maxEntries - 1 - opening.cost;
-  let moves = opening.make();
-  while (moves.length > 0) {
-    moves = moves
+  let expansions = opening.apply();
+  while (expansions.length > 0) {
+    expansions = expansions
       .filter(({ cost, gain }) => cost >= 0 && cost <= left && gain >= MIN_GAIN)
       .sort((one, other) => other.gain - one.gain);
-    const best = moves.shift();
+    const best = expansions.shift();
     left -= best?.cost ?? 0;
-    moves.push(...(best?.make() ?? []));
+    expansions.push(...(best?.apply() ?? []));
   }
   return entriesOf(root).sort(comparePaths);
 }

@@ -25,7 +25,7 @@ async function acquire({ gitDir, signal }: CacheFolder): Promise<() => Promise<v
     signal?.throwIfAborted();
     try {
       await mkdir(dirname(gitDir), { recursive: true, mode: 0o700 });
-      // Losing the lock, as when the folder is evicted, at worst damages a cache that heals.
+      // Losing the lock, as when the folder is evicted, at worst damages the cache, which `Mirror` then rebuilds.
       return await lock(gitDir, { realpath: false, stale: STALE_LOCK_MILLISECONDS, onCompromised: () => {} });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== "ELOCKED") throw cannotWrite(gitDir, error);
@@ -35,23 +35,19 @@ async function acquire({ gitDir, signal }: CacheFolder): Promise<() => Promise<v
 }
 
 /** One writer at a time, across processes. The lock of a killed process expires. */
-export async function whileLocked<Result>(cache: CacheFolder, work: () => Promise<Result>): Promise<Result> {
+export async function withLock<Result>(cache: CacheFolder, work: () => Promise<Result>): Promise<Result> {
   const release = await acquire(cache);
-  try {
-    return await work();
-  } finally {
-    await release().catch(() => {});
-  }
+  return work().finally(() => release().catch(() => {}));
 }
 
-export async function startAfresh({ gitDir, signal }: CacheFolder, sampleId: string): Promise<void> {
+export async function resetCache({ gitDir, signal }: CacheFolder, sampleId: string): Promise<void> {
   await rm(gitDir, { recursive: true, force: true, maxRetries: 3 });
   const format = sampleId.length === 64 ? "sha256" : "sha1";
   await runGit({ signal }, ["init", "--quiet", "--bare", "--template=", `--object-format=${format}`, "--", gitDir]);
 }
 
 /** Whether git can walk the history of all that was fetched, and of `commit` if one is given. */
-export async function isSound(cache: CacheFolder, commit?: string): Promise<boolean> {
+export async function isIntact(cache: CacheFolder, commit?: string): Promise<boolean> {
   if (!existsSync(cache.gitDir)) return false;
   try {
     await runGit(cache, ["rev-list", "--quiet", "--all", ...(commit ? [`${commit}^{commit}`] : []), "--"]);
@@ -67,10 +63,10 @@ export function wasFetched({ gitDir }: CacheFolder, commit: string): boolean {
 }
 
 /** Clears what a killed fetch left behind, and says whether the cache is worth keeping. Call it under the lock. */
-export async function tidy(cache: CacheFolder): Promise<boolean> {
+export async function cleanUp(cache: CacheFolder): Promise<boolean> {
   const names = await readdir(cache.gitDir, { recursive: true }).catch((): string[] => []);
   const leftovers = names.filter((name) => /\.(lock|keep)$|tmp_\w+$/.test(name));
   await Promise.all(leftovers.map((name) => rm(join(cache.gitDir, name), { force: true, recursive: true })));
   const packs = names.filter((name) => name.endsWith(".pack")).length;
-  return packs > 0 && packs < MAX_PACKS && isSound(cache);
+  return packs > 0 && packs < MAX_PACKS && isIntact(cache);
 }

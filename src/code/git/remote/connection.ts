@@ -1,7 +1,6 @@
 import { devNull } from "node:os";
 import { WikiError } from "../../../errors.ts";
 import { MAX_BLOB_BYTES } from "../../classify/exclusions.ts";
-import { gitsWords } from "../failure.ts";
 import { isObjectId } from "../objects.ts";
 import { type GitContext, GitFailure, runGit } from "../process.ts";
 
@@ -36,7 +35,7 @@ async function credentialsFor({ cloneUrl, token }: Remote): Promise<[string, str
   ];
 }
 
-/** The remote is configured for one command only, so no later read of the cache can fetch behind our back. */
+/** The remote is configured for one command only, so a later read of the cache cannot start a fetch by itself. */
 async function connect(remote: Remote, gitDir: string): Promise<GitContext> {
   const config: [string, string][] = [
     ["remote.source.url", remote.cloneUrl],
@@ -52,7 +51,7 @@ async function connect(remote: Remote, gitDir: string): Promise<GitContext> {
 }
 
 export function explainFetchFailure(failure: GitFailure): WikiError {
-  const problem = `The repository could not be fetched: ${gitsWords(failure)}.`;
+  const problem = `The repository could not be fetched: ${failure.summary}.`;
   if (HAS_MOVED.test(failure.stderr)) {
     return new WikiError("source", { problem, advice: "It has moved: use its current address." });
   }

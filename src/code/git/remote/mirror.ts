@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { readFirstParents, readShallowCommits } from "../history.ts";
 import { findCommit } from "../objects.ts";
 import { GitFailure, runGit } from "../process.ts";
-import { type CacheFolder, isSound, startAfresh, tidy, wasFetched, whileLocked } from "./cache-folder.ts";
+import { type CacheFolder, cleanUp, isIntact, resetCache, wasFetched, withLock } from "./cache-folder.ts";
 import { explainFetchFailure, fetchCommits, type Remote } from "./connection.ts";
 
 const DEPTHS = [16, 128, 1000];
@@ -13,32 +13,30 @@ export class Mirror {
   readonly #cache: CacheFolder;
   /** What a rebuild must fetch again, since callers hold these ids. */
   readonly #inUse = new Set<string>();
-  readonly #connected = new Map<string, Promise<void>>();
+  readonly #historyFetches = new Map<string, Promise<void>>();
 
   constructor(remote: Remote, cache: CacheFolder) {
     this.#remote = remote;
     this.#cache = cache;
   }
 
-  /** False when neither the cache nor the remote has the commit. */
-  async obtain(commit: string): Promise<boolean> {
+  /** Fetches the commit if need be. False when neither the cache nor the remote has the commit. */
+  async ensureCommit(commit: string): Promise<boolean> {
     if (this.#inUse.has(commit)) return true;
-    const isFound = (await this.#holds(commit)) || (await this.#fetch([commit], 1));
+    const isFound = (await isIntact(this.#cache, commit)) || (await this.#fetch([commit], 1));
     if (isFound) this.#inUse.add(commit);
     return isFound;
   }
 
   /** Fetches the history between two commits, as far as the bound allows. */
-  async connect(left: string, right: string): Promise<void> {
+  async fetchHistoryBetween(left: string, right: string): Promise<void> {
     const key = [left, right].sort().join();
-    const connecting = this.#connected.get(key) ?? this.#deepenBetween(left, right);
-    this.#connected.set(key, connecting);
-    try {
-      await connecting;
-    } catch (error) {
-      this.#connected.delete(key);
+    const fetching = this.#historyFetches.get(key) ?? this.#deepenBetween(left, right);
+    this.#historyFetches.set(key, fetching);
+    await fetching.catch((error: unknown) => {
+      this.#historyFetches.delete(key);
       throw error;
-    }
+    });
   }
 
   async firstParents(commit: string, count: number): Promise<string[]> {
@@ -59,13 +57,13 @@ export class Mirror {
     return undefined;
   }
 
-  /** Runs a read. If git fails, it repairs the cache and runs it again: gently first, since others may be reading too. */
+  /** Retries a failed read after fetching what is missing, and only then after a rebuild, which disturbs other readers. */
   async read<Result>(work: () => Promise<Result>): Promise<Result> {
     const repairs = [(): Promise<void> => this.#restore(), (): Promise<void> => this.#rebuild()];
     let repair: (() => Promise<void>) | undefined;
     for (;;) {
       try {
-        if (repair) await whileLocked(this.#cache, repair);
+        if (repair) await withLock(this.#cache, repair);
         return await work();
       } catch (error) {
         if (!(error instanceof GitFailure)) throw error;
@@ -75,32 +73,29 @@ export class Mirror {
     }
   }
 
-  #holds(commit: string): Promise<boolean> {
-    return isSound(this.#cache, commit);
-  }
-
   /** Fetches again what another process's rebuild has dropped. */
   async #restore(): Promise<void> {
-    this.#connected.clear();
+    this.#historyFetches.clear();
     for (const commit of this.#inUse) {
-      // Left to a rebuild, each reader of an evicted folder would wipe what the one before had just fetched.
-      if (!existsSync(this.#cache.gitDir)) await startAfresh(this.#cache, commit);
-      if (!(await this.#holds(commit))) await fetchCommits(this.#remote, this.#cache.gitDir, [commit], 1);
+      // Recreate an evicted folder here. If each reader rebuilt it, each would delete what the last had fetched.
+      if (!existsSync(this.#cache.gitDir)) await resetCache(this.#cache, commit);
+      if (!(await isIntact(this.#cache, commit))) await fetchCommits(this.#remote, this.#cache.gitDir, [commit], 1);
     }
   }
 
   async #rebuild(sampleId = [...this.#inUse][0] ?? ""): Promise<void> {
-    await startAfresh(this.#cache, sampleId);
+    await resetCache(this.#cache, sampleId);
     await this.#restore();
   }
 
   #fetch(commits: [string, ...string[]], depth: number): Promise<boolean> {
     const fetch = (): Promise<boolean> => fetchCommits(this.#remote, this.#cache.gitDir, commits, depth);
-    return whileLocked(this.#cache, async () => {
+    return withLock(this.#cache, async () => {
       try {
         // Another process may have fetched it while we waited, and fetching again would cut its history off.
-        if (depth === 1 && wasFetched(this.#cache, commits[0]) && (await this.#holds(commits[0]))) return true;
-        if (await tidy(this.#cache)) return await fetch();
+        if (depth === 1 && wasFetched(this.#cache, commits[0]) && (await isIntact(this.#cache, commits[0])))
+          return true;
+        if (await cleanUp(this.#cache)) return await fetch();
       } catch (error) {
         if (!(error instanceof GitFailure)) throw error;
       }

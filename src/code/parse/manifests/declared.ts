@@ -3,7 +3,7 @@ import { parse as parseToml } from "smol-toml";
 import type { Manifest } from "../../codebase.ts";
 
 /** What one manifest says. Entry points are guesses relative to its folder, kept only if such a file exists. */
-export type Declared = Partial<Pick<Manifest, "name" | "description" | "entryPoints" | "commands">>;
+export type ManifestFields = Partial<Pick<Manifest, "name" | "description" | "entryPoints" | "commands">>;
 
 // Manifests are read leniently: a field of the wrong type, or a broken file, is simply absent.
 
@@ -34,7 +34,7 @@ export function valueAt(data: unknown, ...keys: string[]): unknown {
   return keys.reduce(step, data);
 }
 
-export function textAt(data: unknown, ...keys: string[]): string | undefined {
+export function stringAt(data: unknown, ...keys: string[]): string | undefined {
   const value = valueAt(data, ...keys);
   return typeof value === "string" && value.trim() !== "" ? value.trim() : undefined;
 }

@@ -1,7 +1,8 @@
 import { clip } from "../../../text.ts";
 import type { LineRange } from "../../codebase.ts";
+import { isLineComment, type Syntax } from "../syntax.ts";
 
-export interface Comment {
+interface Comment {
   text: string;
   lines: LineRange;
 }
@@ -9,7 +10,6 @@ export interface Comment {
 const MAX_COMMENT_CHARACTERS = 600;
 const MAX_COMMENT_LINES = 400;
 
-const LINE_COMMENT = /^\s*(\/\/|#+(\s|$)|--(\s|$)|;|%)/;
 const ATTRIBUTE = /^\s*(@(?!doc\b)\w|#\[|\[[A-Z].*\]$)/;
 const DOCSTRING = /^\s*(?:[ru]?|@(?:module)?doc (?:~S)?)("""|''')/;
 const LICENCE = /copyright|\blicen[cs]ed?\b|SPDX-|all rights reserved|permission is hereby/i;
@@ -42,26 +42,27 @@ function seek(
 }
 
 /** The comment or docstring that starts on `line`. */
-function commentFrom(lines: readonly string[], line: number): Comment | undefined {
+function commentFrom(lines: readonly string[], line: number, syntax: Syntax): Comment | undefined {
   const first = lines[line - 1] ?? "";
   const quotes = DOCSTRING.exec(first)?.[1];
   let end: number | undefined;
   if (quotes) end = first.split(quotes).length > 2 ? line : seek(lines, line + 1, 1, (text) => text.includes(quotes));
   else if (first.trimStart().startsWith("/*")) end = seek(lines, line, 1, (text) => text.includes("*/"));
-  else if (LINE_COMMENT.test(first)) end = (seek(lines, line, 1, (text) => !LINE_COMMENT.test(text)) ?? line + 1) - 1;
+  else if (isLineComment(first, syntax))
+    end = (seek(lines, line, 1, (text) => !isLineComment(text, syntax)) ?? line + 1) - 1;
   return end === undefined ? undefined : commentAt(lines, line, end);
 }
 
-export function docstringAfter(lines: readonly string[], line: number): Comment | undefined {
-  return DOCSTRING.test(lines[line] ?? "") ? commentFrom(lines, line + 1) : undefined;
+export function docstringAfter(lines: readonly string[], line: number, syntax: Syntax): Comment | undefined {
+  return DOCSTRING.test(lines[line] ?? "") ? commentFrom(lines, line + 1, syntax) : undefined;
 }
 
 /** The comment that ends just above `line`, attributes and decorators aside. */
-export function commentAbove(lines: readonly string[], line: number): Comment | undefined {
+export function commentAbove(lines: readonly string[], line: number, syntax: Syntax): Comment | undefined {
   const end = seek(lines, line - 1, -1, (text) => !ATTRIBUTE.test(text)) ?? 0;
   const last = (lines[end - 1] ?? "").trim();
-  if (LINE_COMMENT.test(last)) {
-    const before = seek(lines, end, -1, (text) => !LINE_COMMENT.test(text));
+  if (isLineComment(last, syntax)) {
+    const before = seek(lines, end, -1, (text) => !isLineComment(text, syntax));
     return before === undefined ? undefined : commentAt(lines, before + 1, end);
   }
   let start: number | undefined;
@@ -72,10 +73,10 @@ export function commentAbove(lines: readonly string[], line: number): Comment | 
 }
 
 /** The file's opening comment, past its licence and tool directives. */
-export function headerOf(lines: readonly string[]): Comment | undefined {
+export function headerOf(lines: readonly string[], syntax: Syntax): Comment | undefined {
   for (let line = 1; line <= Math.min(lines.length, MAX_COMMENT_LINES); line++) {
     if (PREAMBLE.test(lines[line - 1] ?? "")) continue;
-    const comment = commentFrom(lines, line);
+    const comment = commentFrom(lines, line, syntax);
     if (!comment) return undefined;
     if (/\p{L}/u.test(comment.text) && !LICENCE.test(comment.text) && !DIRECTIVE.test(comment.text)) return comment;
     line = comment.lines.end;

@@ -1,5 +1,5 @@
 import { indentOf } from "../../../text.ts";
-import { CONTAINERS, type Declaration, tidySignature } from "./walk.ts";
+import { CONTAINERS, type Declaration, normaliseSignature } from "./walk.ts";
 
 const KIND_BY_KEYWORD: Record<string, string> = {
   object: "class",
@@ -21,7 +21,7 @@ const KEYWORD_FORM =
   /^\s*\(?(?:(?:public|private|protected|internal|open|override|abstract|sealed|final|static|data|case|enum|inline|value|suspend|operator|infix|annotation|actual|expect|async|export|default|pub|local|implicit|inner|@\w+) ){0,6}(?<keyword>class|interface|object|struct|enum|trait|record|contract|module|defmodule|defprotocol|protocol|service|message|model|type|typealias|newtype|data|fun(?! interface)|func|function|fn|defp?|defn-?|defmacrop?|defun|sub|proc|procedure|subroutine|rpc|fun interface) +(?:<[^>]{0,80}> )?(?<name>[A-Za-z_][\w.:?!-]*)/;
 
 /** Forms that the keyword pattern does not know, by language. */
-const OWN_FORMS: Record<string, RegExp> = {
+const LANGUAGE_FORMS: Record<string, RegExp> = {
   SQL: /^\s*create\s+(?:(?:or replace|unique|materialized|temp\w*) +)*(?<keyword>table|view|index|function|procedure|trigger|type|schema|sequence)\s+(?:if not exists +)?(?<name>[\w."`[\]]+)/i,
   HCL: /^(?<keyword>resource|data|module|variable|output|provider) +(?<name>"[^"]+"(?: +"[^"]+")?)/,
   Shell: /^\s*(?:function +(?=[\w:.-]+)|(?=[\w:.-]+ ?\(\)))(?<name>[\w:.-]+)/,
@@ -59,7 +59,7 @@ function endOfBlock(lines: readonly string[], start: number): number {
 
 /** Definitions by keyword and indentation, for a language without a grammar or a file its grammar cannot parse. */
 export function guessDeclarations(lines: readonly string[], language: string | undefined): Declaration[] {
-  const own = OWN_FORMS[language ?? ""];
+  const own = LANGUAGE_FORMS[language ?? ""];
   const forms = own ? [own] : [KEYWORD_FORM, BRACE_FORM];
   const declarations: Declaration[] = [];
   let open: Declaration[] = [];
@@ -81,7 +81,7 @@ export function guessDeclarations(lines: readonly string[], language: string | u
       parent: container?.name,
       lines: { start, end: endOfBlock(lines, start) },
       head: { start, end: start },
-      signature: tidySignature(text.replace(/(?<=\)) ?\{.*| do$|, do:.*|(?<=\)(?::[^=]{1,80})?) = .*/, "")),
+      signature: normaliseSignature(text.replace(/(?<=\)) ?\{.*| do$|, do:.*|(?<=\)(?::[^=]{1,80})?) = .*/, "")),
       isPublic: !/^\s*(private|protected|internal|local|defp|defmacrop)\b/.test(text) && !name.startsWith("_"),
     };
     declarations.push(declaration);

@@ -1,7 +1,7 @@
 import type { Node } from "web-tree-sitter";
 
-/** A definition's place, as far as its visibility depends on it. */
-export interface Site {
+/** What decides whether a definition is public. */
+export interface DefinitionContext {
   node: Node;
   name: string;
   /** What is written before its name: `export async function`, `private static`. */
@@ -12,7 +12,7 @@ export interface Site {
 }
 
 /** What a node defines. All but `kind` have defaults that fit most grammars. */
-export interface Found {
+export interface DefinitionMatch {
   kind: string;
   name?: Node | null | undefined;
   /** Where the signature ends. */
@@ -24,11 +24,11 @@ export interface Found {
 export interface Grammar {
   /** As in `tree-sitter-<name>.wasm`. */
   name: string;
-  /** By node type: the kind it defines, or a closer look. `isTop` means outside any block or expression. */
-  definitions: Record<string, string | ((node: Node, isTop: boolean) => Found | undefined)>;
+  /** By node type: the kind it defines, or a function that inspects the node. `isTop` means outside any block or expression. */
+  definitions: Record<string, string | ((node: Node, isTop: boolean) => DefinitionMatch | undefined)>;
   /** Nodes that belong to the definition inside them, such as `export`. */
   wrappers?: string[];
-  isPublic(site: Site): boolean;
+  isPublic(context: DefinitionContext): boolean;
   /** Recognises a label that sets the visibility of what follows. */
   sectionOf?(node: Node): string | undefined;
   /** Names that are made public by a statement elsewhere in the file. */

@@ -1,4 +1,4 @@
-import { clip } from "../../../text.ts";
+import { clip, closesFence, openingFence } from "../../../text.ts";
 
 export interface Heading {
   title: string;
@@ -8,17 +8,21 @@ export interface Heading {
   end: number;
 }
 
-const FENCE = /^\s*(```|~~~)/;
 const UNDERLINE = /^([=~^*-])\1{2,}\s*$/;
 
 /** Markdown, reStructuredText and AsciiDoc headings, found by line, since only their places matter. */
 export function findHeadings(lines: readonly string[]): Heading[] {
   const headings: Heading[] = [];
-  let isInFence = false;
+  let fence: { marks: string } | undefined;
   for (const [index, text] of lines.entries()) {
+    if (fence) {
+      if (closesFence(text, fence.marks)) fence = undefined;
+      continue;
+    }
+    // In reStructuredText, a row of tildes or backticks below a title underlines it.
     const isUnderline = UNDERLINE.test(text) && headings.at(-1)?.line === index;
-    if (FENCE.test(text) && !isUnderline) isInFence = !isInFence;
-    if (isInFence) continue;
+    const isBacktickUnderline = /^`{4,}$/.test(text) && text.length === lines[index - 1]?.length;
+    if (!isUnderline && !isBacktickUnderline) fence = openingFence(text);
     const marked = /^(#{1,6}|={1,6}) +(\S.*)/.exec(text);
     const next = lines[index + 1] ?? "";
     const isUnderlined = /^\w/.test(text) && UNDERLINE.test(next) && next.length >= Math.min(text.length, 4);

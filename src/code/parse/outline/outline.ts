@@ -1,13 +1,10 @@
-import type { Node } from "web-tree-sitter";
 import { splitLines } from "../../../text.ts";
 import type { CodeFile, Definition, Outline } from "../../codebase.ts";
-import { findImports } from "../scan/import-statements.ts";
-import { maskText } from "../scan/mask.ts";
+import { type Syntax, syntaxOf } from "../syntax.ts";
 import { commentAbove, docstringAfter, headerOf } from "./comments.ts";
-import { guessDeclarations } from "./fallback.ts";
-import type { Grammar } from "./grammar.ts";
 import { findHeadings } from "./headings.ts";
-import { type Declaration, findDeclarations } from "./walk.ts";
+import { parseDeclarations } from "./parser.ts";
+import type { Declaration } from "./walk.ts";
 
 const MAX_DEFINITIONS = 5000;
 const PROSE = new Set(["Markdown", "reStructuredText", "AsciiDoc", "Text"]);
@@ -17,44 +14,32 @@ function outlineOfProse(lines: readonly string[]): Outline {
     ({ title, line, end }): Definition => ({
       name: title,
       kind: "heading",
-      parent: undefined,
       lines: { start: line, end },
       head: { start: line, end: line },
       signature: title,
-      doc: undefined,
-      docLines: undefined,
       isPublic: false,
     }),
   );
-  return { header: undefined, headerLines: undefined, definitions: definitions.slice(0, MAX_DEFINITIONS), imports: [] };
+  return { definitions: definitions.slice(0, MAX_DEFINITIONS) };
 }
 
-function documented(declaration: Declaration, lines: readonly string[]): Definition {
+function withDoc(declaration: Declaration, lines: readonly string[], syntax: Syntax): Definition {
   const isBlock = declaration.lines.end > declaration.head.end;
   const docstring =
-    isBlock && lines[declaration.head.end - 1]?.includes(":") && docstringAfter(lines, declaration.head.end);
-  const comment = docstring || commentAbove(lines, declaration.lines.start);
+    isBlock && lines[declaration.head.end - 1]?.includes(":") && docstringAfter(lines, declaration.head.end, syntax);
+  const comment = docstring || commentAbove(lines, declaration.lines.start, syntax);
   return { ...declaration, doc: comment?.text || undefined, docLines: comment?.text ? comment.lines : undefined };
 }
 
-export function buildOutline(
-  text: string,
-  file: CodeFile,
-  parsed: { root: Node; grammar: Grammar } | undefined,
-): Outline {
+export async function outlineText(text: string, file: CodeFile): Promise<Outline> {
   const lines = splitLines(text);
   if (PROSE.has(file.language ?? "")) return outlineOfProse(lines);
 
-  const found = parsed ? findDeclarations(parsed.root, text, parsed.grammar) : [];
-  const isUnparsed = !parsed || (found.length === 0 && parsed.root.hasError);
-  const declarations = isUnparsed ? guessDeclarations(lines, file.language) : found;
-  const definitions = declarations.slice(0, MAX_DEFINITIONS).map((declaration) => documented(declaration, lines));
-  const opening = headerOf(lines);
+  const syntax = syntaxOf(file.path);
+  const declarations = (await parseDeclarations(text, file)).slice(0, MAX_DEFINITIONS);
+  const definitions = declarations.map((declaration) => withDoc(declaration, lines, syntax));
+  const opening = headerOf(lines, syntax);
+  // A comment directly above the first definition documents that definition, not the file.
   const header = opening?.lines.end === definitions[0]?.docLines?.end ? undefined : opening;
-  return {
-    header: header?.text,
-    headerLines: header?.lines,
-    definitions,
-    imports: findImports(maskText(text, file.language).code, text, file.language),
-  };
+  return { header: header?.text, headerLines: header?.lines, definitions };
 }

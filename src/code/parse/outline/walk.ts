@@ -1,7 +1,7 @@
 import type { Node } from "web-tree-sitter";
 import { clip, onOneLine } from "../../../text.ts";
 import type { Definition } from "../../codebase.ts";
-import { type Found, field, type Grammar, type Site } from "./grammar.ts";
+import { type DefinitionContext, type DefinitionMatch, field, type Grammar } from "./grammar.ts";
 
 export type Declaration = Omit<Definition, "doc" | "docLines">;
 
@@ -12,11 +12,11 @@ const MAX_NESTING = 12;
 
 /** The kinds whose members are listed. Function bodies are never entered, which keeps the walk cheap. */
 export const CONTAINERS = new Set("class struct interface trait enum module namespace impl extension actor".split(" "));
-/** They give their members a parent, but define nothing themselves. */
+/** Kinds that are their members' `parent`, but are not listed as definitions themselves. */
 const UNLISTED = new Set(["impl", "extension"]);
 
 interface Scope {
-  container: (Site["container"] & { name: string }) | undefined;
+  container: (DefinitionContext["container"] & { name: string }) | undefined;
   /** Nodes since the container, wrappers aside. */
   depth: number;
   nesting: number;
@@ -27,8 +27,8 @@ function lastLineOf(node: Node): number {
   return column === 0 && row > node.startPosition.row ? row : row + 1;
 }
 
-/** The same whichever way a formatter wraps it. */
-export function tidySignature(text: string): string {
+/** On one line and without comments, so that it is the same however a formatter wraps it. */
+export function normaliseSignature(text: string): string {
   const oneLine = onOneLine(text.slice(0, 8 * MAX_SIGNATURE_CHARACTERS).replace(/(^|\s)(\/\/|#) [^\n]*/g, " "));
   const unwrapped = oneLine.replace(/([([<]) /g, "$1").replace(/,? ([)\]])/g, "$1");
   return clip(unwrapped.replace(/ ?(=>|[{:=;])$/, ""), MAX_SIGNATURE_CHARACTERS);
@@ -39,12 +39,18 @@ export function findDeclarations(root: Node, text: string, grammar: Grammar): De
   const declarations: Declaration[] = [];
   const exported = grammar.exportedNames?.(text);
 
-  function examine(node: Node, scope: Scope): Found | undefined {
+  function matchNode(node: Node, scope: Scope): DefinitionMatch | undefined {
     const rule = Object.hasOwn(grammar.definitions, node.type) ? grammar.definitions[node.type] : undefined;
     return typeof rule === "string" ? { kind: rule } : rule?.(node, scope.depth <= (scope.container ? 1 : 0));
   }
 
-  function declare(node: Node, outer: Node, found: Found, scope: Scope, section?: string): Declaration | undefined {
+  function declare(
+    node: Node,
+    outer: Node,
+    found: DefinitionMatch,
+    scope: Scope,
+    section?: string,
+  ): Declaration | undefined {
     const nameNode = found.name ?? field(node, "name");
     if (!nameNode || nameNode.text === "") return undefined;
     const name = clip(onOneLine(nameNode.text).replace(/^['"]|['"]$/g, ""), 200);
@@ -62,14 +68,14 @@ export function findDeclarations(root: Node, text: string, grammar: Grammar): De
       parent,
       lines: { start, end: lastLineOf(outer) },
       head: { start: Math.min(nameNode.startPosition.row + 1, headEnd), end: headEnd },
-      signature: tidySignature(headText),
+      signature: normaliseSignature(headText),
       isPublic:
         grammar.isPublic({ node, name, modifiers, container, section }) || (!container && !!exported?.has(name)),
     };
   }
 
   function visit(node: Node, outer: Node, scope: Scope, section: string | undefined): void {
-    const found = examine(node, scope);
+    const found = matchNode(node, scope);
     if (found?.kind === "tests") return;
     const declaration = found && declare(node, outer, found, scope, section);
     if (!declaration) {

@@ -1,4 +1,4 @@
-/** `code` is `text` masked: statements are found in the one, and quoted names read from the other. */
+/** `code` is `text` masked: statements are found in `code`, and their quoted names are read from `text`. */
 type Finder = (code: string, text: string) => string[];
 
 function captured(pattern: RegExp): Finder {

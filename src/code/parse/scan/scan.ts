@@ -1,4 +1,5 @@
 import type { CodeFile, Scan } from "../../codebase.ts";
+import { syntaxOf } from "../syntax.ts";
 import { findImports } from "./import-statements.ts";
 import { maskText } from "./mask.ts";
 import { nameIdsIn } from "./names.ts";
@@ -10,8 +11,6 @@ const DEFINITION =
 const C_DEFINITION =
   /^(?:(?:typedef )?(?:class|struct|enum) (\w+)[^;\n(]{0,80}$|(?:\w[\w *&:<>]{0,80}?[ *&:])?(\w+)\([^;\n]{0,200}$)/gm;
 const NAMESPACE = /^[ \t]*(?:package|namespace|defmodule) +([\w.\\]+)/m;
-
-const NOTHING: Scan = { codeBytes: 0, commentBytes: 0, imports: [], defines: [], uses: [] };
 
 function definedNames(code: string, language: string | undefined): string[] {
   const pattern = language === "C" || language === "C++" ? C_DEFINITION : DEFINITION;
@@ -26,12 +25,12 @@ function withoutInlineTests(text: string, language: string | undefined): string 
 }
 
 /** Many times faster than parsing, so every file gets it and only the chosen few are parsed. */
-export function surveyText(whole: string, { role, language }: CodeFile): Scan {
-  const isOnlyMentions = role === "test" || role === "example" || role === "doc" || role === "readme";
-  if (isOnlyMentions) return { ...NOTHING, uses: nameIdsIn(whole) };
+export function scanText(whole: string, { path, role, language }: CodeFile): Scan {
+  const onlyUsesNames = role === "test" || role === "example" || role === "doc" || role === "readme";
+  if (onlyUsesNames) return { codeBytes: 0, commentBytes: 0, imports: [], defines: [], uses: nameIdsIn(whole) };
 
   const text = withoutInlineTests(whole, language);
-  const { code, maskedCharacters, commentCharacters } = maskText(text, language);
+  const { code, maskedCharacters, commentCharacters } = maskText(text, syntaxOf(path));
   return {
     codeBytes: text.length - maskedCharacters,
     commentBytes: commentCharacters,

@@ -1,7 +1,8 @@
 import { indentOf } from "../../../text.ts";
 import type { Definition } from "../../codebase.ts";
+import { looksLikeComment } from "../../parse/syntax.ts";
 import type { Excerpt } from "./excerpt.ts";
-import { isComment, isPunctuation, linesIn } from "./lines.ts";
+import { isPunctuation, linesIn } from "./lines.ts";
 
 const MAX_BODY_LINES = 1200;
 const MAX_EXAMINED_CHARACTERS = 300;
@@ -27,7 +28,7 @@ export class Body {
     this.definition = definition;
     this.#excerpt = excerpt;
     this.#isOwn = isOwn;
-    this.statements = lines.filter((line) => excerpt.textOf(line) !== "" && !isComment(excerpt.textOf(line)));
+    this.statements = lines.filter((line) => excerpt.textOf(line) !== "" && !looksLikeComment(excerpt.textOf(line)));
   }
 
   /** The project's own functions and types that it uses. */

@@ -1,8 +1,9 @@
 import type { Definition, LineRange, Outline } from "../../codebase.ts";
+import { looksLikeComment } from "../../parse/syntax.ts";
 import type { NameUsage } from "../rank/usage.ts";
 import { Body } from "./body.ts";
 import { Excerpt } from "./excerpt.ts";
-import { isComment, linesIn } from "./lines.ts";
+import { linesIn } from "./lines.ts";
 import { indexNames } from "./name-index.ts";
 import { signatureOf } from "./signature.ts";
 import { rankBodies, rankNames, withBodies } from "./worth.ts";
@@ -37,7 +38,7 @@ function looseLines(lines: readonly string[], { definitions }: Outline): number[
   const preamble = lines.slice(0, definitions[0]?.lines.start ?? 0);
   isTaken.fill(1, 0, preamble.findLastIndex((line) => IMPORT.test(line)) + 2);
   const all = linesIn({ start: 1, end: lines.length });
-  return all.filter((line) => !isTaken[line] && !isComment(lines[line - 1] ?? ""));
+  return all.filter((line) => !isTaken[line] && !looksLikeComment(lines[line - 1] ?? ""));
 }
 
 /** A source file as its header, the bodies that tell most, its main signatures and docs, and an index of the rest. */

@@ -1,7 +1,8 @@
 import { clip, defuse, indentOf } from "../../../text.ts";
 import type { LineRange } from "../../codebase.ts";
+import { looksLikeComment } from "../../parse/syntax.ts";
 import { FILE_TAGS, GAP } from "../render.ts";
-import { isBlank, isComment, isPunctuation, linesIn } from "./lines.ts";
+import { isBlank, isPunctuation, linesIn } from "./lines.ts";
 
 const GAP_BYTES = Buffer.byteLength(`${GAP}\n`);
 const MAX_UNMARKED_LINES = 60;
@@ -114,7 +115,7 @@ export class Excerpt {
     for (let line = from + step; Math.abs(line - from) <= MAX_UNMARKED_LINES; line += step) {
       if (line < 1 || line > this.#lines.length || this.has(line) || alsoChosen?.has(line)) return line;
       const text = this.textOf(line);
-      if (!(this.#isCode ? isPunctuation(text) || isComment(text) : isBlank(text))) break;
+      if (!(this.#isCode ? isPunctuation(text) || looksLikeComment(text) : isBlank(text))) break;
     }
     return undefined;
   }

@@ -1,7 +1,7 @@
 import { splitLines } from "../../../text.ts";
 import type { Codebase, LineRange } from "../../codebase.ts";
 import { ownTurn } from "../../pace.ts";
-import { type Choice, type Limits, MIN_EXCERPT_BYTES } from "../rank/choose.ts";
+import { type Choice, MIN_EXCERPT_BYTES, type SnapshotLimits } from "../rank/choose.ts";
 import type { NameUsage } from "../rank/usage.ts";
 import { numberLines } from "../render.ts";
 import type { SnapshotFile } from "../snapshot.ts";
@@ -89,7 +89,7 @@ async function present(loaded: Loaded, room: number, codebase: Codebase, usage: 
 export async function fitFiles(
   choices: readonly Choice[],
   total: number,
-  { codebase, usage, limits }: { codebase: Codebase; usage: NameUsage; limits: Limits },
+  { codebase, usage, limits }: { codebase: Codebase; usage: NameUsage; limits: SnapshotLimits },
 ): Promise<Fitted[]> {
   const texts = await Promise.all(choices.map(({ file }) => codebase.read(file.path)));
   const loaded = choices.flatMap((choice, index) => {

@@ -10,10 +10,6 @@ export function isBlank(text: string): boolean {
   return !/\S/.test(text);
 }
 
-export function isComment(text: string): boolean {
-  return /^\s*(\/\/|\/\*|\*(\s|\/|$)|#(\s|$)|--\s)/.test(text);
-}
-
 /** Nothing but brackets, or `end`. */
 export function isPunctuation(text: string): boolean {
   return /^([\s()[\]{};,]*|\s*end)$/.test(text);

@@ -22,7 +22,7 @@ export function rankNames(definitions: readonly Definition[], usage: NameUsage):
     const { name, kind, isPublic, docLines } = definition;
     const documentation = docLines ? 0.4 * Math.log2(2 + docLines.end - docLines.start) : 0;
     const size = 0.2 * Math.log2(1 + lengthOf(definition));
-    const worth = usage.fame(name) + documentation + size + (TYPES.has(kind) ? 1 : 0);
+    const worth = usage.popularity(name) + documentation + size + (TYPES.has(kind) ? 1 : 0);
     return worth * (isPublic ? 1 : 0.5) * (VALUES.has(kind) ? 0.6 : 1);
   });
 }
@@ -56,7 +56,7 @@ export function rankBodies(bodies: readonly Body[], usage: NameUsage): Body[] {
 
   const ranked = bestFirst(bodies, (body) => {
     const { name, kind } = body.definition;
-    const standing = (1 + usage.fame(name)) ** 0.2;
+    const standing = (1 + usage.popularity(name)) ** 0.2;
     if (VALUES.has(kind) || TYPES.has(kind)) return standing * (TYPES.has(kind) ? 0.8 : 0.3);
     const callees = calleesOf.get(body) ?? [];
     const direct = callees.reduce((sum, callee) => sum + weightOf(callee), 0);

@@ -1,7 +1,6 @@
-import type { Codebase, CodeFile, Scan } from "../../codebase.ts";
+import type { Codebase, CodeFile, ImportGraph, Scan } from "../../codebase.ts";
 import { bestPaced, forEachPaced } from "../../pace.ts";
 import { depthOf, foldersAbove } from "../../paths.ts";
-import { centralityOf } from "./centrality.ts";
 import { NameUsage } from "./usage.ts";
 
 export interface Ranked {
@@ -13,20 +12,20 @@ export interface RankedSource extends Ranked {
   /** The folder of the nearest manifest. */
   packageFolder: string;
   codeBytes: number;
-  /** Set if a program starts here, or a manifest declares it as the way in. */
+  /** Set if a program starts here, or a manifest declares it as an entry point. */
   entry: "program" | "library" | undefined;
 }
 
 export interface Ranking {
   sources: RankedSource[];
-  surveys: ReadonlyMap<string, Scan>;
+  scans: ReadonlyMap<string, Scan>;
   usage: NameUsage;
 }
 
-/** A file earns a place in two ways: by how much of the work it does, and by how well known its names are. */
+/** A file's score has two parts: how much logic it holds, and how widely the names it defines are used. */
 interface Measured extends Omit<RankedSource, "score"> {
-  work: number;
-  renown: number;
+  logic: number;
+  popularity: number;
 }
 
 const PATH_RULES: [pattern: RegExp, factor: number][] = [
@@ -42,10 +41,31 @@ const PATH_RULES: [pattern: RegExp, factor: number][] = [
 ];
 const MAIN_FILE = /(^|\/)(main|__main__|Program|cli)\.\w+$/;
 const ENTRY_POINT_FACTOR = 1.5;
-const RENOWN_WEIGHT = 1.25;
+const POPULARITY_WEIGHT = 1.25;
 const DEPTH_FACTOR = 0.97;
-/** Both measures are scaled by the file at this rank, about where the places run out. */
-const YARDSTICK_RANK = 30;
+/** Both parts are divided by their value at this rank, which is about the last file that a snapshot shows. */
+const REFERENCE_RANK = 30;
+const PAGERANK_DAMPING = 0.85;
+const PAGERANK_ROUNDS = 12;
+
+/** PageRank over the imports, scaled so that a file nobody imports has about 0.15 and the average is at most 1. */
+async function centralityOf(graph: ImportGraph): Promise<(path: string) => number> {
+  const indexOf = new Map<string, number>();
+  await forEachPaced(graph.keys(), (path) => indexOf.set(path, indexOf.size));
+  const edges: number[][] = [];
+  await forEachPaced(graph.values(), (targets) => edges.push(targets.map((target) => indexOf.get(target) ?? 0)));
+
+  let ranks = new Float64Array(edges.length).fill(1);
+  for (let round = 0; round < PAGERANK_ROUNDS; round++) {
+    const next = new Float64Array(edges.length).fill(1 - PAGERANK_DAMPING);
+    await forEachPaced(edges.entries(), ([source, targets]) => {
+      const share = (PAGERANK_DAMPING * (ranks[source] ?? 0)) / targets.length;
+      for (const target of targets) next[target] = (next[target] ?? 0) + share;
+    });
+    ranks = next;
+  }
+  return (path) => ranks[indexOf.get(path) ?? -1] ?? 0;
+}
 
 function pathFactor({ file, packageFolder, entry }: Measured): number {
   // Java's package folders are not depth.
@@ -62,12 +82,12 @@ function entryKind(path: string, declared: ReadonlySet<string>): RankedSource["e
   return declared.has(path) ? "library" : undefined;
 }
 
-/** Logic, not bulk: a long table has many bytes but few distinct names. */
-function substanceOf({ codeBytes, uses }: Scan): number {
+/** Counts distinct names as well as bytes, so that a long table of data scores low. */
+function logicOf({ codeBytes, uses }: Scan): number {
   return (codeBytes * (uses.length + 1)) ** 0.6;
 }
 
-async function measure(codebase: Codebase, surveys: Ranking["surveys"], usage: NameUsage): Promise<Measured[]> {
+async function measure(codebase: Codebase, scans: Ranking["scans"], usage: NameUsage): Promise<Measured[]> {
   const [graph, manifests] = await Promise.all([codebase.imports(), codebase.manifests()]);
   const centrality = await centralityOf(graph);
   const entryPoints = new Set(manifests.flatMap((manifest) => manifest.entryPoints));
@@ -78,24 +98,24 @@ async function measure(codebase: Codebase, surveys: Ranking["surveys"], usage: N
   const startedByProgram = new Set(programs.flatMap((path) => graph.get(path) ?? []));
 
   const measured: Measured[] = [];
-  await forEachPaced(surveys, ([path, survey]) => {
+  await forEachPaced(scans, ([path, scan]) => {
     const file = codebase.files.get(path);
-    if (!file || survey.unreadable) return;
+    if (!file || scan.unreadable) return;
     const connections = (1 + centrality(path)) ** 0.15 * (1 + (graph.get(path)?.length ?? 0)) ** 0.4;
     measured.push({
       file,
       packageFolder: foldersAbove(path).find((folder) => packageFolders.has(folder)) ?? "",
-      codeBytes: survey.codeBytes,
+      codeBytes: scan.codeBytes,
       entry: entryKind(path, entryPoints),
-      work: substanceOf(survey) * connections * (startedByProgram.has(path) ? ENTRY_POINT_FACTOR : 1),
-      renown: Math.hypot(...survey.defines.map((name) => usage.fame(name))) * (1 + survey.commentBytes) ** 0.3,
+      logic: logicOf(scan) * connections * (startedByProgram.has(path) ? ENTRY_POINT_FACTOR : 1),
+      popularity: Math.hypot(...scan.defines.map((name) => usage.popularity(name))) * (1 + scan.commentBytes) ** 0.3,
     });
   });
   return measured;
 }
 
-async function yardstick(values: number[]): Promise<number> {
-  const count = Math.min(YARDSTICK_RANK, Math.ceil(values.length / 2));
+async function referenceValue(values: number[]): Promise<number> {
+  const count = Math.min(REFERENCE_RANK, Math.ceil(values.length / 2));
   const best = await bestPaced(
     values.map((score) => ({ score })),
     count,
@@ -105,18 +125,18 @@ async function yardstick(values: number[]): Promise<number> {
 
 async function rank(codebase: Codebase): Promise<Ranking> {
   const paths = [...codebase.files.values()].filter((file) => file.role === "source").map((file) => file.path);
-  const surveying = codebase.scan(paths);
-  const [surveys, usage] = await Promise.all([surveying, NameUsage.measure(codebase, surveying)]);
-  const measured = await measure(codebase, surveys, usage);
-  const usualWork = await yardstick(measured.map(({ work }) => work));
-  const usualRenown = await yardstick(measured.map(({ renown }) => renown));
+  const scanning = codebase.scan(paths);
+  const [scans, usage] = await Promise.all([scanning, NameUsage.measure(codebase, scanning)]);
+  const measured = await measure(codebase, scans, usage);
+  const referenceLogic = await referenceValue(measured.map(({ logic }) => logic));
+  const referencePopularity = await referenceValue(measured.map(({ popularity }) => popularity));
 
   const sources: RankedSource[] = [];
   await forEachPaced(measured, (source) => {
-    const merit = source.work / usualWork + RENOWN_WEIGHT * (source.renown / usualRenown);
-    sources.push({ ...source, score: merit * pathFactor(source) });
+    const base = source.logic / referenceLogic + POPULARITY_WEIGHT * (source.popularity / referencePopularity);
+    sources.push({ ...source, score: base * pathFactor(source) });
   });
-  return { sources, surveys, usage };
+  return { sources, scans, usage };
 }
 
 const rankings = new WeakMap<Codebase, Promise<Ranking>>();

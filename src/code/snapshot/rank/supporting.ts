@@ -4,14 +4,15 @@ import { bestPaced } from "../../pace.ts";
 import { depthOf, fileNameOf, folderOf } from "../../paths.ts";
 import type { Ranked } from "./sources.ts";
 
-/** A file with a place kept for it, and its share of the bytes when they are short. */
-export interface Reserved extends Ranked {
+/** A file that is shown whatever its score, and its share of the bytes when not everything fits. */
+interface Reserved {
+  file: CodeFile;
   share: number;
 }
 
-interface Seat {
+interface Slot {
   share: number;
-  /** Files that could take it. Earlier patterns are preferred, then shallower files. */
+  /** Which files can fill the slot. Earlier patterns are preferred, then shallower files. */
   fits(file: CodeFile, mainFolder: string): boolean;
   prefer: RegExp[];
 }
@@ -33,7 +34,7 @@ const RELEASE = /(release|publish|deploy)[^/]*\.ya?ml$/i;
 
 const matchesAny = (patterns: RegExp[], path: string): boolean => patterns.some((pattern) => pattern.test(path));
 
-const SEATS: Seat[] = [
+const SLOTS: Slot[] = [
   { share: 0.045, prefer: [/^[^/]+$/, /^(\.github|docs)\/[^/]+$/], fits: ({ role }) => role === "readme" },
   { share: 0.018, prefer: MANIFESTS, fits: ({ role, path }) => role === "manifest" && depthOf(path) === 0 },
   {
@@ -64,24 +65,22 @@ const SEATS: Seat[] = [
   },
 ];
 
-function preferenceFor({ path }: CodeFile, { prefer }: Seat): number {
+function preferenceFor({ path }: CodeFile, { prefer }: Slot): number {
   const index = prefer.findIndex((pattern) => pattern.test(path));
   return -(index < 0 ? prefer.length : index) * 100 - depthOf(path) - fileNameOf(path).length / 1000;
 }
 
 /** The README, the main manifests, a guide, and how it is built, tested and shipped. `mainFolder` is the largest package. */
 export async function reserveSupporting(files: readonly CodeFile[], mainFolder: string): Promise<Reserved[]> {
-  const candidates = files.filter(
-    ({ role, size }) => size > 0 && ["readme", "manifest", "doc", "build"].includes(role),
-  );
+  const candidates = files.filter(({ role }) => ["readme", "manifest", "doc", "build"].includes(role));
   const reserved: Reserved[] = [];
-  for (const seat of SEATS) {
-    const fitting = candidates.filter((file) => seat.fits(file, mainFolder));
+  for (const slot of SLOTS) {
+    const fitting = candidates.filter((file) => slot.fits(file, mainFolder));
     const [best] = await bestPaced(
-      fitting.map((file) => ({ file, score: preferenceFor(file, seat) })),
+      fitting.map((file) => ({ file, score: preferenceFor(file, slot) })),
       1,
     );
-    if (best) reserved.push({ file: best.file, score: 0, share: seat.share });
+    if (best) reserved.push({ file: best.file, share: slot.share });
   }
   return reserved;
 }
@@ -103,7 +102,7 @@ const BOILERPLATE =
 export function rankSpare(files: readonly CodeFile[], count: number): Promise<Ranked[]> {
   function* scored(): Generator<Ranked> {
     for (const file of files) {
-      if (file.role === "source" || file.size === 0 || (BOILERPLATE.test(file.path) && !file.isIncluded)) continue;
+      if (file.role === "source" || (BOILERPLATE.test(file.path) && !file.isIncluded)) continue;
       const isUnknown = file.language === undefined && ["other", "test", "example"].includes(file.role);
       if (isUnknown && !file.isIncluded && depthOf(file.path) > 1) continue;
       yield { file, score: (SPARE_WORTH[file.role] / (isUnknown ? 40 : 10)) * 0.85 ** depthOf(file.path) };

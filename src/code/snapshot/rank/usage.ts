@@ -1,31 +1,35 @@
+import { isChangeLog } from "../../classify/roles.ts";
 import type { Codebase, CodeFile, FileRole, Scan } from "../../codebase.ts";
 import { forEachPaced } from "../../pace.ts";
 import { nameId } from "../../parse/scan/names.ts";
 
-/** Tests and docs only hint at what matters, so past this a sample of them is enough. */
-const MAX_MENTIONING_BYTES = 8 * 1024 * 1024;
-const MAX_MENTIONING_FILE_BYTES = 256 * 1024;
-const CHANGELOG = /change|history|news|release/i;
+/** Tests and docs only serve the ranking, so beyond this size a sample of them is enough. */
+const MAX_SAMPLE_BYTES = 8 * 1024 * 1024;
+const MAX_SAMPLE_FILE_BYTES = 256 * 1024;
 
 type Counts = Map<number, number>;
 
-async function countInto(counts: Counts, lists: Iterable<number[]>): Promise<void> {
-  await forEachPaced(lists, (ids) => {
-    for (const id of ids) counts.set(id, (counts.get(id) ?? 0) + 1);
+async function countInto(
+  counts: Counts,
+  scans: Iterable<Scan>,
+  idsOf = ({ uses }: Scan): number[] => uses,
+): Promise<void> {
+  await forEachPaced(scans, (scan) => {
+    for (const id of idsOf(scan)) counts.set(id, (counts.get(id) ?? 0) + 1);
   });
-}
-
-function* idsOf(surveys: Iterable<Scan>, pick: (survey: Scan) => number[]): Generator<number[]> {
-  for (const survey of surveys) yield pick(survey);
 }
 
 /** Sampled by path, so that a commit changes the sample little and the cache stays warm. */
 function sampleOf(files: Iterable<CodeFile>, roles: FileRole[]): string[] {
   const all = [...files].filter(
-    ({ path, role, language, size, excluded }) =>
-      roles.includes(role) && language && !excluded && size <= MAX_MENTIONING_FILE_BYTES && !CHANGELOG.test(path),
+    (file) =>
+      roles.includes(file.role) &&
+      file.language &&
+      !file.excluded &&
+      file.size <= MAX_SAMPLE_FILE_BYTES &&
+      !isChangeLog(file),
   );
-  const oneIn = Math.ceil(all.reduce((sum, file) => sum + file.size + 1024, 0) / MAX_MENTIONING_BYTES);
+  const oneIn = Math.ceil(all.reduce((sum, file) => sum + file.size + 1024, 0) / MAX_SAMPLE_BYTES);
   return all.map((file) => file.path).filter((path) => nameId(path) % oneIn === 0);
 }
 
@@ -47,28 +51,22 @@ export class NameUsage {
   readonly #inEntryPoints: Counts = new Map();
   readonly #inDocs: Counts = new Map();
 
-  static async measure(codebase: Codebase, surveying: Promise<ReadonlyMap<string, Scan>>): Promise<NameUsage> {
+  static async measure(codebase: Codebase, scanning: Promise<ReadonlyMap<string, Scan>>): Promise<NameUsage> {
     const usage = new NameUsage();
     const [sources, manifests, tests, docs] = await Promise.all([
-      surveying,
+      scanning,
       codebase.manifests(),
       codebase.scan(sampleOf(codebase.files.values(), ["test"])),
       codebase.scan(sampleOf(codebase.files.values(), ["readme", "doc", "example"])),
     ]);
-    const used = (surveys: ReadonlyMap<string, Scan>): Iterable<number[]> =>
-      idsOf(surveys.values(), ({ uses }) => uses);
-    await countInto(
-      usage.#definers,
-      idsOf(sources.values(), ({ defines }) => defines.map(nameId)),
-    );
-    await countInto(usage.#inSource, used(sources));
-    const entryPoints = manifests.flatMap((manifest) => manifest.entryPoints);
-    await countInto(
-      usage.#inEntryPoints,
-      entryPoints.map((path) => sources.get(path)?.uses ?? []),
-    );
-    await countInto(usage.#inTests, used(tests));
-    await countInto(usage.#inDocs, used(docs));
+    const entryPoints = manifests
+      .flatMap((manifest) => manifest.entryPoints)
+      .flatMap((path) => sources.get(path) ?? []);
+    await countInto(usage.#definers, sources.values(), ({ defines }) => defines.map(nameId));
+    await countInto(usage.#inSource, sources.values());
+    await countInto(usage.#inEntryPoints, entryPoints);
+    await countInto(usage.#inTests, tests.values());
+    await countInto(usage.#inDocs, docs.values());
     return usage;
   }
 
@@ -77,7 +75,7 @@ export class NameUsage {
   }
 
   /** From 0, for a name that only its own file knows, to about 10. */
-  fame(name: string): number {
+  popularity(name: string): number {
     const id = nameId(name);
     const definers = Math.max(1, this.#definers.get(id) ?? 0);
     const count = (counts: Counts): number => counts.get(id) ?? 0;

@@ -1,7 +1,7 @@
 import type { Node } from "web-tree-sitter";
-import { childOfType, type Found, field, type Grammar } from "../grammar.ts";
+import { childOfType, type DefinitionMatch, field, type Grammar } from "../grammar.ts";
 
-function constant(node: Node, isTop: boolean): Found | undefined {
+function constant(node: Node, isTop: boolean): DefinitionMatch | undefined {
   const name = field(node, "left");
   return isTop && /^[A-Z]\w*$/.test(name?.text ?? "")
     ? { kind: "constant", name, body: field(node, "right") }

@@ -1,14 +1,14 @@
 import type { Node } from "web-tree-sitter";
-import { blanked, type Found, field, type Grammar } from "../grammar.ts";
+import { blanked, type DefinitionMatch, field, type Grammar } from "../grammar.ts";
 
 const FUNCTIONS = ["arrow_function", "function_expression", "generator_function"];
 
-function ofValue(name: Node | undefined, value: Node | undefined): Found | undefined {
+function ofValue(name: Node | undefined, value: Node | undefined): DefinitionMatch | undefined {
   if (value?.type === "class") return { kind: "class", name, body: field(value, "body") };
   return FUNCTIONS.includes(value?.type ?? "") ? { kind: "function", name, body: field(value, "body") } : undefined;
 }
 
-function variable(node: Node, isTop: boolean): Found | undefined {
+function variable(node: Node, isTop: boolean): DefinitionMatch | undefined {
   const [name, value] = [field(node, "name"), field(node, "value")];
   if (name?.type !== "identifier") return undefined;
   const isImport = /^(await import|require)\(/.test(value?.text ?? "");
@@ -16,7 +16,7 @@ function variable(node: Node, isTop: boolean): Found | undefined {
 }
 
 /** `exports.run = function () {}` and `Parser.prototype.parse = …` */
-function assignment(node: Node): Found | undefined {
+function assignment(node: Node): DefinitionMatch | undefined {
   const [target, value] = [field(node, "left"), field(node, "right")];
   if (target?.type !== "member_expression") return undefined;
   const isDefault = target.text === "module.exports";

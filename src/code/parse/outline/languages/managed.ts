@@ -1,13 +1,13 @@
 import type { Node } from "web-tree-sitter";
-import { childOfType, type Found, field, type Grammar, type Site } from "../grammar.ts";
+import { childOfType, type DefinitionContext, type DefinitionMatch, field, type Grammar } from "../grammar.ts";
 
-function isDeclaredPublic({ modifiers, container }: Site): boolean {
+function isDeclaredPublic({ modifiers, container }: DefinitionContext): boolean {
   const isOpen =
     /\b(public|protected)\b/.test(modifiers) || (container?.kind === "interface" && !/\bprivate\b/.test(modifiers));
   return isOpen && (container?.isPublic ?? true);
 }
 
-function javaConstant(node: Node): Found | undefined {
+function javaConstant(node: Node): DefinitionMatch | undefined {
   const declarator = field(node, "declarator");
   const name = field(declarator, "name");
   return /^[A-Z]/.test(name?.text ?? "") ? { kind: "constant", name, body: field(declarator, "value") } : undefined;
@@ -45,7 +45,7 @@ export const csharp: Grammar = {
   isPublic: isDeclaredPublic,
 };
 
-function swiftProperty(node: Node, isTop: boolean): Found | undefined {
+function swiftProperty(node: Node, isTop: boolean): DefinitionMatch | undefined {
   return isTop ? { kind: "property", body: field(node, "value") ?? field(node, "computed_value") } : undefined;
 }
 

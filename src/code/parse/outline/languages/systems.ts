@@ -1,18 +1,18 @@
 import type { Node } from "web-tree-sitter";
-import { blanked, childOfType, type Found, field, type Grammar } from "../grammar.ts";
+import { blanked, childOfType, type DefinitionMatch, field, type Grammar } from "../grammar.ts";
 
 /** `Router` from `(r *Router[T])` or `Router<'a, T>`. */
 function typeNameIn(node: Node | undefined): Node | undefined {
   return node?.type === "type_identifier" ? node : node?.descendantsOfType("type_identifier")[0];
 }
 
-function goType(node: Node): Found {
+function goType(node: Node): DefinitionMatch {
   const type = field(node, "type");
   if (type?.type === "struct_type") return { kind: "struct", body: type.lastChild };
   return type?.type === "interface_type" ? { kind: "interface", body: type.child(1) } : { kind: "type" };
 }
 
-function valued(kind: string): (node: Node) => Found {
+function valued(kind: string): (node: Node) => DefinitionMatch {
   return (node) => ({ kind, body: field(node, "value") });
 }
 
@@ -65,13 +65,13 @@ function declared(node: Node): { name: Node; isFunction: boolean; scope: string 
   }
 }
 
-function cFunction(node: Node): Found | undefined {
+function cFunction(node: Node): DefinitionMatch | undefined {
   const { name, isFunction, scope } = declared(node);
   const body = childOfType(node, "field_initializer_list") ?? field(node, "body");
   return isFunction ? { kind: "function", name, body, parent: scope } : undefined;
 }
 
-function cType(kind: string): (node: Node) => Found | undefined {
+function cType(kind: string): (node: Node) => DefinitionMatch | undefined {
   return (node) => (field(node, "body") ? { kind, name: field(field(node, "name"), "name") } : undefined);
 }
 

@@ -1,6 +1,6 @@
 import { builtinModules } from "node:module";
-import { entriesAt, readJson, stringsIn, textAt, valueAt } from "../parse/manifests/declared.ts";
-import { fileNameOf, folderOf, foldersAbove, joinPath } from "../paths.ts";
+import { fileNameOf, folderOf, foldersAbove, joinPath } from "../../paths.ts";
+import { entriesAt, readJson, stringAt, stringsIn, valueAt } from "../manifests/declared.ts";
 import type { Project, Resolver } from "./resolver.ts";
 import { findBuiltFrom, findScript } from "./script-files.ts";
 
@@ -48,9 +48,9 @@ async function readChain(
 
 async function readPathAliases(project: Project, path: string): Promise<Aliases> {
   const chain = await readChain(project, path);
-  const withBase = chain.find(({ data }) => textAt(data, "compilerOptions", "baseUrl"));
+  const withBase = chain.find(({ data }) => stringAt(data, "compilerOptions", "baseUrl"));
   const withPaths = chain.find(({ data }) => valueAt(data, "compilerOptions", "paths"));
-  const base = withBase && joinPath(withBase.folder, textAt(withBase.data, "compilerOptions", "baseUrl") ?? "");
+  const base = withBase && joinPath(withBase.folder, stringAt(withBase.data, "compilerOptions", "baseUrl") ?? "");
   const root = base ?? withPaths?.folder ?? "";
   const aliases = aliasesAt(withPaths?.data, "compilerOptions", "paths");
   if (base !== undefined) aliases.push(["*", ["*"]]);
@@ -81,7 +81,7 @@ function readPackages(project: Project): Promise<Package[]> {
 function targetsWithin({ data }: Package, subpath: string): string[] {
   const exported = expand(aliasesAt(data, "exports"), `.${subpath}`);
   if (subpath !== "") return [...exported, `.${subpath}`, `src${subpath}`];
-  const main = ["source", "module", "main"].flatMap((key) => textAt(data, key) ?? []);
+  const main = ["source", "module", "main"].flatMap((key) => stringAt(data, key) ?? []);
   const hasSubpaths = entriesAt(data, "exports").some(([key]) => key.startsWith("."));
   return [...exported, ...(hasSubpaths ? [] : stringsIn(valueAt(data, "exports"))), ...main, "src/index", "index"];
 }
@@ -91,7 +91,7 @@ export async function resolveScripts(project: Project): Promise<Resolver> {
   const { files } = project;
   const [aliasesByFolder, packages] = await Promise.all([readAliasesByFolder(project), readPackages(project)]);
   const byFolder = new Map(packages.map((found) => [found.folder, found]));
-  const byName = new Map(packages.toReversed().map((found) => [textAt(found.data, "name"), found]));
+  const byName = new Map(packages.toReversed().map((found) => [stringAt(found.data, "name"), found]));
 
   function inPackage(found: Package | undefined, targets: string[]): string | undefined {
     const paths = targets.flatMap((target) => findBuiltFrom(files, found?.folder ?? "", target) ?? []);

@@ -4,8 +4,8 @@ import { dirname, join } from "node:path";
 import { crc32 } from "node:zlib";
 import { forEachPaced } from "../pace.ts";
 
-/** Raise it whenever decoding, redaction, surveys or outlines change what they return. */
-const FORMAT_VERSION = 1;
+/** Raise it whenever decoding, redaction, scans or outlines change what they return. */
+const FORMAT_VERSION = 2;
 const MIN_CAPACITY_BYTES = 24 * 1024 * 1024;
 const CAPACITY_BYTES_PER_FILE = 2048;
 const KEY_LENGTH = 22;
@@ -28,8 +28,8 @@ export function keyOf(...parts: unknown[]): string {
 }
 
 /**
- * Results by key, in memory and in one append-only file of `checksum key json` lines. A torn line fails
- * its checksum, a full file starts over, and a disk that refuses us costs only time.
+ * Results by key, in memory and in one append-only file of `checksum key json` lines. A half-written line
+ * fails its checksum and is ignored, a full file is deleted, and disk errors only cost time.
  */
 export class AnalysisCache {
   readonly #path: string | undefined;
@@ -43,9 +43,9 @@ export class AnalysisCache {
   }
 
   static async open(cacheDir: string | undefined, fileCount: number): Promise<AnalysisCache> {
-    const store = new AnalysisCache(cacheDir && join(cacheDir, `analysis-v${FORMAT_VERSION}.log`), fileCount);
-    await store.#load().catch(() => {});
-    return store;
+    const cache = new AnalysisCache(cacheDir && join(cacheDir, `analysis-v${FORMAT_VERSION}.log`), fileCount);
+    await cache.#load().catch(() => {});
+    return cache;
   }
 
   get<Value>(key: string): Value | undefined {

@@ -1,5 +1,5 @@
-import type { Codebase, ImportGraph } from "../codebase.ts";
-import { forEachPaced } from "../pace.ts";
+import type { Codebase, ImportGraph } from "../../codebase.ts";
+import { forEachPaced } from "../../pace.ts";
 import { resolveIncludes, resolveLua, resolveRelative, resolveRuby } from "./by-path.ts";
 import { resolveCSharp, resolveElixir, resolveGo, resolveNamespaces, resolveSwift } from "./packages.ts";
 import { resolvePython } from "./python.ts";
@@ -27,10 +27,10 @@ const RESOLVERS: [languages: string[], create: (project: Project) => Resolver | 
 export async function buildImportGraph(codebase: Codebase): Promise<ImportGraph> {
   const { files, read } = codebase;
   const sources = [...files.values()].filter((file) => file.role === "source").map((file) => file.path);
-  const [surveys, manifests] = await Promise.all([codebase.scan(sources), codebase.manifests()]);
+  const [scans, manifests] = await Promise.all([codebase.scan(sources), codebase.manifests()]);
   const graph = new Map<string, string[]>();
   const pathsByLanguage = new Map<string | undefined, string[]>();
-  await forEachPaced(surveys, ([path, { unreadable }]) => {
+  await forEachPaced(scans, ([path, { unreadable }]) => {
     if (unreadable) return;
     graph.set(path, []);
     addTo(pathsByLanguage, files.get(path)?.language, path);
@@ -39,9 +39,9 @@ export async function buildImportGraph(codebase: Codebase): Promise<ImportGraph>
   for (const [languages, createResolver] of RESOLVERS) {
     const paths = languages.flatMap((language) => pathsByLanguage.get(language) ?? []);
     if (paths.length === 0) continue;
-    const resolve = await createResolver({ files, read, manifests, surveys, paths });
+    const resolve = await createResolver({ files, read, manifests, scans, paths });
     await forEachPaced(paths, (path) => {
-      const specifiers = [...(surveys.get(path)?.imports ?? []), ...(resolve.impliedFor?.(path) ?? [])];
+      const specifiers = [...(scans.get(path)?.imports ?? []), ...(resolve.impliedFor?.(path) ?? [])];
       const targets = new Set(specifiers.flatMap((specifier) => resolve(specifier, path)));
       graph.set(path, [...targets].filter((target) => target !== path && graph.has(target)).sort());
     });

@@ -1,4 +1,4 @@
-import { fileNameOf, folderOf, foldersAbove, joinPath } from "../paths.ts";
+import { fileNameOf, folderOf, foldersAbove, joinPath } from "../../paths.ts";
 import { addTo, firstExisting, nearest, type Project, type Resolver } from "./resolver.ts";
 
 export function resolvePython(project: Project): Resolver {

@@ -1,5 +1,5 @@
-import type { Codebase } from "../codebase.ts";
-import { joinPath } from "../paths.ts";
+import type { Codebase } from "../../codebase.ts";
+import { joinPath } from "../../paths.ts";
 
 type Files = Codebase["files"];
 

@@ -1,5 +1,5 @@
-import { forEachPaced } from "../pace.ts";
-import { fileNameOf, folderOf, foldersAbove, joinPath } from "../paths.ts";
+import { forEachPaced } from "../../pace.ts";
+import { fileNameOf, folderOf, foldersAbove, isAtOrUnder, joinPath } from "../../paths.ts";
 import { addTo, firstExisting, nearest, Packages, type Project, type Resolver } from "./resolver.ts";
 
 function stemOf(path: string): string {
@@ -11,10 +11,10 @@ async function groupInto(
   packageOf: (path: string) => string | undefined,
   wanted: RegExp,
 ): Promise<Packages> {
-  const packages = new Packages(project.surveys);
+  const packages = new Packages(project.scans);
   await forEachPaced(project.paths, (path) => {
     const name = packageOf(path);
-    const defined = (project.surveys.get(path)?.defines ?? []).filter((defined) => wanted.test(defined));
+    const defined = (project.scans.get(path)?.defines ?? []).filter((defined) => wanted.test(defined));
     if (name !== undefined) packages.add(name, path, defined);
   });
   return packages;
@@ -29,7 +29,7 @@ export async function resolveGo(project: Project): Promise<Resolver> {
     .flatMap(({ path, name, folder }) => (fileNameOf(path) === "go.mod" && name ? [{ name, folder }] : []))
     .sort((left, right) => right.name.length - left.name.length);
   return (specifier, from) => {
-    const module = modules.find(({ name }) => `${specifier}/`.startsWith(`${name}/`));
+    const module = modules.find(({ name }) => isAtOrUnder(specifier, name));
     return module ? packages.usedOrFirst(joinPath(module.folder, specifier.slice(module.name.length)), from) : [];
   };
 }
@@ -43,7 +43,7 @@ export async function resolveSwift(project: Project): Promise<Resolver> {
 /** Java, Kotlin, Scala, C#, PHP: an import names a declared namespace, or something defined in one. */
 export async function resolveNamespaces(project: Project): Promise<Resolver> {
   const dotted = (name: string): string => name.replace(/^\\/, "").replaceAll("\\", ".");
-  const namespaceOf = (path: string): string => dotted(project.surveys.get(path)?.namespace ?? "");
+  const namespaceOf = (path: string): string => dotted(project.scans.get(path)?.namespace ?? "");
   const types = await groupInto(project, namespaceOf, CAPITALISED);
   const members = await groupInto(project, namespaceOf, /./);
 
@@ -77,14 +77,14 @@ export async function resolveCSharp(project: Project): Promise<Resolver> {
   const projectOf = (path: string): string => foldersAbove(path).find((folder) => projectFolders.has(folder)) ?? "";
   const globals = new Map<string, string[]>();
   await forEachPaced(project.paths, (path) => {
-    for (const specifier of project.surveys.get(path)?.imports ?? []) {
+    for (const specifier of project.scans.get(path)?.imports ?? []) {
       if (specifier.startsWith(GLOBAL_USING)) addTo(globals, projectOf(path), specifier.slice(GLOBAL_USING.length));
     }
   });
   return Object.assign(resolve, { impliedFor: (from: string) => globals.get(projectOf(from)) ?? [] });
 }
 
-export function resolveElixir({ paths, surveys }: Project): Resolver {
-  const byModule = new Map(paths.map((path) => [surveys.get(path)?.namespace, [path]]));
+export function resolveElixir({ paths, scans }: Project): Resolver {
+  const byModule = new Map(paths.map((path) => [scans.get(path)?.namespace, [path]]));
   return (specifier) => byModule.get(specifier) ?? [];
 }

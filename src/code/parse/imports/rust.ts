@@ -1,4 +1,4 @@
-import { fileNameOf, folderOf, foldersAbove, joinPath } from "../paths.ts";
+import { fileNameOf, folderOf, foldersAbove, joinPath } from "../../paths.ts";
 import { firstExisting, type Project, type Resolver } from "./resolver.ts";
 
 export function resolveRust(project: Project): Resolver {
@@ -32,7 +32,7 @@ export function resolveRust(project: Project): Resolver {
     if (first === "crate") return isRoot(from) ? from : foldersAbove(from).map(rootIn).find(Boolean);
     if (first === "super") return parent(from);
     if (first === "self") return from;
-    const isDeclaredHere = project.surveys.get(from)?.imports.includes(`self::${first}`);
+    const isDeclaredHere = project.scans.get(from)?.imports.includes(`self::${first}`);
     return isDeclaredHere ? child(from, first) : libraries.get(first);
   }
 

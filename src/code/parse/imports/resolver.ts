@@ -1,18 +1,18 @@
-import type { Codebase, Manifest, Scan } from "../codebase.ts";
-import { nameId } from "../parse/scan/names.ts";
+import type { Codebase, Manifest, Scan } from "../../codebase.ts";
+import { nameId } from "../scan/names.ts";
 
 export interface Project extends Pick<Codebase, "files" | "read"> {
   manifests: readonly Manifest[];
   /** Of the non-test source files. */
-  surveys: ReadonlyMap<string, Scan>;
-  /** Those of the resolver's own languages. */
+  scans: ReadonlyMap<string, Scan>;
+  /** The source files in the resolver's own languages. */
   paths: readonly string[];
 }
 
 export interface Resolver {
-  /** The files that one import in the file `from` names. When in doubt, none: an edge must be true. */
+  /** The files that one import in the file `from` names. When in doubt, none, since diagrams present these as facts. */
   (specifier: string, from: string): readonly string[];
-  /** Imports that hold in `from` though they are written elsewhere. */
+  /** Imports that apply to `from` but are written in another file, such as C#'s `global using`. */
   impliedFor?(from: string): readonly string[];
 }
 
@@ -39,12 +39,12 @@ export function nearest(candidates: readonly string[], from: string): string[] {
 
 /** For languages that import a whole package: its files, found by the names they define. */
 export class Packages {
-  readonly #surveys: Project["surveys"];
+  readonly #scans: Project["scans"];
   readonly #members = new Map<string, string[]>();
   readonly #definers = new Map<string, Map<number, string[]>>();
 
-  constructor(surveys: Project["surveys"]) {
-    this.#surveys = surveys;
+  constructor(scans: Project["scans"]) {
+    this.#scans = scans;
   }
 
   add(packageName: string, path: string, names: readonly string[]): void {
@@ -62,11 +62,11 @@ export class Packages {
   usedBy(packageName: string, from: string): string[] {
     const definers = this.#definers.get(packageName);
     if (!definers) return [];
-    const groups = (this.#surveys.get(from)?.uses ?? []).map((id) => definers.get(id) ?? []);
+    const groups = (this.#scans.get(from)?.uses ?? []).map((id) => definers.get(id) ?? []);
     return groups.filter((group) => group.length === 1).flat();
   }
 
-  /** For a package that is surely ours, and so imported even if we see no name of it used. */
+  /** Falls back on the package's first file, so that the import counts even if no name of the package is seen in use. */
   usedOrFirst(packageName: string, from: string): string[] {
     const used = this.usedBy(packageName, from);
     return used.length > 0 ? used : (this.#members.get(packageName)?.slice(0, 1) ?? []);

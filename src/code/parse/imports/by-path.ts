@@ -1,5 +1,5 @@
-import { forEachPaced } from "../pace.ts";
-import { fileNameOf, folderOf, joinPath } from "../paths.ts";
+import { forEachPaced } from "../../pace.ts";
+import { fileNameOf, folderOf, joinPath } from "../../paths.ts";
 import { addTo, firstExisting, nearest, type Project, type Resolver } from "./resolver.ts";
 
 /** Files by the name they have on a search path. `namesOf` gives every name a file may go by. */
@@ -11,27 +11,27 @@ async function indexBy(project: Project, namesOf: (path: string) => string[]): P
   return index;
 }
 
-function endingsOf(path: string): string[] {
+function suffixesOf(path: string): string[] {
   return path.split("/").map((_, index, parts) => parts.slice(index).join("/"));
 }
 
 function below(folderName: string): (path: string) => string[] {
   const prefix = `${folderName}/`;
   return (path) =>
-    endingsOf(path).flatMap((ending) => (ending.startsWith(prefix) ? [ending.slice(prefix.length)] : []));
+    suffixesOf(path).flatMap((suffix) => (suffix.startsWith(prefix) ? [suffix.slice(prefix.length)] : []));
 }
 
 export async function resolveIncludes(project: Project): Promise<Resolver> {
-  const byEnding = await indexBy(project, endingsOf);
+  const bySuffix = await indexBy(project, suffixesOf);
   return (specifier, from) => {
     if (!specifier.startsWith("<")) {
       const beside = firstExisting(project, [joinPath(folderOf(from), specifier)]);
-      return beside.length > 0 ? beside : nearest(byEnding.get(specifier) ?? [], from);
+      return beside.length > 0 ? beside : nearest(bySuffix.get(specifier) ?? [], from);
     }
     // `<string.h>` is the system's, even if some folder has its own.
     const name = specifier.slice(1, -1);
     const isPublicHeader = (path: string): boolean => `/${path}`.endsWith(`/include/${name}`);
-    return nearest((byEnding.get(name) ?? []).filter(isPublicHeader), from);
+    return nearest((bySuffix.get(name) ?? []).filter(isPublicHeader), from);
   };
 }
 
@@ -59,7 +59,7 @@ export async function resolveLua(project: Project): Promise<Resolver> {
   };
 }
 
-/** Dart, Zig, shell and Terraform name a file, or a module's folder, from where they stand. */
+/** Dart, Zig, shell and Terraform name a file, or a module's folder, relative to the importing file. */
 export function resolveRelative(project: Project): Resolver {
   const dartPackages = project.manifests.filter(({ path }) => fileNameOf(path) === "pubspec.yaml");
   return (specifier, from) => {

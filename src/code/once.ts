@@ -1,7 +1,0 @@
-export function once<Result extends object>(compute: () => Result): () => Result {
-  let result: Result | undefined;
-  return () => {
-    result ??= compute();
-    return result;
-  };
-}
