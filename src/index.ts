@@ -12,9 +12,9 @@ const credentialsSchema = z.object({ appId: z.coerce.string(), privateKey: z.str
 export default async function wikiwright(app: Probot, options?: Partial<ApplicationFunctionOptions>): Promise<void> {
   const settings = await settingsOfProbot(app);
   const log = app.log.child({ name: "wikiwright" }, { serializers: SAFE_SERIALIZERS });
-  const { routes } = await startWikiwright(app, settings, log);
+  const { statusRoute } = await startWikiwright(app, settings, log);
   try {
-    options?.addHandler?.(routes);
+    options?.addHandler?.(statusRoute);
   } catch {
     // Probot throws when it has no server, as under `probot receive`.
     log.debug("There is no server to add /healthz, /readyz and /metrics to");

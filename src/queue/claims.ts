@@ -49,12 +49,8 @@ export async function cancelRuns(sql: Sql, repositoryIds: number[]): Promise<boo
 }
 
 export async function cancelledJobs(sql: Sql, workerId: number): Promise<string[]> {
-  const rows = await select<{ job_id: string }>(
-    sql,
-    "SELECT job_id FROM claims WHERE worker_id = $1 AND is_cancelled",
-    [workerId],
-  );
-  return rows.map((row) => row.job_id);
+  const statement = "SELECT job_id FROM claims WHERE worker_id = $1 AND is_cancelled";
+  return (await select<{ job_id: string }>(sql, statement, [workerId])).map((row) => row.job_id);
 }
 
 /** Jobs whose worker is gone, and this worker's own that it could not release when they ended. */

@@ -16,25 +16,19 @@ interface QueueCount {
   longestWaitSeconds: number;
 }
 
-export interface Queue {
-  /** On a `stately` queue, replaces the job waiting under the same key. */
-  put(sql: Sql, job: NewJob): Promise<void>;
-  waiting<Data extends JobData>(sql: Sql, queue: QueueName, key: string): Promise<Data | undefined>;
-  /** Urgent jobs first; then installations take turns, however many jobs each has. */
-  take(sql: Sql, queue: QueueName): Promise<Job | undefined>;
-  remove(sql: Sql, job: Job): Promise<void>;
-  /** Returns the keys that had a job waiting. */
-  dropWaiting(sql: Sql, queue: QueueName, keys: string[]): Promise<string[]>;
-  counts(): Promise<QueueCount[]>;
-  close(): Promise<void>;
-}
-
-export async function openQueue(database: Database, log: Logger): Promise<Queue> {
-  const boss = await startBoss(database, log);
+export class Queue {
+  readonly #database: Database;
+  readonly #boss: PgBoss;
   /** For each queue, the installations that have had their turn in this round. */
-  const served = new Map<QueueName, string[]>();
+  readonly #served = new Map<QueueName, string[]>();
 
-  async function put(db: Sql, { queue, key, data, due, isUrgent }: NewJob): Promise<void> {
+  constructor(database: Database, boss: PgBoss) {
+    this.#database = database;
+    this.#boss = boss;
+  }
+
+  /** On a `stately` queue, replaces the job waiting under the same key. */
+  async put(db: Sql, { queue, key, data, due, isUrgent }: NewJob): Promise<void> {
     const priority = isUrgent ? URGENT : 0;
     const groupId = String(data.installationId ?? "all");
     if (QUEUE_POLICIES[queue] === "stately") {
@@ -50,19 +44,20 @@ export async function openQueue(database: Database, log: Logger): Promise<Queue>
       if (replaced.length > 0) return;
     }
     const startAfter = due instanceof Date ? due : `${due.toFixed(3)} seconds`;
-    await boss.send(queue, data, { db, singletonKey: key, startAfter, priority, group: { id: groupId } });
+    await this.#boss.send(queue, data, { db, singletonKey: key, startAfter, priority, group: { id: groupId } });
   }
 
-  async function take(db: Sql, queue: QueueName): Promise<Job | undefined> {
-    let ignoreGroups = served.get(queue) ?? [];
+  /** Urgent jobs first; then installations take turns, however many jobs each has. */
+  async take(db: Sql, queue: QueueName): Promise<Job | undefined> {
+    let ignoreGroups = this.#served.get(queue) ?? [];
     const filters = ignoreGroups.length > 0 ? [{ minPriority: URGENT }, { ignoreGroups }, {}] : [{}];
     for (const filter of filters) {
       // Every installation with a due job has had its turn, so a new round begins.
       if (filter === filters.at(-1)) {
         ignoreGroups = [];
-        served.set(queue, ignoreGroups);
+        this.#served.set(queue, ignoreGroups);
       }
-      const [job] = await boss.fetch<JobData>(queue, { ...filter, db });
+      const [job] = await this.#boss.fetch<JobData>(queue, { ...filter, db });
       if (!job) continue;
       if (job.groupId && !ignoreGroups.includes(job.groupId)) ignoreGroups.push(job.groupId);
       return { id: job.id, queue, data: job.data };
@@ -70,49 +65,46 @@ export async function openQueue(database: Database, log: Logger): Promise<Queue>
     return undefined;
   }
 
-  return {
-    put,
-    waiting,
-    take,
-    async remove(db, job) {
-      await boss.deleteJob(job.queue, job.id, { db });
-    },
-    dropWaiting,
-    counts: () => countJobs(database),
-    close: () => boss.stop({ graceful: false }),
-  };
-}
+  async remove(db: Sql, job: Job): Promise<void> {
+    await this.#boss.deleteJob(job.queue, job.id, { db });
+  }
 
-async function waiting<Data>(sql: Sql, queue: QueueName, key: string): Promise<Data | undefined> {
-  const statement = `SELECT data FROM ${SCHEMA}.job WHERE ${IS_WAITING} AND singleton_key = $2`;
-  const [job] = await select<{ data: Data }>(sql, statement, [queue, key]);
-  return job?.data;
-}
+  async waiting<Data extends JobData>(sql: Sql, queue: QueueName, key: string): Promise<Data | undefined> {
+    const statement = `SELECT data FROM ${SCHEMA}.job WHERE ${IS_WAITING} AND singleton_key = $2`;
+    const [job] = await select<{ data: Data }>(sql, statement, [queue, key]);
+    return job?.data;
+  }
 
-async function dropWaiting(sql: Sql, queue: QueueName, keys: string[]): Promise<string[]> {
-  const dropped = await select<{ key: string }>(
-    sql,
-    `DELETE FROM ${SCHEMA}.job WHERE ${IS_WAITING} AND singleton_key = ANY($2) RETURNING singleton_key AS key`,
-    [queue, keys],
-  );
-  return dropped.map((row) => row.key);
-}
+  /** Returns the keys that had a job waiting. */
+  async dropWaiting(sql: Sql, queue: QueueName, keys: string[]): Promise<string[]> {
+    const dropped = await select<{ key: string }>(
+      sql,
+      `DELETE FROM ${SCHEMA}.job WHERE ${IS_WAITING} AND singleton_key = ANY($2) RETURNING singleton_key AS key`,
+      [queue, keys],
+    );
+    return dropped.map((row) => row.key);
+  }
 
-/** A push that is not yet scheduled counts as a run that is due. */
-function countJobs(sql: Sql): Promise<QueueCount[]> {
-  return select<QueueCount>(
-    sql,
-    `SELECT name AS queue,
+  /** A push that is not yet scheduled counts as a run that is due. */
+  counts(): Promise<QueueCount[]> {
+    return select<QueueCount>(
+      this.#database,
+      `SELECT name AS queue,
             CASE WHEN state = 'active' THEN 'running' WHEN start_after <= now() THEN 'due' ELSE 'scheduled' END AS state,
             count(*) AS jobs,
             extract(epoch FROM now() - min(start_after))::float8 AS "longestWaitSeconds"
      FROM (SELECT name, state::text, start_after FROM ${SCHEMA}.job
            UNION ALL SELECT 'runs', 'created', received_at FROM pushes) AS jobs
      GROUP BY 1, 2`,
-  );
+    );
+  }
+
+  close(): Promise<void> {
+    return this.#boss.stop({ graceful: false });
+  }
 }
 
-async function startBoss(database: Database, log: Logger): Promise<PgBoss> {
+export async function openQueue(database: Database, log: Logger): Promise<Queue> {
   const boss = new PgBoss({
     db: { executeSql: database.executeSql },
     backend: database.kind === "embedded" ? "pglite" : "postgres",
@@ -129,7 +121,7 @@ async function startBoss(database: Database, log: Logger): Promise<PgBoss> {
     for (const [name, policy] of Object.entries(QUEUE_POLICIES)) await boss.createQueue(name, { policy });
     // Fills pg-boss's cache now: doing so later, inside a transaction, would wait for the embedded engine for ever.
     for (const name of QUEUE_NAMES) await boss.findJobs(name, { limit: 1 });
-    return boss;
+    return new Queue(database, boss);
   } catch (error) {
     await boss.stop({ graceful: false });
     throw error;

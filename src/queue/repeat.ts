@@ -1,22 +1,14 @@
 import type { Logger } from "pino";
 
-export interface Repetition {
+interface Repetition {
   /** Cuts the current pause short, or the next one if the work is under way. */
   wake(): void;
   /** Resolves once the work under way has ended. */
   stop(): Promise<void>;
 }
 
-interface RepeatOptions {
-  everyMs: number;
-  work(): Promise<void>;
-  log: Logger;
-  /** Logged when the work starts to fail, and not again until it has succeeded. */
-  errorMessage: string;
-}
-
-/** Does the work now and after every pause, never twice at once. */
-export function repeat({ everyMs, work, log, errorMessage }: RepeatOptions): Repetition {
+/** Does the work now and after every pause, never twice at once. Of failures in a row, only the first is logged. */
+export function repeat(everyMs: number, log: Logger, errorMessage: string, work: () => Promise<void>): Repetition {
   let timer: NodeJS.Timeout | undefined;
   let inProgress: Promise<void> | undefined;
   let isWoken = false;

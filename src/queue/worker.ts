@@ -35,8 +35,7 @@ const PROMPT_RECOVERIES = 3;
 const INTERRUPTED = new Error("The worker is leaving.");
 
 /** Polls each handler's queue, and performs its due jobs up to the handler's concurrency. */
-export function startWorker(store: JobStore, handlers: JobHandler[], log: Logger): Worker {
-  const { database, queue } = store;
+export function startWorker({ database, queue }: JobStore, handlers: JobHandler[], log: Logger): Worker {
   const running = new Map<string, RunningJob>();
   let lock: WorkerLock | undefined;
   let hasLock = false;
@@ -76,7 +75,7 @@ export function startWorker(store: JobStore, handlers: JobHandler[], log: Logger
   async function recoverOrphans({ workerId }: WorkerLock): Promise<void> {
     for (const job of await orphanedJobs(database, workerId, [...running.keys()])) {
       const handler = handlers.find((candidate) => candidate.queue === job.queue);
-      if (handler) await finishJob(store, handler, job, { kind: "orphaned" }, logFor(job));
+      if (handler) await finishJob(handler, job, { kind: "orphaned" });
     }
   }
 
@@ -108,11 +107,24 @@ export function startWorker(store: JobStore, handlers: JobHandler[], log: Logger
       (error): JobOutcome => (signal.reason === INTERRUPTED ? { kind: "interrupted" } : { kind: "threw", error }),
     );
     // If this fails, the claim is left behind and is later recovered as an orphan.
-    await finishJob(store, handler, job, outcome, jobLog).catch((err) =>
-      jobLog.warn({ err }, "The job could not be settled"),
-    );
+    await finishJob(handler, job, outcome).catch((err) => jobLog.warn({ err }, "The job could not be settled"));
     running.delete(job.id);
     ticks.wake();
+  }
+
+  /** Removes a job that has ended, and puts it back if it should be retried. */
+  async function finishJob(handler: JobHandler, job: Job, outcome: JobOutcome): Promise<void> {
+    const retry = nextAttempt(job.data.attempt, outcome);
+    const wasOurs = await database.transaction(async (sql) => {
+      if (!(await releaseClaim(sql, job.id))) return false;
+      await queue.remove(sql, job);
+      if (retry) await handler.requeue(sql, { ...job.data, attempt: retry.attempt }, retry.inSeconds);
+      return true;
+    });
+    if (!wasOurs || outcome.kind === "done") return;
+    const fields = { ending: outcome.kind, err: outcome.kind === "threw" ? outcome.error : undefined };
+    if (retry) logFor(job).warn({ ...fields, inSeconds: Math.round(retry.inSeconds) }, "The job will be tried again");
+    else logFor(job).error(fields, "The job was given up");
   }
 
   function logFor({ id, queue: name, data }: Job): Logger {
@@ -125,7 +137,7 @@ export function startWorker(store: JobStore, handlers: JobHandler[], log: Logger
     await Promise.race([allEnded, sleep(ms, undefined, { ref: false })]);
   }
 
-  const ticks = repeat({ everyMs: POLL_MS, work: tick, log, errorMessage: "The worker cannot use the database" });
+  const ticks = repeat(POLL_MS, log, "The worker cannot use the database", tick);
 
   return {
     wake: ticks.wake,
@@ -138,27 +150,6 @@ export function startWorker(store: JobStore, handlers: JobHandler[], log: Logger
       await lock?.release();
     },
   };
-}
-
-/** Removes a job that has ended, and puts it back if it should be retried. */
-async function finishJob(
-  store: JobStore,
-  handler: JobHandler,
-  job: Job,
-  outcome: JobOutcome,
-  log: Logger,
-): Promise<void> {
-  const retry = nextAttempt(job.data.attempt, outcome);
-  const wasOurs = await store.database.transaction(async (sql) => {
-    if (!(await releaseClaim(sql, job.id))) return false;
-    await store.queue.remove(sql, job);
-    if (retry) await handler.requeue(sql, { ...job.data, attempt: retry.attempt }, retry.inSeconds);
-    return true;
-  });
-  if (!wasOurs || outcome.kind === "done") return;
-  const fields = { ending: outcome.kind, err: outcome.kind === "threw" ? outcome.error : undefined };
-  if (retry) log.warn({ ...fields, inSeconds: Math.round(retry.inSeconds) }, "The job will be tried again");
-  else log.error(fields, "The job was given up");
 }
 
 /** Undefined when the job is not to be retried. */

@@ -69,9 +69,14 @@ async function examineGitHub(environment: Environment): Promise<Diagnosis[]> {
     const github = createGitHubAccess(requireCredentials(environment));
     const app = await readApp(github);
     const manifest = await readManifest();
+    const missingEvents = manifest.default_events.filter(
+      (name) => ![...app.events, ...AUTOMATIC_EVENTS].includes(name),
+    );
     rest = await Promise.all([
-      examine("permissions", async () => checkPermissions(manifest, app.permissions)),
-      examine("events", async () => checkEvents(manifest, app.events)),
+      examine("permissions", async () =>
+        checkNoneMissing(missingPermissions(manifest, app.permissions), "Missing", "Add"),
+      ),
+      examine("events", async () => checkNoneMissing(missingEvents, "Not subscribed to", "Tick")),
       examine("webhook URL", () => checkWebhookUrl(github, environment)),
       examine("installations", () => checkInstallations(github, manifest, environment)),
     ]);
@@ -98,19 +103,10 @@ function missingPermissions(manifest: AppManifest, granted: Record<string, strin
     .map(([name, level]) => `${name}: ${level}`);
 }
 
-function checkPermissions(manifest: AppManifest, granted: Record<string, string>): DoctorResult {
-  const missing = missingPermissions(manifest, granted);
+function checkNoneMissing(missing: string[], problem: string, action: string): DoctorResult {
   if (missing.length === 0) return "all that are needed";
-  return { level: "failure", text: `Missing ${missing.join(", ")}. Add them under the App's Permissions & events.` };
-}
-
-function checkEvents(manifest: AppManifest, subscribed: string[]): DoctorResult {
-  const missing = manifest.default_events.filter((event) => ![...subscribed, ...AUTOMATIC_EVENTS].includes(event));
-  if (missing.length === 0) return "all that are needed";
-  return {
-    level: "failure",
-    text: `Not subscribed to ${missing.join(", ")}. Tick them under the App's Permissions & events.`,
-  };
+  const text = `${problem} ${missing.join(", ")}. ${action} them under the App's Permissions & events.`;
+  return { level: "failure", text };
 }
 
 async function checkWebhookUrl(github: GitHubAccess, environment: Environment): Promise<DoctorResult> {

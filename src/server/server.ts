@@ -24,31 +24,27 @@ export async function startServer(environment: Environment, log: Logger): Promis
   await app.ready();
 
   const wikiwright = await startWikiwright(app, settings, log);
-  const routes = [webhookRoute(app, log), wikiwright.routes];
+  const routes = [webhookRoute(app, log), wikiwright.statusRoute];
   const listener = await listen(settings, routes, log).catch(async (error) => {
     await wikiwright.stop();
     throw error;
   });
   const database = settings.DATABASE_URL ? "postgres" : "embedded";
   log.info({ url: listener.url, database, model: settings.WIKI_MODEL }, `Listening on ${listener.url}`);
-  const stopRelay = await relayWebhooks(settings.WEBHOOK_PROXY_URL, listener.url + WEBHOOK_PATH, log);
+  const proxyUrl = settings.WEBHOOK_PROXY_URL;
+  const relay = proxyUrl ? await relayWebhooks(proxyUrl, listener.url + WEBHOOK_PATH, log) : undefined;
 
   return {
     url: listener.url,
     async close() {
       // The port stays open while jobs drain: GitHub never sends a refused delivery again.
       await wikiwright.stop();
-      await Promise.all([stopRelay?.(), listener.close()]);
+      await Promise.all([relay?.stop(), listener.close()]);
     },
   };
 }
 
-async function relayWebhooks(
-  source: string | undefined,
-  target: string,
-  log: Logger,
-): Promise<(() => Promise<void>) | undefined> {
-  if (!source) return undefined;
+async function relayWebhooks(source: string, target: string, log: Logger): Promise<{ stop(): Promise<void> }> {
   const { SmeeClient } = await import("smee-client");
   // Its own messages quote the channel's address, which is all it takes to read the deliveries.
   const logger = {
@@ -57,5 +53,5 @@ async function relayWebhooks(
   };
   const client = new SmeeClient({ source, target, logger });
   client.start().then(() => log.info("Relaying webhooks from WEBHOOK_PROXY_URL"), logger.error);
-  return () => client.stop();
+  return client;
 }

@@ -1,24 +1,27 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import type { Probot } from "probot";
+import type { Sql } from "../database/database.ts";
 import { createGitHubAccess } from "../github/access.ts";
 import { requireModelSettings } from "../model/provider.ts";
 import { openJobStore } from "../queue/store.ts";
 import { receiveCommand } from "../workers/command/index.ts";
 import { startJobs } from "../workers/index.ts";
 import { runRepository } from "../workers/repository/index.ts";
-import type { Route } from "./http.ts";
+import { pathOf, type Route, respond } from "./http.ts";
 import { createMetrics } from "./metrics.ts";
 import type { AppSettings } from "./settings.ts";
-import { statusRoutes } from "./status-routes.ts";
 import { subscribeToEvents } from "./webhooks.ts";
 
-export interface Wikiwright {
-  routes: Route;
+interface Wikiwright {
+  /** Health, readiness and metrics. */
+  statusRoute: Route;
   stop(): Promise<void>;
 }
 
 /** Time for running jobs to finish. Most supervisors allow 30 s after SIGTERM, and interrupting the rest takes 5. */
 const DRAIN_MS = 20_000;
+const READY_TIMEOUT_MS = 3000;
 
 /** Opens the database, starts the workers, and subscribes to Probot's events. */
 export async function startWikiwright(app: Probot, environment: AppSettings, log: Logger): Promise<Wikiwright> {
@@ -39,11 +42,36 @@ export async function startWikiwright(app: Probot, environment: AppSettings, log
 
   let isStopping = false;
   return {
-    routes: statusRoutes({ database: store.database, metrics, isStopping: () => isStopping }),
+    async statusRoute(request, response) {
+      if (request.method !== "GET" && request.method !== "HEAD") return false;
+      switch (pathOf(request)) {
+        case "/healthz":
+        case "/ping":
+          return respond(response, 200, "ok\n");
+        case "/readyz":
+          if (isStopping) return respond(response, 503, "stopping\n");
+          if (await canQuery(store.database)) return respond(response, 200, "ok\n");
+          return respond(response, 503, "the database does not answer\n");
+        case "/metrics": {
+          const { contentType, text } = await metrics.render();
+          return respond(response, 200, text, contentType);
+        }
+        default:
+          return false;
+      }
+    },
     async stop() {
       isStopping = true;
       await jobs.stop(DRAIN_MS);
       await store.close();
     },
   };
+}
+
+function canQuery(database: Sql): Promise<boolean> {
+  const query = database.executeSql("SELECT FROM repositories LIMIT 1").then(
+    () => true,
+    () => false,
+  );
+  return Promise.race([query, sleep(READY_TIMEOUT_MS, false, { ref: false })]);
 }

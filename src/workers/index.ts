@@ -34,27 +34,15 @@ export async function startJobs(context: JobContext): Promise<Jobs> {
   // One handler for each queue in queue/job.ts.
   const handlers = [commandHandler(context), repositoryHandler(context), reconcileHandler(context)];
   const worker = startWorker(store, handlers, log);
-  const pushes = repeat({
-    everyMs: PUSH_SWEEP_MS,
-    async work() {
-      if (await scheduleNextPush(context)) pushes.wake();
-    },
-    log,
-    errorMessage: "Pushes could not be scheduled",
+  const pushes = repeat(PUSH_SWEEP_MS, log, "Pushes could not be scheduled", async () => {
+    if (await scheduleNextPush(context)) pushes.wake();
   });
   const maxBytes = environment.WIKI_MAX_CACHE_MB * 2 ** 20;
-  const folders = repeat({
-    everyMs: FOLDER_SWEEP_MS,
-    work: folderSweep(store.database, join(environment.WIKI_DATA_DIR, "repositories"), maxBytes),
-    log,
-    errorMessage: "The cached repositories could not be swept",
-  });
-  const tables = repeat({
-    everyMs: TABLE_SWEEP_MS,
-    work: () => sweepTables(store.database, Math.round(maxBytes * DATABASE_CACHE_SHARE)),
-    log,
-    errorMessage: "The database could not be swept",
-  });
+  const sweepFolders = folderSweep(store.database, join(environment.WIKI_DATA_DIR, "repositories"), maxBytes);
+  const folders = repeat(FOLDER_SWEEP_MS, log, "The cached repositories could not be swept", sweepFolders);
+  const tables = repeat(TABLE_SWEEP_MS, log, "The database could not be swept", () =>
+    sweepTables(store.database, Math.round(maxBytes * DATABASE_CACHE_SHARE)),
+  );
 
   return {
     async accept(event, deliveryId) {

@@ -5,6 +5,8 @@ import { findCommand } from "../../workers/command/parse.ts";
 import type { WebhookEvent } from "../../workers/events.ts";
 import { type Delivery, eventReader, githubId, idsOf, isWritable, repositoryPayload } from "./payload.ts";
 
+type ReviewOrigin = Extract<Command["origin"], { kind: "review-comment" }>;
+
 const MEMBER_ASSOCIATIONS = new Set(["OWNER", "MEMBER", "COLLABORATOR"]);
 
 const user = z.object({ login: z.string(), type: z.string().nullish() });
@@ -82,17 +84,10 @@ function commandIn(
 }
 
 /** An outdated thread has no lines at the head any more, only at the commit where it began. */
-function commentedLines(review: z.infer<typeof reviewComment>): {
-  commit: string;
-  lines: { start: number; end: number } | null;
-} {
-  const { commit, start, end } = review.line
-    ? { commit: review.commit_id, start: review.start_line, end: review.line }
-    : {
-        commit: review.original_commit_id ?? review.commit_id,
-        start: review.original_start_line,
-        end: review.original_line,
-      };
+function commentedLines(review: z.infer<typeof reviewComment>): Pick<ReviewOrigin, "commit" | "lines"> {
+  const [commit, start, end] = review.line
+    ? [review.commit_id, review.start_line, review.line]
+    : [review.original_commit_id ?? review.commit_id, review.original_start_line, review.original_line];
   if (!end || review.side === "LEFT" || review.subject_type === "file") return { commit, lines: null };
   // A range that starts among removed lines counts its start in the old file.
   return { commit, lines: { start: review.start_side === "LEFT" ? end : (start ?? end), end } };

@@ -38,21 +38,9 @@ const readInstalled = eventReader(
   }),
 );
 
-/** Naming no repositories has the installation reconciled, which finds the pushes missed meanwhile. */
-const readResumed = eventReader(installationPayload, (event) => ({
-  kind: "installed",
-  installationId: event.installation.id,
-}));
-
-const readSuspended = eventReader(installationPayload, (event) => ({
-  kind: "suspended",
-  installationId: event.installation.id,
-}));
-
-const readUninstalled = eventReader(installationPayload, (event) => ({
-  kind: "uninstalled",
-  installationId: event.installation.id,
-}));
+function wholeInstallation(kind: "installed" | "suspended" | "uninstalled"): EventReader {
+  return eventReader(installationPayload, (event) => ({ kind, installationId: event.installation.id }));
+}
 
 const readRemoved = eventReader(installationPayload.extend({ repositories_removed: listedIds }), (event) => {
   const installationId = event.installation.id;
@@ -81,10 +69,11 @@ const READERS = {
   push: readPush,
   "installation.created": readInstalled,
   "installation_repositories.added": readInstalled,
-  "installation.unsuspend": readResumed,
-  "installation.new_permissions_accepted": readResumed,
-  "installation.suspend": readSuspended,
-  "installation.deleted": readUninstalled,
+  // These two have the installation reconciled, which finds the pushes missed meanwhile.
+  "installation.unsuspend": wholeInstallation("installed"),
+  "installation.new_permissions_accepted": wholeInstallation("installed"),
+  "installation.suspend": wholeInstallation("suspended"),
+  "installation.deleted": wholeInstallation("uninstalled"),
   "installation_repositories.removed": readRemoved,
   "repository.deleted": readDeleted,
   "repository.renamed": readChanged,
