@@ -3,7 +3,7 @@ import type { CodeFile } from "../codebase.ts";
 import { missingBlob } from "../git/objects.ts";
 import type { GitRepository } from "../git/repository.ts";
 import { WORKERS } from "./pool.ts";
-import type { LoadedFile } from "./worker.ts";
+import type { LoadedFile } from "./tasks.ts";
 
 const MIN_BATCH_BYTES = 128 * 1024;
 const MAX_BATCH_BYTES = 2 * 1024 * 1024;

@@ -17,7 +17,7 @@ function takeWorker(): WorkerProcess {
   return worker.isAlive ? worker : takeWorker();
 }
 
-/** Runs one of the tasks in worker.ts in a child process. Aborting stops it wherever it is. */
+/** Runs one of the functions in tasks.ts in a child process. Aborting stops it wherever it is. */
 export function inWorker<Name extends keyof Tasks>(
   name: Name,
   input: Parameters<Tasks[Name]>[0],
