@@ -1,4 +1,6 @@
-import * as tasks from "./tasks.ts";
+import { contents, occurring, outlines, scans, search } from "./tasks.ts";
+
+const tasks = { contents, occurring, outlines, scans, search };
 
 export type Tasks = typeof tasks;
 
