@@ -1,0 +1,86 @@
+import { cut } from "../../text.ts";
+import { type Content, readContent } from "../classify/content.ts";
+import type { CodeFile, Outline, Scan, SearchHit } from "../codebase.ts";
+import { scanText } from "../parse/scan/scan.ts";
+import { redactSecrets } from "../secrets/redact.ts";
+
+// What `inWorker` can ask a worker process to do.
+
+const MAX_HIT_CHARACTERS = 240;
+
+export interface LoadedFile {
+  file: CodeFile;
+  bytes: Uint8Array;
+}
+
+export async function contents(blobs: LoadedFile[]): Promise<Content[]> {
+  const results: Content[] = [];
+  for (const { file, bytes } of blobs) {
+    const content = readContent(file, bytes);
+    results.push(content.text === undefined ? content : { text: await redactSecrets(content.text, file.path) });
+  }
+  return results;
+}
+
+export function scans(blobs: LoadedFile[]): Scan[] {
+  return blobs.map(({ file, bytes }) => {
+    const { text = "", unreadable } = readContent(file, bytes);
+    return { ...scanText(text, file), unreadable };
+  });
+}
+
+export async function outlines(texts: { file: CodeFile; text: string }[]): Promise<Outline[]> {
+  const { outlineText } = await import("../parse/outline/outline.ts");
+  const results: Outline[] = [];
+  for (const { file, text } of texts) results.push(await outlineText(text, file));
+  return results;
+}
+
+// ASCII only: Chinese and Japanese put no space between a name and the words around it.
+function isWordCharacter(character: string | undefined): boolean {
+  return character !== undefined && /\w/.test(character);
+}
+
+/** Whether `literal` occurs other than as part of a longer word. */
+function occursAsWord(text: string, literal: string): boolean {
+  if (literal === "") return false;
+  const [opensWord, closesWord] = [isWordCharacter(literal[0]), isWordCharacter(literal.at(-1))];
+  for (let index = text.indexOf(literal); index >= 0; index = text.indexOf(literal, index + 1)) {
+    const joinsBefore = opensWord && isWordCharacter(text[index - 1]);
+    const joinsAfter = closesWord && isWordCharacter(text[index + literal.length]);
+    if (!joinsBefore && !joinsAfter) return true;
+  }
+  return false;
+}
+
+// Both searches redact a file only once it has a hit, and then look again: otherwise a guess could confirm a secret.
+
+export async function occurring({ blobs, literals }: { blobs: LoadedFile[]; literals: string[] }): Promise<string[]> {
+  const missing = new Set(literals);
+  for (const { file, bytes } of blobs) {
+    const { text = "" } = readContent(file, bytes);
+    const likely = [...missing].filter((literal) => occursAsWord(text, literal));
+    if (likely.length === 0) continue;
+    const redacted = await redactSecrets(text, file.path);
+    for (const literal of likely) if (occursAsWord(redacted, literal)) missing.delete(literal);
+  }
+  return literals.filter((literal) => !missing.has(literal));
+}
+
+/** The first lines that hold `literal`, ignoring case. A long line is cut around the hit. */
+export async function search(task: { blobs: LoadedFile[]; literal: string; limit: number }): Promise<SearchHit[]> {
+  const wanted = task.literal.toLowerCase();
+  const hits: SearchHit[] = [];
+  for (const { file, bytes } of task.blobs) {
+    const { text = "" } = readContent(file, bytes);
+    if (!text.toLowerCase().includes(wanted)) continue;
+    for (const [index, line] of (await redactSecrets(text, file.path)).split("\n").entries()) {
+      const column = line.toLowerCase().indexOf(wanted);
+      if (column < 0) continue;
+      const start = line.length > MAX_HIT_CHARACTERS ? Math.max(0, column - MAX_HIT_CHARACTERS / 3) : 0;
+      hits.push({ path: file.path, line: index + 1, text: cut(line, start, start + MAX_HIT_CHARACTERS) });
+      if (hits.length >= task.limit) return hits;
+    }
+  }
+  return hits;
+}
