@@ -2,8 +2,8 @@ import { createAppAuth } from "@octokit/auth-app";
 import { Octokit } from "@octokit/rest";
 import { LRUCache } from "lru-cache";
 import { type Environment, githubUrls } from "../config/environment.ts";
-import { hasStatus } from "./errors.ts";
-import { createRateLimitGate } from "./rate-limit.ts";
+import { WikiError } from "../errors.ts";
+import { hasStatus, rateLimited, rateLimitWait } from "./errors.ts";
 import { clientOptions } from "./transport.ts";
 
 /** No client retries by itself, except once with a new token when GitHub has refused the old one. */
@@ -48,7 +48,21 @@ export function createGitHubAccess(environment: Environment & { APP_ID: string; 
     },
   });
 
-  const heedRateLimit = createRateLimitGate();
+  const limitedUntil = new Map<number, number>();
+
+  /** GitHub bans clients that keep asking while rate-limited, so until the wait is over requests fail unsent. */
+  async function heedRateLimit<Result>(installationId: number, send: () => Promise<Result>): Promise<Result> {
+    const secondsLeft = Math.ceil(((limitedUntil.get(installationId) ?? 0) - Date.now()) / 1000);
+    if (secondsLeft > 0) throw new WikiError("github", rateLimited(secondsLeft));
+    limitedUntil.delete(installationId);
+    try {
+      return await send();
+    } catch (error) {
+      const wait = rateLimitWait(error);
+      if (wait !== undefined) limitedUntil.set(installationId, Date.now() + wait * 1000);
+      throw error;
+    }
+  }
 
   function clientFor(scope: TokenScope): TokenClient {
     const token = (forceRefresh = false): Promise<string> =>

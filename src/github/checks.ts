@@ -1,7 +1,14 @@
 import { clip } from "../text.ts";
-import { CHECK_NAME, REGENERATE_ACTION } from "./check-actions.ts";
 import { fitParagraphs, MAX_TEXT_BYTES } from "./limits.ts";
 import type { GitHubRepository } from "./repository.ts";
+
+export const CHECK_NAME = "Wiki";
+
+export const REGENERATE_ACTION = {
+  identifier: "regenerate",
+  label: "Regenerate",
+  description: "Rewrite all of the bot's text",
+} as const;
 
 const MAX_TITLE_LENGTH = 200;
 

@@ -22,14 +22,14 @@ export function isRefusal(error: unknown): error is RequestError {
   return error instanceof RequestError && describe(error).retryAfterSeconds === undefined;
 }
 
-/** A `catch` handler for a request that we can do without. Passing trouble is still thrown, to be retried. */
+/** A `catch` handler for a request that we can do without. Temporary errors are still thrown, to be retried. */
 export function ignoreRefusal(error: unknown): undefined {
   if (!isRefusal(error)) throw error;
   return undefined;
 }
 
-/** GitHub's own words, which for some refusals are all that tells them apart. */
-export function githubSaid(error: RequestError): string {
+/** GitHub's error message. Some refusals share a status and differ only in this. */
+export function githubMessage(error: RequestError): string {
   const { data } = refusalSchema.safeParse(error.response?.data);
   if (!data) return `status ${error.status}`;
   const details = data.errors.map((detail) => (typeof detail === "string" ? detail : detail.message));
@@ -46,12 +46,12 @@ export function explainGitHubError(error: unknown): WikiError {
   });
 }
 
-/** Undefined for a bug or a dead database, which no reader of ours could mend. */
+/** Undefined for an error that users can do nothing about, such as a bug or a lost database connection. */
 export function asWikiError(error: unknown): WikiError | undefined {
   return error instanceof WikiError || error instanceof RequestError ? explainGitHubError(error) : undefined;
 }
 
-// The request is not kept as a cause: it holds the wiki's text, which must stay out of the logs.
+// The request is not kept as a cause: its body holds the repository's text, which must stay out of the logs.
 function describe(error: RequestError): ErrorDetails {
   const wait = rateLimitWait(error);
   if (wait !== undefined) return rateLimited(wait);
@@ -59,7 +59,7 @@ function describe(error: RequestError): ErrorDetails {
     const problem = error.response ? `GitHub answered with status ${error.status}.` : "GitHub did not answer.";
     return { problem, advice: NOTHING_TO_DO, retryAfterSeconds: retryAfter(error) ?? OUTAGE_WAIT_SECONDS };
   }
-  const problem = `GitHub refused ${error.request.method} ${new URL(error.request.url).pathname} (${githubSaid(error)}).`;
+  const problem = `GitHub refused ${error.request.method} ${new URL(error.request.url).pathname} (${githubMessage(error)}).`;
   if (error.status === 401) {
     // A new token can take a moment to be known everywhere.
     const advice = "If this lasts, run `wikiwright doctor` to check APP_ID, PRIVATE_KEY and the server's clock.";
@@ -80,13 +80,13 @@ export function rateLimited(seconds: number): ErrorDetails {
 /** Undefined when `error` is not a rate limit. */
 export function rateLimitWait(error: unknown): number | undefined {
   if (!hasStatus(error, 403, 429)) return undefined;
-  const asked = retryAfter(error);
-  if (asked !== undefined) return asked;
+  const requested = retryAfter(error);
+  if (requested !== undefined) return requested;
   const headers = error.response?.headers ?? {};
-  const isSpent = headers["x-ratelimit-remaining"] === "0";
+  const isExhausted = headers["x-ratelimit-remaining"] === "0";
   const reset = Number(headers["x-ratelimit-reset"]);
-  if (isSpent && Number.isFinite(reset)) return Math.max(1, Math.ceil(reset - Date.now() / 1000));
-  const isLimit = isSpent || error.status === 429 || /rate limit|abuse detection/i.test(githubSaid(error));
+  if (isExhausted && Number.isFinite(reset)) return Math.max(1, Math.ceil(reset - Date.now() / 1000));
+  const isLimit = isExhausted || error.status === 429 || /rate limit|abuse detection/i.test(githubMessage(error));
   return isLimit ? RATE_LIMIT_WAIT_SECONDS : undefined;
 }
 

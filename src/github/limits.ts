@@ -1,7 +1,7 @@
 /** For a body, a comment and each text of a check run. GitHub counts some in characters; bytes are never fewer. */
 export const MAX_TEXT_BYTES = 65_535;
 
-/** Keeps the leading paragraphs that fit. The last guard: each part of a text has a bound of its own. */
+/** Keeps the leading paragraphs that fit. A last resort: callers bound each part of a text themselves. */
 export function fitParagraphs(markdown: string, maxBytes: number): string {
   if (Buffer.byteLength(markdown) <= maxBytes) return markdown;
   const notice = "\n\n(Cut short to fit GitHub's limit.)";

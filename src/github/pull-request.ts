@@ -1,7 +1,6 @@
-import type { RepositoryConfig } from "../config/repository.ts";
 import { WikiError } from "../errors.ts";
-import { githubSaid, hasStatus, isRefusal, NOTHING_TO_DO } from "./errors.ts";
-import { BRANCH } from "./names.ts";
+import { BRANCH } from "./branch.ts";
+import { githubMessage, hasStatus, isRefusal, NOTHING_TO_DO } from "./errors.ts";
 import type { GitHubRepository } from "./repository.ts";
 
 const LIST_LAG_WAIT_SECONDS = 5;
@@ -61,8 +60,8 @@ export async function openPullRequest(
   } catch (error) {
     if (!hasStatus(error, 422)) throw error;
     // Some plans have no drafts in private repositories.
-    if (draft && /draft/i.test(githubSaid(error))) return openPullRequest(repository, content, false);
-    if (!/already exists/i.test(githubSaid(error))) throw error;
+    if (draft && /draft/i.test(githubMessage(error))) return openPullRequest(repository, content, false);
+    if (!/already exists/i.test(githubMessage(error))) throw error;
     throw new WikiError("github", {
       problem: "GitHub says that the wiki's pull request exists, but does not list it yet.",
       advice: NOTHING_TO_DO,
@@ -71,7 +70,7 @@ export async function openPullRequest(
   }
 }
 
-/** Writes only what differs, and follows a new default branch. */
+/** Writes only what differs. If the default branch has changed, it becomes the base. */
 export async function ensurePullRequest(
   { api, at, defaultBranch }: GitHubRepository,
   pull: PullRequest,
@@ -85,39 +84,38 @@ export async function ensurePullRequest(
   if (Object.keys(changes).length > 0) await api.pulls.update({ ...at, pull_number: pull.number, ...changes });
 }
 
-/** One request, so that no crash can leave it closed without the body that says we closed it ourselves. */
+/** Sets the body in the same request, so that a crash cannot leave it closed with the old one. */
 export async function closePullRequest({ api, at }: GitHubRepository, number: number, body: string): Promise<void> {
   await api.pulls.update({ ...at, pull_number: number, state: "closed", body });
 }
 
-/** Adds labels and reviewers. What GitHub refuses is returned as warnings: the pull request is good without. */
-export async function decoratePullRequest(
+/** Returns what GitHub refused instead of throwing, since the pull request is usable without either. */
+export async function addLabelsAndReviewers(
   { api, at }: GitHubRepository,
   number: number,
-  { labels, reviewers }: RepositoryConfig["pullRequest"],
-): Promise<string[]> {
-  const warnings: string[] = [];
-  const warnAbout = (key: string) => (error: unknown) => {
+  { labels, reviewers }: { labels: string[]; reviewers: string[] },
+): Promise<{ setting: string; message: string }[]> {
+  const refusals: { setting: string; message: string }[] = [];
+  const refused = (setting: string) => (error: unknown) => {
     if (!isRefusal(error)) throw error;
-    warnings.push(`GitHub refused \`pullRequest.${key}\` (${githubSaid(error)}). Correct it in \`.github/wiki.yml\`.`);
+    refusals.push({ setting, message: githubMessage(error) });
   };
-  if (labels.length > 0) await api.issues.addLabels({ ...at, issue_number: number, labels }).catch(warnAbout("labels"));
+  if (labels.length > 0) await api.issues.addLabels({ ...at, issue_number: number, labels }).catch(refused("labels"));
   if (reviewers.length > 0) {
     const names = reviewers.map((name) => name.replace(/^@/, ""));
     const people = names.filter((name) => !name.includes("/"));
     const teams = names.flatMap((name) => name.split("/").slice(1));
     await api.pulls
       .requestReviewers({ ...at, pull_number: number, reviewers: people, team_reviewers: teams })
-      .catch(warnAbout("reviewers"));
+      .catch(refused("reviewers"));
   }
-  return warnings;
+  return refusals;
 }
 
 function toPullRequest(raw: RawPullRequest): PullRequest {
-  const ending = raw.merged_at ? "merged" : "closed";
   return {
     number: raw.number,
-    status: raw.state === "open" ? "open" : ending,
+    status: raw.state === "open" ? "open" : raw.merged_at ? "merged" : "closed",
     title: raw.title,
     // A body saved from the web page has CRLF line ends.
     body: (raw.body ?? "").replaceAll("\r\n", "\n"),

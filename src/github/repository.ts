@@ -51,7 +51,7 @@ export async function findRepository(
   };
 }
 
-/** A narrowed token lists just its own repository, which makes this GitHub's documented look-up by id. */
+/** GitHub documents no look-up by id, but a token that is scoped to one repository lists only that one. */
 async function findListed(octokit: Octokit, id: number): Promise<Listed | undefined> {
   try {
     for await (const page of octokit.paginate.iterator("GET /installation/repositories", { per_page: 100 })) {

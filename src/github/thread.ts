@@ -3,7 +3,7 @@ import type { GitHubRepository } from "./repository.ts";
 
 const PAGE_SIZE = 100;
 const RECENT_PAGES = 3;
-/** Counts only as a comment's last line, which is never text we quote. */
+/** Matches only a comment's last line, so that quoted text cannot forge it. */
 const REPLY_MARKER = /\n<!-- wikiwright:reply v1 (\S+) (working|done) -->\s*$/;
 
 /** An issue's or pull request's conversation, or with `rootId` one review thread of a pull request. */
@@ -79,7 +79,7 @@ export function findReply(comments: readonly ThreadComment[], key: string): Thre
   return comments.find((comment) => comment.reply?.key === markerKey(key));
 }
 
-/** Edits the reply `id`, or posts a new one without it. */
+/** Edits the reply `id`, or posts a new reply when there is no `id`. */
 export async function writeReply(
   repository: GitHubRepository,
   thread: Thread,
@@ -112,7 +112,7 @@ export async function ensureComment(
 }
 
 /** GitHub keeps one reaction of a kind for each user, so this is safe to repeat. */
-export async function acknowledge({ api, at }: GitHubRepository, thread: Thread, commentId: number): Promise<void> {
+export async function addEyesReaction({ api, at }: GitHubRepository, thread: Thread, commentId: number): Promise<void> {
   const reaction = { ...at, comment_id: commentId, content: "eyes" } as const;
   if (thread.rootId === undefined) await api.reactions.createForIssueComment(reaction);
   else await api.reactions.createForPullRequestReviewComment(reaction);

@@ -5,9 +5,7 @@ import type { Sql } from "../database/database.ts";
 import { createGitHubAccess } from "../github/access.ts";
 import { requireModelSettings } from "../model/provider.ts";
 import { openJobStore } from "../queue/store.ts";
-import { receiveCommand } from "../workers/command/index.ts";
 import { startJobs } from "../workers/index.ts";
-import { runRepository } from "../workers/repository/index.ts";
 import { pathOf, type Route, respond } from "./http.ts";
 import { createMetrics } from "./metrics.ts";
 import type { AppSettings } from "./settings.ts";
@@ -29,14 +27,7 @@ export async function startWikiwright(app: Probot, environment: AppSettings, log
   const github = createGitHubAccess(environment);
   const store = await openJobStore(environment, log);
   const metrics = createMetrics(store.queue);
-  const context = {
-    environment,
-    store,
-    github,
-    work: { runRepository, receiveCommand },
-    observer: metrics,
-    log,
-  };
+  const context = { environment, store, github, observer: metrics, log };
   const jobs = await startJobs(context);
   subscribeToEvents(app, context, jobs, metrics);
 

@@ -1,18 +1,11 @@
 import type { Logger } from "pino";
 import type { Environment } from "../config/environment.ts";
-import type { Command } from "../database/commands.ts";
 import type { GitHubAccess } from "../github/access.ts";
 import type { JobStore } from "../queue/store.ts";
-import type { RunRequest, RunResult, RunServices } from "./repository/services.ts";
-
-/** What the jobs are for. */
-interface Work {
-  runRepository(request: RunRequest, services: RunServices): Promise<RunResult>;
-  receiveCommand(command: Command, services: RunServices): Promise<void>;
-}
+import type { FinishedRun } from "./repository/outcome.ts";
 
 export interface Observer {
-  runEnded(result: RunResult): void;
+  runEnded(run: FinishedRun): void;
   /** Every model call, whether in a run or in answer to a question. */
   spent(usd: number): void;
 }
@@ -21,7 +14,6 @@ export interface JobContext {
   environment: Environment;
   store: JobStore;
   github: GitHubAccess;
-  work: Work;
   observer: Observer;
   log: Logger;
 }

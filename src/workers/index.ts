@@ -1,13 +1,14 @@
 import { join } from "node:path";
 import { select } from "../database/database.ts";
 import { describeLimits } from "../database/ledger.ts";
+import type { JobHandler } from "../queue/job.ts";
 import { repeat } from "../queue/repeat.ts";
 import { startWorker } from "../queue/worker.ts";
-import { commandHandler } from "./command/handler.ts";
+import { commandHandler } from "./command/index.ts";
 import type { JobContext } from "./context.ts";
 import { saveEvent, type WebhookEvent } from "./events.ts";
 import { reconcileHandler, scheduleReconcile } from "./reconcile/index.ts";
-import { repositoryHandler } from "./repository/handler.ts";
+import { repositoryHandler } from "./repository/index.ts";
 import { scheduleNextPush, scheduleRun } from "./schedule.ts";
 import { folderSweep } from "./upkeep/folders.ts";
 import { sweepTables } from "./upkeep/tables.ts";
@@ -26,13 +27,15 @@ const TABLE_SWEEP_MS = 5 * 60_000;
 const DATABASE_CACHE_SHARE = 0.1;
 
 /** Starts the queue worker and the periodic tasks. The caller opens and closes the store. */
-export async function startJobs(context: JobContext): Promise<Jobs> {
+export async function startJobs(
+  context: JobContext,
+  // One handler for each queue in queue/job.ts.
+  handlers: JobHandler[] = [commandHandler(context), repositoryHandler(context), reconcileHandler(context)],
+): Promise<Jobs> {
   const { environment, store, log } = context;
   await scheduleReconcile(store.database, store.queue, { attempt: 1 });
   await resumeIfLimitsChanged(context);
 
-  // One handler for each queue in queue/job.ts.
-  const handlers = [commandHandler(context), repositoryHandler(context), reconcileHandler(context)];
   const worker = startWorker(store, handlers, log);
   const pushes = repeat(PUSH_SWEEP_MS, log, "Pushes could not be scheduled", async () => {
     if (await scheduleNextPush(context)) pushes.wake();

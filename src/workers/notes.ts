@@ -1,30 +1,31 @@
 import { z } from "zod";
 import type { Cache } from "../model/model.ts";
-import { stateSchema, usageSchema } from "./repository/pull-request/body/state.ts";
+import { stateSchema, usageSchema } from "./repository/pull-request/state.ts";
 
 const notesSchema = z.object({
   isPaused: z.boolean(),
   /** Commits on which a check run of ours may be unfinished. */
   openChecks: z.array(z.string()),
-  /** We have looked on GitHub for check runs from before this database. */
+  /** GitHub has been searched for unfinished check runs that are older than this database. */
   isSwept: z.boolean(),
-  /** Saved before the branch moves, in case we die before the pull request's body says the same. */
+  /** Saved before the branch moves, in case the process dies before it has written the pull request's body. */
   pendingState: stateSchema.nullable(),
-  /** Paid for and not yet shown in a pull request, since a retry gets its answers from the cache. */
+  /** Cost that no pull request shows yet. A retry gets its answers from the cache, and would report $0 without it. */
   unreportedUsage: usageSchema,
   /** A new pull request may still lack its labels and reviewers. */
   isUndecorated: z.boolean(),
   /** The branch commit that is known to have its check run. */
   evidenceCommit: z.string(),
   lastUpdateAt: z.number(),
-  /** The head at which a run last failed or was cancelled, and whether to leave that head alone. */
+  /** The head at which a run last failed or was cancelled, and whether automatic runs now skip that head. */
   stopped: z.object({ commit: z.string(), isFinal: z.boolean() }).nullable(),
+  /** When someone without write access was last answered. */
   lastRefusalAt: z.number(),
 });
 
 type Values = z.infer<typeof notesSchema>;
 
-/** What one run leaves for the next. Each note has its own row, so that a command and a run cannot clash. */
+/** What one run leaves for the next. Each note has its own row, so a command and a run can write at once. */
 export interface Notes {
   /** Undefined when it was never written, or was lost with the database. */
   get<Name extends keyof Values>(name: Name): Promise<Values[Name] | undefined>;

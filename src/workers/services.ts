@@ -1,15 +1,46 @@
 import type { Logger } from "pino";
+import type { Environment } from "../config/environment.ts";
+import type { Command } from "../database/commands.ts";
 import { markFinished, markQueued, queuedCommands } from "../database/commands.ts";
 import type { Sql } from "../database/database.ts";
 import { createBudget, spentToday } from "../database/ledger.ts";
-import { recentRuns } from "../database/run-history.ts";
+import { type PastRun, recentRuns } from "../database/run-history.ts";
 import { storedValues } from "../database/values.ts";
+import type { GitHubAccess } from "../github/access.ts";
+import type { Budget, Cache } from "../model/model.ts";
 import { cancelRuns } from "../queue/claims.ts";
 import type { JobContext } from "./context.ts";
-import type { RepositoryRecords, RunServices } from "./repository/services.ts";
 import { scheduleRun } from "./schedule.ts";
 
-export function servicesFor(context: JobContext, repositoryId: number, log: Logger): RunServices {
+/** One repository's rows in the database. Any of them may be lost. */
+interface RepositoryRecords {
+  /** Small values that are never evicted. */
+  notes: Cache;
+  /** Model answers and verdicts, evicted under a size cap. */
+  cache: Cache;
+  budget(runId: string): Budget;
+  spentToday(): Promise<{ repositoryUsd: number; deploymentUsd: number }>;
+  recentRuns(count: number): Promise<PastRun[]>;
+  /** Hands a received command to the repository's next run, and starts that run at once. */
+  queueCommand(commandId: string): Promise<void>;
+  /** Queued and not yet finished, oldest first. */
+  queuedCommands(): Promise<Command[]>;
+  finishCommand(commandId: string): Promise<void>;
+  /** Starts a run at once. */
+  requestRun(): Promise<void>;
+  /** Aborts the current run on whichever worker has it. False when none is running. */
+  requestCancel(): Promise<boolean>;
+}
+
+/** What a run or a command needs from the server. */
+export interface RepositoryServices {
+  environment: Environment;
+  github: GitHubAccess;
+  records: RepositoryRecords;
+  log: Logger;
+}
+
+export function servicesFor(context: JobContext, repositoryId: number, log: Logger): RepositoryServices {
   const { environment, github } = context;
   return { environment, github, log, records: recordsOf(context, repositoryId) };
 }

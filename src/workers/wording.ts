@@ -12,7 +12,7 @@ export function collapsed(label: string, markdown: string): string {
   return paragraphs(`<details><summary>${label}</summary>`, markdown, "</details>");
 }
 
-/** An item a line, then how many were left out. */
+/** One item to a line, then how many were left out. */
 export function listed<Item>(
   list: { items: readonly Item[]; omitted: number },
   render: (item: Item) => string,
@@ -41,7 +41,7 @@ export function fileLink(webUrl: string, ref: string, path: string): string {
   return `[${inertCode(path)}](${webUrl}/blob/${ref}/${encoded})`;
 }
 
-/** Plain text that may quote a repository, made inert, with its backticked parts still shown as code. */
+/** Escapes untrusted plain text for Markdown. Parts in backticks are still shown as code. */
 export function prose(text: string): string {
   return clip(text, MAX_PROSE_LENGTH)
     .split(/(`[^`\n]+`)/)
@@ -55,8 +55,8 @@ function inertWithSpaces(text: string): string {
   return `${before}${inertText(text.trim())}${after}`;
 }
 
-export function explained(trouble: WikiError): string {
-  return paragraphs(prose(trouble.problem), prose(trouble.advice));
+export function explainError({ problem, advice }: WikiError): string {
+  return paragraphs(prose(problem), prose(advice));
 }
 
 export function pullLink(webUrl: string, number: number): string {

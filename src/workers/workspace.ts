@@ -3,15 +3,17 @@ import { join } from "node:path";
 import { openRemoteRepository } from "../code/git/remote.ts";
 import type { GitRepository } from "../code/git/repository.ts";
 import { openCodebase } from "../code/open-codebase.ts";
-import { readWikiAt } from "../code/wiki-files.ts";
+import { readConfigAt, readWikiAt } from "../code/wiki-files.ts";
 import type { RepositoryConfig } from "../config/repository.ts";
+import { WikiError } from "../errors.ts";
 import type { GitHubRepository } from "../github/repository.ts";
-import type { Run } from "../wiki/run.ts";
+import { deadlineSignal } from "../wiki/deadline.ts";
+import type { WikiAtCommit } from "../wiki/run.ts";
 import { type Notes, openNotes } from "./notes.ts";
-import type { RunServices } from "./repository/services.ts";
+import type { RepositoryServices } from "./services.ts";
 
 /** One repository, by API and by git. Opening it fetches nothing. */
-export interface Workspace extends RunServices {
+export interface Workspace extends RepositoryServices {
   repository: GitHubRepository;
   git: GitRepository;
   notes: Notes;
@@ -23,7 +25,7 @@ export interface Workspace extends RunServices {
 
 export async function openWorkspace(
   repository: GitHubRepository,
-  services: RunServices,
+  services: RepositoryServices,
   signal: AbortSignal,
 ): Promise<Workspace> {
   const cacheDir = join(services.environment.WIKI_DATA_DIR, "repositories", String(repository.id));
@@ -38,21 +40,27 @@ export function readHead({ git, repository }: Workspace): Promise<string | undef
   return git.resolve(`refs/heads/${repository.defaultBranch}`);
 }
 
-/** The default branch as the pipeline takes it, with no model: enough to inspect it, and the start of any other run. */
-export async function openDefaultRun(
+export async function openWiki(
   { git, repository, cacheDir, records }: Workspace,
   { commit, config, signal }: { commit: string; config: RepositoryConfig; signal: AbortSignal },
-): Promise<Run> {
+): Promise<WikiAtCommit> {
   return {
     codebase: await openCodebase({ repository: git, commit, config, cacheDir, signal }),
     config,
     facts: repository.facts,
     webUrl: repository.webUrl,
     existing: await readWikiAt(git, commit, config),
-    task: { kind: "update" },
-    model: undefined,
     cache: records.cache,
-    signal,
-    progress: () => {},
   };
+}
+
+/** For a command that only reads. `signal` is a new deadline, as long as the repository's settings allow. */
+export async function openWikiAtHead(workspace: Workspace): Promise<{ wiki: WikiAtCommit; signal: AbortSignal }> {
+  const commit = await readHead(workspace);
+  if (commit === undefined) {
+    throw new WikiError("source", { problem: "The repository is empty.", advice: "Push some code first." });
+  }
+  const config = await readConfigAt(workspace.git, commit);
+  const signal = deadlineSignal(workspace.environment, config);
+  return { wiki: await openWiki(workspace, { commit, config, signal }), signal };
 }

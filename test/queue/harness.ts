@@ -7,9 +7,9 @@ import { readEnvironment } from "../../src/config/environment.ts";
 import { NO_USAGE } from "../../src/model/model.ts";
 import { openJobStore } from "../../src/queue/store.ts";
 import { startWorker } from "../../src/queue/worker.ts";
-import { commandHandler } from "../../src/workers/command/handler.ts";
+import { commandHandler } from "../../src/workers/command/index.ts";
 import { saveEvent } from "../../src/workers/events.ts";
-import { repositoryHandler } from "../../src/workers/repository/handler.ts";
+import { repositoryHandler } from "../../src/workers/repository/index.ts";
 import { scheduleNextPush } from "../../src/workers/schedule.ts";
 import { servicesFor } from "../../src/workers/services.ts";
 import { createDatabase } from "../database/backends.ts";
@@ -52,9 +52,10 @@ export function useStore(backend) {
     waitingIds: async () => (await harness.waitingRuns()).map((job) => job.data.repositoryId),
     /** Waits until nothing is running or due. */
     idle: () => until(async () => (await harness.store.queue.counts()).every(({ state }) => state === "scheduled")),
-    work(work, settings) {
-      const context = harness.context(settings, { work });
-      const worker = startWorker(harness.store, [commandHandler(context), repositoryHandler(context)], log);
+    work({ runRepository, receiveCommand }, settings) {
+      const context = harness.context(settings);
+      const handlers = [commandHandler(context, receiveCommand), repositoryHandler(context, runRepository)];
+      const worker = startWorker(harness.store, handlers, log);
       workers.push(worker);
       return worker;
     },

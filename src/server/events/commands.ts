@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Command } from "../../database/commands.ts";
-import { CHECK_NAME, REGENERATE_ACTION } from "../../github/check-actions.ts";
+import { CHECK_NAME, REGENERATE_ACTION } from "../../github/checks.ts";
 import { findCommand } from "../../workers/command/parse.ts";
 import type { WebhookEvent } from "../../workers/events.ts";
 import { type Delivery, eventReader, githubId, idsOf, isWritable, repositoryPayload } from "./payload.ts";

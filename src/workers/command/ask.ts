@@ -1,3 +1,6 @@
+import type { GitRepository } from "../../code/git/repository.ts";
+import { readWikiAt } from "../../code/wiki-files.ts";
+import type { RepositoryConfig } from "../../config/repository.ts";
 import { isWikiPath } from "../../config/wiki-paths.ts";
 import type { Command } from "../../database/commands.ts";
 import type { ThreadComment } from "../../github/thread.ts";
@@ -6,11 +9,11 @@ import type { Question } from "../../model/prompts/ask.ts";
 import { clip } from "../../text.ts";
 import { answerQuestion } from "../../wiki/ask.ts";
 import { publishForComment } from "../../wiki/document/links.ts";
-import type { ProgressEvent, Run, Step } from "../../wiki/run.ts";
-import { createBatch } from "../repository/progress/batch.ts";
-import type { Workspace } from "../workspace.ts";
-import type { Reply } from "./reply.ts";
-import { reviewedPage } from "./task.ts";
+import type { ProgressEvent, Step } from "../../wiki/run.ts";
+import { SWITCHED_OFF } from "../repository/outcome.ts";
+import { createThrottle } from "../repository/progress/throttle.ts";
+import { openWikiAtHead, type Workspace } from "../workspace.ts";
+import type { CommandCall } from "./reply.ts";
 
 const MAX_TURNS = 20;
 const MAX_TURN_LENGTH = 4000;
@@ -20,18 +23,22 @@ type Turn = Question["history"][number];
 const STEP_NAMES: Partial<Record<Step, string>> = { model: "Reading the code…", verify: "Checking the citations…" };
 
 /** A verified answer, ready to post. Meanwhile the reply shows the steps. */
-export async function answer(
+export async function answerAsk(
   workspace: Workspace,
-  run: Run,
-  { command, question, reply }: { command: Command; question: string; reply: Reply },
+  { command, argument: question, reply }: CommandCall,
 ): Promise<string> {
-  const { environment, records, repository, log } = workspace;
-  const history = [...(await subjectTurns(workspace, run, command)), ...earlierTurns(await reply.comments(), command)];
+  const { wiki, signal } = await openWikiAtHead(workspace);
+  if (!wiki.config.enabled) return SWITCHED_OFF.markdown;
+  const { environment, records, repository, git, log } = workspace;
+  const history = [
+    ...(await subjectTurns(git, wiki.config, command)),
+    ...earlierTurns(await reply.comments(), command),
+  ];
   const budget = records.budget(`ask:${command.id}`);
-  const model = await createModel({ environment, cache: records.cache, budget, signal: run.signal });
+  const model = await createModel({ environment, cache: records.cache, budget, signal });
 
   let step = "";
-  const batch = createBatch(
+  const throttle = createThrottle(
     () => reply.write(step, false),
     () => log.warn("Could not report on a question"),
   );
@@ -39,10 +46,13 @@ export async function answer(
     const name = event.kind === "step" ? STEP_NAMES[event.step] : undefined;
     if (!name) return;
     step = name;
-    batch.request();
+    throttle.request();
   };
-  const draft = await answerQuestion({ question, history }, { ...run, model, progress }).finally(batch.stop);
-  return publishForComment(draft, { webUrl: repository.webUrl, commit: run.codebase.commit });
+  const draft = await answerQuestion(
+    { question, history },
+    { ...wiki, task: { kind: "update" }, model, signal, progress },
+  ).finally(throttle.stop);
+  return publishForComment(draft, { webUrl: repository.webUrl, commit: wiki.codebase.commit });
 }
 
 function earlierTurns(comments: ThreadComment[], { origin }: Command): Turn[] {
@@ -56,7 +66,7 @@ function earlierTurns(comments: ThreadComment[], { origin }: Command): Turn[] {
 }
 
 /** What a review thread is about. The model's tools cannot read the wiki, so its lines are quoted. */
-async function subjectTurns({ git }: Workspace, { config }: Run, { origin }: Command): Promise<Turn[]> {
+async function subjectTurns(git: GitRepository, config: RepositoryConfig, { origin }: Command): Promise<Turn[]> {
   if (origin.kind !== "review-comment") return [];
   const { path, lines } = origin;
   if (!lines) return [{ author: "person", text: `This thread is about ${path}.` }];
@@ -64,4 +74,13 @@ async function subjectTurns({ git }: Workspace, { config }: Run, { origin }: Com
   const quoted = page?.split(/\r?\n/).slice(lines.start - 1, lines.end) ?? [];
   const text = [`This thread is about lines ${lines.start} to ${lines.end} of ${path}.`, ...quoted].join("\n");
   return [{ author: "person", text: clip(text, MAX_TURN_LENGTH) }];
+}
+
+/** A page of the wiki as it was when someone commented on it. Undefined when that commit is gone. */
+export async function reviewedPage(
+  git: GitRepository,
+  { commit, path }: { commit: string; path: string },
+  config: RepositoryConfig,
+): Promise<string | undefined> {
+  return (await git.resolve(commit)) ? (await readWikiAt(git, commit, config)).get(path) : undefined;
 }

@@ -1,8 +1,19 @@
+import { closest, distance } from "fastest-levenshtein";
+import { closesFence, openingFence } from "../../text.ts";
+import { COMMANDS, type CommandName, helpText, isCommandName, usageOf } from "./table.ts";
+
+const MAX_ARGUMENT_LENGTH = 4000;
+const MAX_TYPO_DISTANCE = 2;
+
 const COMMAND = /^ {0,3}\/wiki(?:\s|$)/i;
-const FENCE = /^\s*(?:(?:[-*+]|\d{1,9}[.)]) +)?(`{3,}|~{3,})(.*)$/;
 const QUOTE = /^\s*(?:(?:[-*+]|\d{1,9}[.)]) +)?>/;
 /** Whatever opens or closes a stretch of quoted text within or across lines. */
 const DELIMITER = /`+|<!--|-->|<\/?(?:pre|code|blockquote)\b/gi;
+
+export type ParsedCommand =
+  | { kind: CommandName; argument: string }
+  /** `advice` is safe to post: it quotes nothing from the comment. */
+  | { kind: "mistake"; advice: string };
 
 /**
  * The comment from its first command on, or undefined. A command starts a line, outside quotes and code.
@@ -21,8 +32,8 @@ export function findCommand(commentBody: string): string | undefined {
       // A quote and a code span both end with their paragraph.
       isQuoted = false;
       if (closer?.startsWith("`")) closer = undefined;
-    } else if (closer === undefined && opensFence(line)) {
-      fence = opensFence(line);
+    } else if (closer === undefined && openingFence(line)) {
+      fence = openingFence(line)?.marks;
     } else if (isQuoted || (closer === undefined && QUOTE.test(line))) {
       isQuoted = true;
     } else if (closer === undefined && COMMAND.test(line)) {
@@ -34,14 +45,37 @@ export function findCommand(commentBody: string): string | undefined {
   return undefined;
 }
 
-function opensFence(line: string): string | undefined {
-  const [, marks, rest] = FENCE.exec(line) ?? [];
-  const isCodeSpan = marks?.startsWith("`") && rest?.includes("`");
-  return isCodeSpan ? undefined : marks;
+/** `text` is what `findCommand` returned. */
+export function parseCommand(text: string): ParsedCommand {
+  const afterPrefix = text.slice("/wiki".length);
+  const firstLine = afterPrefix.split("\n", 1)[0] ?? "";
+  const [word = "help"] = firstLine.match(/\S+/) ?? [];
+  const name = word
+    .slice(0, 40)
+    .toLowerCase()
+    .replace(/[.,:;!?]+$/, "");
+  if (!isCommandName(name)) return { kind: "mistake", advice: suggestionFor(name) };
+
+  const { takes } = COMMANDS[name];
+  if (takes === "") return { kind: name, argument: "" };
+  const isOptional = takes.startsWith("[");
+  const argument = (isOptional ? firstLine : afterPrefix).trim().slice(word.length).trim();
+  if (isOptional) return { kind: name, argument: argument.slice(0, 200).replace(/^["'`#\s]+|["'`.\s]+$/g, "") };
+  if (argument === "") return { kind: "mistake", advice: `That needs more words: \`${usageOf(name)}\`.` };
+  if (argument.length > MAX_ARGUMENT_LENGTH) {
+    const advice = `That is over ${MAX_ARGUMENT_LENGTH} characters. Shorten it, and name files rather than pasting them.`;
+    return { kind: "mistake", advice };
+  }
+  return { kind: name, argument };
 }
 
-function closesFence(line: string, fence: string): boolean {
-  return /^(`+|~+)$/.test(line.trim()) && line.trim().startsWith(fence);
+function suggestionFor(word: string): string {
+  const names = Object.keys(COMMANDS);
+  const completion = word.length >= 3 ? names.find((name) => name.startsWith(word)) : undefined;
+  const nearest = completion ?? closest(word, names);
+  const isNear = completion !== undefined || distance(word, nearest) <= MAX_TYPO_DISTANCE;
+  if (isNear && isCommandName(nearest)) return `That is not a command. Did you mean \`${usageOf(nearest)}\`?`;
+  return `That is not a command. These are:\n\n${helpText()}`;
 }
 
 /** The delimiter still awaited at the end of `line`. */

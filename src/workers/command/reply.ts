@@ -3,12 +3,19 @@ import { hasStatus, ignoreRefusal } from "../../github/errors.ts";
 import type { GitHubRepository } from "../../github/repository.ts";
 import { findReply, recentComments, type Thread, type ThreadComment, writeReply } from "../../github/thread.ts";
 
+/** What a command's `answer` function is given. */
+export interface CommandCall {
+  command: Command;
+  argument: string;
+  reply: Reply;
+}
+
 /** A command's one reply. It is found again by a marker in its text, so it outlives retries and the database. */
 export class Reply {
   readonly thread: Thread;
   readonly #repository: GitHubRepository;
   readonly #key: string;
-  /** Undefined when we must ask GitHub, as after a write whose answer may have been lost. */
+  /** Cached from GitHub. Cleared during a write, since a write that fails may still have happened. */
   #comments: ThreadComment[] | undefined;
 
   constructor(repository: GitHubRepository, thread: Thread, key: string) {
@@ -40,6 +47,11 @@ export class Reply {
     });
     this.#comments = [...comments.filter((comment) => comment !== posted), written];
   }
+
+  /** A locked thread refuses our reply, which is no reason to refuse the command. */
+  async writeIfAllowed(markdown: string, isDone: boolean): Promise<void> {
+    await this.write(markdown, isDone).catch(ignoreRefusal);
+  }
 }
 
 /** Undefined for a button press: the check run itself is the answer. */
@@ -48,9 +60,4 @@ export function replyTo({ id, origin }: Command, repository: GitHubRepository): 
   const thread =
     origin.kind === "comment" ? { number: origin.issueNumber } : { number: origin.pullNumber, rootId: origin.threadId };
   return new Reply(repository, thread, id);
-}
-
-/** A locked thread refuses our reply, which is no reason to refuse the command. */
-export async function tell(reply: Reply | undefined, markdown: string, isDone: boolean): Promise<void> {
-  await reply?.write(markdown, isDone).catch(ignoreRefusal);
 }

@@ -1,28 +1,25 @@
 import { asWikiError } from "../../github/errors.ts";
 import { findPullRequest, type PullRequest } from "../../github/pull-request.ts";
 import { clip, dollars } from "../../text.ts";
-import { isBotPage } from "../../wiki/document/summary.ts";
 import { planUpdate } from "../../wiki/plan/index.ts";
-import type { Run } from "../../wiki/run.ts";
 import { inertCode } from "../../wiki/safety/text.ts";
 import { SWITCHED_OFF } from "../repository/outcome.ts";
-import { commitLink, duration, explained, listed, paragraphs, prose, pullLink } from "../wording.ts";
-import type { Workspace } from "../workspace.ts";
+import { hasBotWiki } from "../repository/read.ts";
+import { commitLink, duration, explainError, listed, paragraphs, prose, pullLink } from "../wording.ts";
+import { openWikiAtHead, type Workspace } from "../workspace.ts";
 
 const MAX_FINDINGS = 20;
 const MAX_FINDING_LENGTH = 400;
 const RECENT_RUNS = 5;
 
-/** `openRun` may fail, as on a broken configuration, and then that trouble is the news. */
-export async function statusText(workspace: Workspace, openRun: () => Promise<Run>): Promise<string> {
+export async function answerStatus(workspace: Workspace): Promise<string> {
   const { repository, notes } = workspace;
-  const wiki = await openRun()
-    .then((run) => wikiSection(run, repository.webUrl))
-    .catch((error: unknown) => {
-      const trouble = asWikiError(error);
-      if (!trouble || trouble.retryAfterSeconds !== undefined) throw error;
-      return explained(trouble);
-    });
+  // A lasting error, such as a broken configuration, is shown in place of the wiki's state.
+  const wiki = await wikiSection(workspace).catch((error: unknown) => {
+    const known = asWikiError(error);
+    if (!known || known.retryAfterSeconds !== undefined) throw error;
+    return explainError(known);
+  });
   return paragraphs(
     wiki,
     pullSection(await findPullRequest(repository), repository.webUrl),
@@ -32,14 +29,15 @@ export async function statusText(workspace: Workspace, openRun: () => Promise<Ru
   );
 }
 
-async function wikiSection(run: Run, webUrl: string): Promise<string> {
-  const { config, existing, codebase } = run;
-  const at = `at ${commitLink(webUrl, codebase.commit)}`;
+async function wikiSection(workspace: Workspace): Promise<string> {
+  const { wiki } = await openWikiAtHead(workspace);
+  const { config, codebase } = wiki;
+  const at = `at ${commitLink(workspace.repository.webUrl, codebase.commit)}`;
   if (!config.enabled) return SWITCHED_OFF.markdown;
   const trigger = config.trigger !== "push" && `Updates follow \`trigger: ${config.trigger}\`.`;
-  if (!isBotPage(existing.get(config.path) ?? "")) return paragraphs(`There is **no wiki yet** ${at}.`, trigger);
+  if (!hasBotWiki(wiki)) return paragraphs(`There is **no wiki yet** ${at}.`, trigger);
 
-  const { stale, broken } = await planUpdate(run);
+  const { stale, broken } = await planUpdate(wiki);
   const findings = [
     ...stale.map(({ page, section, reasons }) => {
       const place = page === config.path ? prose(section) : `${inertCode(page)}, ${prose(section)}`;
@@ -54,8 +52,8 @@ async function wikiSection(run: Run, webUrl: string): Promise<string> {
 
 function pullSection(pull: PullRequest | undefined, webUrl: string): string {
   if (!pull || pull.status === "merged") return "";
-  const fate = pull.status === "open" ? "is waiting for review" : "was closed; `/wiki update` proposes what is stale";
-  return `Pull request ${pullLink(webUrl, pull.number)} ${fate}.`;
+  const state = pull.status === "open" ? "is waiting for review" : "was closed; `/wiki update` proposes what is stale";
+  return `Pull request ${pullLink(webUrl, pull.number)} ${state}.`;
 }
 
 async function runsSection({ records, repository }: Workspace): Promise<string> {

@@ -1,47 +1,53 @@
 import { diffArrays } from "diff";
 import type { LineRange } from "../../code/codebase.ts";
 import type { GitRepository } from "../../code/git/repository.ts";
-import { readWikiAt } from "../../code/wiki-files.ts";
 import { isWikiPath } from "../../config/wiki-paths.ts";
 import type { Command } from "../../database/commands.ts";
 import { WikiError } from "../../errors.ts";
-import type { Run, Task } from "../../wiki/run.ts";
-import { parseCommand } from "./intent.ts";
+import type { Task, WikiAtCommit } from "../../wiki/run.ts";
+import { reviewedPage } from "./ask.ts";
+import { parseCommand } from "./parse.ts";
+import { COMMANDS } from "./table.ts";
 
 /** Past this many changed lines, the page is not the one that was commented on. */
 const MAX_EDIT_LENGTH = 2000;
 
+/** What a queued command asks of a run. A revision in a review thread is aimed at the lines commented on. */
 export async function taskOf(
   { text, origin }: Command,
   git: GitRepository,
-  { config, existing }: Pick<Run, "config" | "existing">,
+  { config, existing }: Pick<WikiAtCommit, "config" | "existing">,
 ): Promise<Task> {
-  const intent = parseCommand(text);
-  if (intent.kind === "regenerate") return intent;
-  if (intent.kind !== "revise") return { kind: "update" };
-  // On any other file, a review comment is simply a place to say it.
-  if (origin.kind !== "review-comment" || !isWikiPath(origin.path, config)) return intent;
+  const task = parseTask(text);
+  if (!task) throw new Error("A command that needs no run was queued for one");
+  if (task.kind !== "revise") return task;
+  // A review comment outside the wiki counts as a comment in the conversation.
+  if (origin.kind !== "review-comment" || !isWikiPath(origin.path, config)) return task;
 
   const { path } = origin;
   const now = existing.get(path);
-  if (now === undefined) throw outdated();
+  if (now === undefined) throw linesGoneError();
   if (!origin.lines) {
     const wholePage = { path, lines: { start: 1, end: now.trimEnd().split("\n").length } };
-    return path === config.path ? intent : { ...intent, target: wholePage };
+    return path === config.path ? task : { ...task, target: wholePage };
   }
   const then = await reviewedPage(git, origin, config);
   const lines = then ? followLines(origin.lines, then, now) : undefined;
-  if (!lines) throw outdated();
-  return { ...intent, target: { path, lines } };
+  if (!lines) throw linesGoneError();
+  return { ...task, target: { path, lines } };
 }
 
-/** A page of the wiki as it was when someone commented on it. Undefined when that commit is gone. */
-export async function reviewedPage(
-  git: GitRepository,
-  { commit, path }: { commit: string; path: string },
-  config: Run["config"],
-): Promise<string | undefined> {
-  return (await git.resolve(commit)) ? (await readWikiAt(git, commit, config)).get(path) : undefined;
+/** False for a command that changes only one section or passage. */
+export function coversWholeWiki({ text }: Command): boolean {
+  const task = parseTask(text);
+  return task?.kind === "update" || (task?.kind === "regenerate" && task.section === undefined);
+}
+
+function parseTask(text: string): Task | undefined {
+  const parsed = parseCommand(text);
+  if (parsed.kind === "mistake") return undefined;
+  const definition = COMMANDS[parsed.kind];
+  return definition.runs === "queued" ? definition.task(parsed.argument) : undefined;
 }
 
 /** Where `lines` of `before` are in `after`, or what has replaced them. Undefined when they were deleted. */
@@ -66,7 +72,7 @@ export function followLines(lines: LineRange, before: string, after: string): Li
   return first && last && { start: first.start, end: last.end };
 }
 
-function outdated(): WikiError {
+function linesGoneError(): WikiError {
   return new WikiError("wiki-state", {
     problem: "The lines of that comment are no longer in the wiki.",
     advice: "Comment on the current lines, or use `/wiki revise` in the conversation.",

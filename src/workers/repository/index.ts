@@ -1,77 +1,200 @@
-import { isAllowedOwner } from "../../config/owners.ts";
-import type { Command } from "../../database/commands.ts";
+import { readConfigAt } from "../../code/wiki-files.ts";
+import { select } from "../../database/database.ts";
+import { recordRun } from "../../database/run-history.ts";
 import { WikiError } from "../../errors.ts";
-import { asWikiError } from "../../github/errors.ts";
-import { findRepository, type GitHubRepository } from "../../github/repository.ts";
-import { NO_USAGE, type Usage } from "../../model/model.ts";
-import { replyTo } from "../command/reply.ts";
-import { openWorkspace, type Workspace } from "../workspace.ts";
-import { wrapUp } from "./aftermath.ts";
-import type { Job } from "./converge.ts";
-import { generate } from "./generate.ts";
-import { CANCELLED, INTERNAL_ERROR, INTERRUPTED, type RunOutcome, skipped, troubleEnding } from "./outcome.ts";
-import { Reporter } from "./progress/reporter.ts";
-import { addUsage } from "./pull-request/body/accumulate.ts";
-import { runRounds } from "./rounds.ts";
-import type { RunRequest, RunResult, RunServices } from "./services.ts";
+import { createModel } from "../../model/create.ts";
+import { NO_USAGE } from "../../model/model.ts";
+import { backoffSeconds, type JobHandler, MAX_ATTEMPTS } from "../../queue/job.ts";
+import { deadlineSignal } from "../../wiki/deadline.ts";
+import { planUpdate } from "../../wiki/plan/index.ts";
+import type { Task } from "../../wiki/run.ts";
+import { applyUpdate } from "../../wiki/write/index.ts";
+import { taskOf } from "../command/task.ts";
+import type { JobContext } from "../context.ts";
+import { type RunData, type RunTrigger, scheduleRun } from "../schedule.ts";
+import { type RepositoryServices, servicesFor } from "../services.ts";
+import { openWiki } from "../workspace.ts";
+import { errorOutcome, type FinishedRun, INTERNAL_ERROR, type RunOutcome, skipped } from "./outcome.ts";
+import {
+  ConcurrentChangeError,
+  closeObsoletePullRequest,
+  isProposalObsolete,
+  isWorthProposing,
+  publishUpdate,
+} from "./publish.ts";
+import { addUsage, type WikiUpdate } from "./pull-request/next-state.ts";
+import {
+  differingPaths,
+  type RepositoryView,
+  readPullRequestAndHead,
+  readPullRequestState,
+  readUpdateBranch,
+} from "./read.ts";
+import { type RepositoryRun, type RunRequest, reportRun, startRun } from "./run.ts";
+import {
+  declinedFingerprints,
+  findWritableRepository,
+  skipIfDeclined,
+  skipIfNotDue,
+  skipIfUnsupported,
+  skipIfUnwanted,
+} from "./skip.ts";
+
+const MAX_TRIES_PER_RUN = 3;
 
 /** Brings one repository's wiki in line with its head, carrying out its oldest queued command if there is one. */
-export async function runRepository(request: RunRequest, services: RunServices): Promise<RunResult> {
+export async function runRepository(request: RunRequest, services: RepositoryServices): Promise<FinishedRun> {
   const commands = await services.records.queuedCommands();
-  let repository: GitHubRepository | undefined;
+  const found = await findWritableRepository(request, services, commands);
+  if (!found.isWritable) return { ...found.outcome, commit: undefined, usage: NO_USAGE, stepSeconds: {} };
+  const run = await startRun(found.repository, commands, request, services);
+  let deadline: AbortSignal | undefined;
+  let outcome: RunOutcome;
+
   try {
-    repository = await findRepository(request, services);
+    outcome = await retryOnConcurrentChange(async () => {
+      const unsupported = skipIfUnsupported(run);
+      if (unsupported) return unsupported;
+
+      run.reporter.progress({ kind: "step", step: "source" });
+      const { pull, head } = await readPullRequestAndHead(run);
+      if (head === undefined) return skipped("The repository is empty.");
+      const config = await readConfigAt(run.git, head);
+      await run.reporter.configureCheck({ head, isEnabled: config.checkRun, isAutomatic: !run.command });
+      const notDue = await skipIfNotDue(run, { head, config, pull });
+      if (notDue) return notDue;
+
+      deadline ??= deadlineSignal(run.environment, config, run.signal);
+      const wiki = await openWiki(run, { commit: head, config, signal: deadline });
+      const pullState = await readPullRequestState(run, pull);
+      const unwanted = skipIfUnwanted(run, { pull, pullState, wiki });
+      if (unwanted) return unwanted;
+
+      run.reporter.progress({ kind: "step", step: "plan" });
+      const plan = await planUpdate(wiki);
+      const declined = skipIfDeclined(run, { pull, pullState, plan });
+      if (declined) return declined;
+
+      const branch = await readUpdateBranch(run, { pull, pullState, head, wiki });
+      const view = { pull, pullState, head, wiki, plan, ...branch };
+      const { task, command } = await chooseTask(run, view);
+      if (task.kind === "update" && isProposalObsolete(view)) {
+        return closeObsoletePullRequest(run, view, { task, files: wiki.existing });
+      }
+
+      const update = { task, command, ...(await updateWiki(run, view, task, deadline)) };
+      if (!isWorthProposing(view, update)) return closeObsoletePullRequest(run, view, update);
+      return publishUpdate(run, view, update, deadline);
+    });
   } catch (error) {
-    const ending = endingOf(error, request);
-    if (!ending) throw error;
-    return resultOf(ending);
+    outcome = errorOutcome(error, request);
+    if (outcome === INTERNAL_ERROR) {
+      // Report a bug before throwing it, or the check run would hang and the command go unanswered.
+      await reportRun(run, outcome);
+      throw error;
+    }
   }
-
-  if (!repository) return turnAway("The App has no access to this repository.", commands, services);
-  if (!isAllowedOwner(services.environment, repository.at.owner)) {
-    return turnAway("Its owner is not in WIKI_ALLOWED_OWNERS.", commands, services);
-  }
-  if (repository.isReadOnly) return turnAway("The repository is archived or disabled.", commands, services);
-  return carryOut(await openWorkspace(repository, services, request.signal), request, commands);
+  return reportRun(run, outcome);
 }
 
-/** Where we may not or cannot write, there is no reply either. */
-async function turnAway(reason: string, commands: Command[], { records }: RunServices): Promise<RunResult> {
-  for (const { id } of commands) await records.finishCommand(id);
-  return resultOf(skipped(reason));
-}
+/** Takes jobs from the `runs` queue, and schedules another when a run asks for it. Tests pass their own `run`. */
+export function repositoryHandler(context: JobContext, run = runRepository): JobHandler<RunData> {
+  const { database, queue } = context.store;
+  return {
+    queue: "runs",
+    concurrency: context.environment.WIKI_CONCURRENCY,
+    async perform(job, { signal, log }) {
+      const { repositoryId, attempt, deliveryId } = job.data;
+      // The row is newer than the job: the repository may have been transferred or uninstalled meanwhile.
+      const [repository] = await select<{ installationId: number }>(
+        database,
+        `UPDATE repositories SET held_by_limits = NULL WHERE id = $1 RETURNING installation_id AS "installationId"`,
+        [repositoryId],
+      );
+      if (!repository) return;
 
-async function carryOut(workspace: Workspace, request: RunRequest, commands: Command[]): Promise<RunResult> {
-  const [command] = commands;
-  const reporter = new Reporter(workspace, command && replyTo(command, workspace.repository));
-  let usage = NO_USAGE;
-  const onUsage = (more: Usage): void => {
-    usage = addUsage(usage, more);
+      log.info("Run started");
+      const startedAt = performance.now();
+      const isLastAttempt = attempt >= MAX_ATTEMPTS;
+      const request = { ...repository, runId: job.id, repositoryId, attempt, isLastAttempt, signal };
+      const finished = await run(request, servicesFor(context, repositoryId, log));
+      context.observer.runEnded(finished);
+      const { outcome, commit, usage } = finished;
+      const seconds = Math.round(performance.now() - startedAt) / 1000;
+      log.info({ outcome, commit, usd: usage.usd, seconds, detail: finished.detail }, "Run ended");
+      if (signal.aborted && !(signal.reason instanceof WikiError)) throw signal.reason;
+
+      const reason = nextTrigger(finished, attempt);
+      await database.transaction(async (sql) => {
+        await recordRun(sql, repositoryId, finished);
+        if (reason) await scheduleRun(sql, queue, { repositoryId, reason, deliveryId });
+      });
+    },
+    requeue: (sql, { repositoryId, attempt, deliveryId }, inSeconds) =>
+      scheduleRun(sql, queue, { repositoryId, deliveryId, reason: { kind: "retry", attempt, inSeconds } }),
   };
-  const payer = { runId: request.runId, commandId: command?.id, onUsage };
-  const job: Job = { command, generate: (run) => generate(workspace, run, payer) };
-
-  const bugs: unknown[] = [];
-  const ending = await runRounds(workspace, job, reporter).catch((error: unknown) => {
-    const explained = endingOf(error, request);
-    if (!explained) bugs.push(error);
-    return explained ?? INTERNAL_ERROR;
-  });
-  // Even a bug leaves no check run hanging and no command unanswered.
-  const told = await wrapUp(workspace, reporter, { ending, usage, commands, isLastAttempt: request.isLastAttempt });
-  if (bugs.length > 0) throw bugs[0];
-  return { ...resultOf(told), commit: reporter.check?.commit, usage, stepSeconds: reporter.timeline.stepSeconds() };
 }
 
-/** Undefined for a bug. */
-function endingOf(error: unknown, { signal, isLastAttempt }: RunRequest): RunOutcome | undefined {
-  if (signal.aborted) {
-    return signal.reason instanceof WikiError && signal.reason.code === "cancelled" ? CANCELLED : INTERRUPTED;
+/** Trying again is cheap, since the model's answers are cached. */
+async function retryOnConcurrentChange(readAndWrite: () => Promise<RunOutcome>): Promise<RunOutcome> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await readAndWrite();
+    } catch (error) {
+      if (!(error instanceof ConcurrentChangeError) || tries === MAX_TRIES_PER_RUN) throw error;
+    }
   }
-  const trouble = asWikiError(error);
-  return trouble && troubleEnding(trouble, isLastAttempt);
 }
 
-function resultOf({ outcome, detail, againInSeconds }: RunOutcome): RunResult {
-  return { outcome, detail, againInSeconds, commit: undefined, usage: NO_USAGE, stepSeconds: {} };
+async function chooseTask(
+  { command, git }: RepositoryRun,
+  view: RepositoryView,
+): Promise<Pick<WikiUpdate, "task" | "command">> {
+  // A command whose commit landed just before a crash must not be applied a second time.
+  const applied = (view.proposal?.state ?? view.pullState)?.commands ?? [];
+  if (!command || applied.includes(command.id)) {
+    return { task: { kind: "update", declined: declinedFingerprints(view) }, command: undefined };
+  }
+  return { task: await taskOf(command, git, { config: view.wiki.config, existing: view.merged }), command };
+}
+
+/** Applies the plan with the model. The report's cost includes earlier tries whose answers this one reused. */
+async function updateWiki(
+  run: RepositoryRun,
+  view: RepositoryView,
+  task: Task,
+  signal: AbortSignal,
+): Promise<Pick<WikiUpdate, "files" | "report">> {
+  const { environment, records, notes, reporter } = run;
+  // `view.plan` is about the default branch. If our branch changes the wiki, what is still stale needs its own plan.
+  const wiki = { ...view.wiki, existing: view.merged };
+  const plan = differingPaths(view.wiki.existing, view.merged).length > 0 ? await planUpdate(wiki) : view.plan;
+
+  const budget = records.budget(run.request.runId);
+  const salt = task.kind === "regenerate" ? run.command?.id : undefined;
+  const model = await createModel({ environment, cache: records.cache, budget, signal, salt });
+  const earlier = (await notes.get("unreportedUsage")) ?? NO_USAGE;
+  let isUnchanged = false;
+  try {
+    const result = await applyUpdate(plan, { ...wiki, task, model, signal, progress: reporter.progress });
+    isUnchanged = result.files.length === 0;
+    const files = new Map(wiki.existing);
+    for (const { path, content } of result.files) {
+      if (content === null) files.delete(path);
+      else files.set(path, content);
+    }
+    return { files, report: { ...result.report, usage: addUsage(earlier, result.report.usage) } };
+  } finally {
+    const usage = model?.usage() ?? NO_USAGE;
+    run.usage = addUsage(run.usage, usage);
+    // Calls that only confirmed that the wiki is still true are not added to the next pull request's cost.
+    const unreported = isUnchanged ? NO_USAGE : addUsage(earlier, usage);
+    if (earlier.calls + usage.calls > 0) await notes.set("unreportedUsage", unreported);
+  }
+}
+
+function nextTrigger({ outcome, againInSeconds = 0 }: RunOutcome, attempt: number): RunTrigger | undefined {
+  if (outcome === "deferred") return { kind: "deferred", inSeconds: Math.max(1, againInSeconds) };
+  if (outcome !== "retrying" || attempt >= MAX_ATTEMPTS) return undefined;
+  return { kind: "retry", attempt: attempt + 1, inSeconds: backoffSeconds(attempt, againInSeconds) };
 }

@@ -1,32 +1,51 @@
-import type { WikiError } from "../../errors.ts";
-import { duration, explained, paragraphs, prose } from "../wording.ts";
-import type { RunResult } from "./services.ts";
+import type { PastRun } from "../../database/run-history.ts";
+import { WikiError } from "../../errors.ts";
+import { asWikiError } from "../../github/errors.ts";
+import type { Usage } from "../../model/model.ts";
+import { dollars } from "../../text.ts";
+import type { Report } from "../../wiki/report.ts";
+import type { Step, Task } from "../../wiki/run.ts";
+import { counted, duration, explainError, paragraphs, prose, pullLink } from "../wording.ts";
+import { openPointsSection } from "./pull-request/body.ts";
+import { openPointsOf } from "./pull-request/next-state.ts";
 
-/** How a run ended, for the check run, the reply and `/wiki status` alike. */
+/** How a run ended, worded for the check run, the reply to a command and `/wiki status`. */
 export interface RunOutcome {
-  outcome: RunResult["outcome"];
-  /** One plain sentence. */
+  outcome: PastRun["outcome"];
+  /** One plain sentence, for `/wiki status` and the log. */
   detail: string;
   /** What the check run and the reply say. */
   markdown: string;
-  /** The check run's title. An ending without one makes no check run. */
+  /** The check run's title. Without one, no check run is created. */
   title?: string;
+  /** The least time to wait when `deferred` (by a schedule or spend limit) or `retrying` (after a temporary error). */
   againInSeconds?: number;
-  /** The run went well, but something is left that only a person can mend. */
+  /** The run succeeded, but left something that only a person can fix. */
   needsAttention?: boolean;
   /** The model's answer was of no use, and asking again would cost as much again. */
   isModelAtFault?: boolean;
 }
 
-export function isWell({ outcome }: RunOutcome): boolean {
+/** The outcome with the run's figures, for the history and the metrics. */
+export interface FinishedRun extends RunOutcome {
+  /** The default branch's head, when the run got far enough to learn it. */
+  commit: string | undefined;
+  usage: Usage;
+  stepSeconds: Partial<Record<Step, number>>;
+}
+
+const MAX_NAMED_SECTIONS = 8;
+const NO_CHANGE = "That led to no change in the wiki.";
+
+export function isSuccess({ outcome }: RunOutcome): boolean {
   return outcome === "published" || outcome === "unchanged" || outcome === "closed";
 }
 
-export function comesBack({ outcome }: RunOutcome): boolean {
+export function willRunAgain({ outcome }: RunOutcome): boolean {
   return outcome === "retrying" || outcome === "deferred";
 }
 
-/** Nothing was done, and only someone who asks is told why. */
+/** It has no title, so the reason shows only in `/wiki status` and in the reply to a command. */
 export function skipped(detail: string): RunOutcome {
   return { outcome: "skipped", detail, markdown: prose(detail) };
 }
@@ -49,7 +68,7 @@ export const CANCELLED: RunOutcome = {
   markdown: "Cancelled. Nothing was published. Comment `/wiki update` to start again.",
 };
 
-export const INTERRUPTED: RunOutcome = {
+const INTERRUPTED: RunOutcome = {
   outcome: "retrying",
   detail: "Interrupted by a restart.",
   markdown: "The server is restarting. The work resumes by itself.",
@@ -63,22 +82,87 @@ export const INTERNAL_ERROR: RunOutcome = {
   markdown: "An internal error stopped this run. The server's log has the cause; comment `/wiki update` to try again.",
 };
 
-export function troubleEnding(trouble: WikiError, isLastAttempt: boolean): RunOutcome {
-  const { problem: detail, retryAfterSeconds: againInSeconds } = trouble;
-  if (trouble.code === "cancelled") return CANCELLED;
-  if (trouble.code === "spend-limit" && againInSeconds !== undefined) {
-    const markdown = paragraphs(explained(trouble), `The work resumes by itself in about ${duration(againInSeconds)}.`);
+/** `INTERNAL_ERROR` for a bug. */
+export function errorOutcome(
+  thrown: unknown,
+  { signal, isLastAttempt }: { signal: AbortSignal; isLastAttempt: boolean },
+): RunOutcome {
+  if (signal.aborted) {
+    return signal.reason instanceof WikiError && signal.reason.code === "cancelled" ? CANCELLED : INTERRUPTED;
+  }
+  const error = asWikiError(thrown);
+  if (!error) return INTERNAL_ERROR;
+  const { problem: detail, retryAfterSeconds: againInSeconds } = error;
+  if (error.code === "cancelled") return CANCELLED;
+  if (error.code === "spend-limit" && againInSeconds !== undefined) {
+    const markdown = paragraphs(
+      explainError(error),
+      `The work resumes by itself in about ${duration(againInSeconds)}.`,
+    );
     return { outcome: "deferred", title: "Held back by a spend limit", detail, markdown, againInSeconds };
   }
   if (againInSeconds !== undefined && !isLastAttempt) {
     return { outcome: "retrying", detail, markdown: `${prose(detail)} Trying again by itself.`, againInSeconds };
   }
   const gaveUp = againInSeconds !== undefined && "That was the last of several tries. `/wiki update` starts another.";
-  const markdown = paragraphs(explained(trouble), gaveUp);
-  const isModelAtFault = !gaveUp && ["model", "unusable-draft", "deadline"].includes(trouble.code);
-  return { outcome: "failed", title: titleOf(trouble), detail, markdown, isModelAtFault };
+  const markdown = paragraphs(explainError(error), gaveUp);
+  const isModelAtFault = !gaveUp && ["model", "unusable-draft", "deadline"].includes(error.code);
+  const title = error.code === "config" ? "The wiki's configuration needs mending" : "The wiki was not updated";
+  return { outcome: "failed", title, detail, markdown, isModelAtFault };
 }
 
-function titleOf({ code }: WikiError): string {
-  return code === "config" ? "The wiki's configuration needs mending" : "The wiki was not updated";
+export function unchangedOutcome(task: Task, report: Report | undefined): RunOutcome {
+  // There is no pull request body, so the check run lists what people must fix themselves.
+  const openPoints = report && openPointsSection(openPointsOf(report));
+  if (report?.leftStale.length) {
+    const title = "Part of the wiki is stale";
+    return { outcome: "unchanged", title, detail: `${title}.`, markdown: paragraphs(openPoints), needsAttention: true };
+  }
+  if (task.kind === "update" && task.declined?.length) return DECLINED;
+  if (task.kind === "update") return { ...UP_TO_DATE, markdown: paragraphs(UP_TO_DATE.markdown, openPoints) };
+  return { ...UP_TO_DATE, detail: NO_CHANGE, markdown: paragraphs(NO_CHANGE, removedNote(report)) };
+}
+
+export function closedOutcome(number: number, webUrl: string): RunOutcome {
+  const sentence = (pull: string): string => `Withdrew ${pull}: nothing is left to propose.`;
+  return {
+    ...UP_TO_DATE,
+    outcome: "closed",
+    detail: sentence(`pull request ${number}`),
+    markdown: sentence(pullLink(webUrl, number)),
+  };
+}
+
+export function publishedOutcome(
+  { number, action, warnings }: { number: number; action: "opened" | "updated" | "kept"; warnings: string[] },
+  { webUrl, task, report }: { webUrl: string; task: Task; report: Report },
+): RunOutcome {
+  const sentence = (pull: string): string => {
+    if (action === "kept")
+      return `${task.kind === "update" ? "Nothing new" : "That led to no change"}: ${pull} stands.`;
+    return `${action === "opened" ? "Opened" : "Updated"} ${pull}.`;
+  };
+  const lead = [sentence(pullLink(webUrl, number)), changedNote(report), costNote(report)].filter(Boolean).join(" ");
+  return {
+    outcome: action === "kept" ? "unchanged" : "published",
+    title: `Pull request ${number} is ready for review`,
+    detail: sentence(`pull request ${number}`),
+    markdown: paragraphs(lead, removedNote(report), ...warnings.map(prose)),
+  };
+}
+
+function changedNote(report: Report): string {
+  if (report.outcome !== "updated" || report.changes.length === 0) return "";
+  const sections = [...new Set(report.changes.map(({ section }) => prose(section)))];
+  return `Changed: ${sections.length > MAX_NAMED_SECTIONS ? counted(sections.length, "section") : sections.join(", ")}.`;
+}
+
+function costNote(report: Report): string {
+  return report.usage.calls > 0 ? `Cost: ${dollars(report.usage.usd)}.` : "";
+}
+
+function removedNote(report: Report | undefined): string {
+  const removed = report?.evidence.removed ?? [];
+  if (!removed[0]) return "";
+  return `Left out ${counted(removed.length, "passage")} that the code does not bear out (${prose(removed[0].reason)}).`;
 }

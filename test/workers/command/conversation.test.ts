@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { WikiError } from "../../../src/errors.ts";
-import { BRANCH } from "../../../src/github/names.ts";
+import { BRANCH } from "../../../src/github/branch.ts";
 import { claude, github, on, setUp, WIKI, withMergedWiki, withOpenWiki } from "../repository/harness.ts";
 import { port } from "../repository/project.ts";
 

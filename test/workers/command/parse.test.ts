@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { helpText, parseCommand } from "../../../src/workers/command/intent.ts";
-import { findCommand } from "../../../src/workers/command/parse.ts";
+import { findCommand, parseCommand } from "../../../src/workers/command/parse.ts";
+import { helpText } from "../../../src/workers/command/table.ts";
 
-function intentOf(comment: string) {
+function parse(comment: string) {
   const text = findCommand(comment);
   return text === undefined ? undefined : parseCommand(text);
 }
@@ -19,7 +19,7 @@ describe("finding a command", () => {
     "```inline``` and a stray ` here\n\n/wiki update",
     "<!-- note -->\n/wiki update",
   ])("runs %j", (comment) => {
-    expect(intentOf(comment)).toEqual({ kind: "update" });
+    expect(parse(comment)).toEqual({ kind: "update", argument: "" });
   });
 
   it.each([
@@ -46,14 +46,14 @@ describe("finding a command", () => {
 
 describe("reading it", () => {
   it.each([
-    ["/wiki", { kind: "help" }],
-    ["/wiki regenerate", { kind: "regenerate", section: undefined }],
-    ["/wiki regenerate\nThanks", { kind: "regenerate", section: undefined }],
-    ['/wiki regenerate  "Key Modules"', { kind: "regenerate", section: "Key Modules" }],
-    ["/wiki Ask: Why `X`?", { kind: "ask", question: "Why `X`?" }],
-    ["/wiki revise\r\nSay:\r\n```\r\nmake\r\n```", { kind: "revise", instruction: "Say:\n```\nmake\n```" }],
-  ])("understands %j", (comment, intent) => {
-    expect(intentOf(comment)).toEqual(intent);
+    ["/wiki", { kind: "help", argument: "" }],
+    ["/wiki regenerate", { kind: "regenerate", argument: "" }],
+    ["/wiki regenerate\nThanks", { kind: "regenerate", argument: "" }],
+    ['/wiki regenerate  "Key Modules"', { kind: "regenerate", argument: "Key Modules" }],
+    ["/wiki Ask: Why `X`?", { kind: "ask", argument: "Why `X`?" }],
+    ["/wiki revise\r\nSay:\r\n```\r\nmake\r\n```", { kind: "revise", argument: "Say:\n```\nmake\n```" }],
+  ])("understands %j", (comment, parsed) => {
+    expect(parse(comment)).toEqual(parsed);
   });
 
   it.each([
@@ -64,7 +64,7 @@ describe("reading it", () => {
     ["/wiki ask", "`/wiki ask <question>`"],
     [`/wiki revise ${"word ".repeat(1000)}`, "over 4000 characters"],
   ])("advises on mistake %#", (comment, advice) => {
-    expect(intentOf(comment)).toEqual({ kind: "mistake", advice: expect.stringContaining(advice) });
+    expect(parse(comment)).toEqual({ kind: "mistake", advice: expect.stringContaining(advice) });
   });
 });
 

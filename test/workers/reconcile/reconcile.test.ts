@@ -2,6 +2,8 @@ import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { readEnvironment } from "../../../src/config/environment.ts";
 import { createGitHubAccess } from "../../../src/github/access.ts";
 import { startJobs } from "../../../src/workers/index.ts";
+import { reconcileHandler } from "../../../src/workers/reconcile/index.ts";
+import { repositoryHandler } from "../../../src/workers/repository/index.ts";
 import { BACKENDS } from "../../database/backends.ts";
 import { result, useStore } from "../../queue/harness.ts";
 import { type GitHub, startGitHub } from "../../sandbox/github/server.ts";
@@ -37,7 +39,8 @@ describe.each(BACKENDS)("on %s", (backend) => {
       return result({ commit: repositories.get(repositoryId).head(), ...(await run(services)) });
     }
     const access = createGitHubAccess(readEnvironment(github.environment));
-    const jobs = await startJobs(harness.context(settings, { github: access, work: { runRepository } }));
+    const context = harness.context(settings, { github: access });
+    const jobs = await startJobs(context, [repositoryHandler(context, runRepository), reconcileHandler(context)]);
     await harness.idle();
     await jobs.stop(0);
     return ran.toSorted();

@@ -5,14 +5,14 @@ import { describe, expect, it } from "vitest";
 import { MAX_TEXT_BYTES } from "../../../src/github/limits.ts";
 import { NO_USAGE } from "../../../src/model/model.ts";
 import { parseMarkdown } from "../../../src/wiki/document/markdown.ts";
+import { renderBody } from "../../../src/workers/repository/pull-request/body.ts";
 import {
   declinedAmong,
   emptyState,
   withFindings,
   withReport,
-} from "../../../src/workers/repository/pull-request/body/accumulate.ts";
-import { renderBody } from "../../../src/workers/repository/pull-request/body/body.ts";
-import { readState, stateMarker } from "../../../src/workers/repository/pull-request/body/state.ts";
+} from "../../../src/workers/repository/pull-request/next-state.ts";
+import { readState, stateMarker } from "../../../src/workers/repository/pull-request/state.ts";
 
 const WEB = "https://github.test/acme/tool";
 const [A, B] = ["a".repeat(40), "b".repeat(40)];

@@ -2,7 +2,7 @@ import { pino } from "pino";
 import { afterAll, afterEach, expect } from "vitest";
 import { readEnvironment } from "../../../src/config/environment.ts";
 import { createGitHubAccess } from "../../../src/github/access.ts";
-import { BRANCH } from "../../../src/github/names.ts";
+import { BRANCH } from "../../../src/github/branch.ts";
 import { receiveCommand } from "../../../src/workers/command/index.ts";
 import { findCommand } from "../../../src/workers/command/parse.ts";
 import { runRepository } from "../../../src/workers/repository/index.ts";
@@ -69,6 +69,7 @@ export function setUp({ files = {}, settings = {}, variables = {} } = {}) {
     ...variables,
   });
   const commands = new Map();
+  const refusing = new Set<number>();
   const services = {
     environment,
     github: createGitHubAccess(environment),
@@ -90,7 +91,7 @@ export function setUp({ files = {}, settings = {}, variables = {} } = {}) {
     const { id, author, body } = comment;
     const command = { ...ids, id: `comment-${id}`, author, text: findCommand(body), origin: originOf(comment) };
     commands.set(command.id, command);
-    await receiveCommand(command, services);
+    await receiveCommand(command, services, refusing);
     return comment;
   }
 

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
-import { createBatch } from "../../../src/workers/repository/progress/batch.ts";
+import { createThrottle } from "../../../src/workers/repository/progress/throttle.ts";
 import { Timeline } from "../../../src/workers/repository/progress/timeline.ts";
 
 beforeEach(() => vi.useFakeTimers());
@@ -7,9 +7,9 @@ afterEach(() => vi.useRealTimers());
 
 it("writes at once, then seconds apart, and so slowly in the end that an hour takes under 200 writes", async () => {
   const times: number[] = [];
-  const batch = createBatch(async () => void times.push(Date.now()), expect.unreachable);
+  const throttle = createThrottle(async () => void times.push(Date.now()), expect.unreachable);
   for (let second = 0; second < 3600; second++) {
-    batch.request();
+    throttle.request();
     if (second === 0) expect(times).toHaveLength(1);
     await vi.advanceTimersByTimeAsync(1000);
   }
@@ -20,12 +20,12 @@ it("writes at once, then seconds apart, and so slowly in the end that an hour ta
 it("outlives a failed write, and writes nothing once stopped", async () => {
   const write = vi.fn().mockRejectedValueOnce(new Error("down")).mockResolvedValue(undefined);
   const onError = vi.fn();
-  const batch = createBatch(write, onError);
-  batch.request();
-  batch.request();
+  const throttle = createThrottle(write, onError);
+  throttle.request();
+  throttle.request();
   await vi.advanceTimersByTimeAsync(3000);
-  batch.request();
-  await batch.stop();
+  throttle.request();
+  await throttle.stop();
   await vi.advanceTimersByTimeAsync(60_000);
   expect(write).toHaveBeenCalledTimes(2);
   expect(onError).toHaveBeenCalledTimes(1);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { BRANCH } from "../../../src/github/names.ts";
+import { BRANCH } from "../../../src/github/branch.ts";
 import { github, on, setUp, WIKI, withMergedWiki, withOpenWiki } from "./harness.ts";
 import { limit, port } from "./project.ts";
 

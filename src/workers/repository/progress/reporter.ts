@@ -7,25 +7,23 @@ import type { ProgressEvent } from "../../../wiki/run.ts";
 import type { Reply } from "../../command/reply.ts";
 import { paragraphs } from "../../wording.ts";
 import type { Workspace } from "../../workspace.ts";
-import { comesBack, isWell, type RunOutcome } from "../outcome.ts";
-import { createBatch } from "./batch.ts";
-import type { SourceCheck } from "./source-check.ts";
-import { sweepNoted } from "./sweep.ts";
+import { isSuccess, type RunOutcome, willRunAgain } from "../outcome.ts";
+import { completeAbandonedChecks, HeadCheck } from "./head-check.ts";
+import { createThrottle } from "./throttle.ts";
 import { Timeline } from "./timeline.ts";
 
 const PREVIEW_NOTICE = "*A draft as it is being written, not yet verified.*";
 const PREVIEW_BYTES = MAX_TEXT_BYTES - 200;
 
-/** Tells GitHub how a run is going, in the check run and in the reply to a command. It never fails the run. */
+/** Shows a run's progress and outcome in the check run and in the reply to a command. GitHub errors are only logged. */
 export class Reporter {
   readonly timeline = new Timeline();
   /** Set once the head is known. */
-  check: SourceCheck | undefined;
-  /** `ending` spares the check run the progress of a run that will probably fail just as the last one did. */
-  shows: "progress" | "ending" | "nothing" = "ending";
+  check: HeadCheck | undefined;
+  #checkShows: "progress" | "outcome" | "nothing" = "outcome";
   readonly #reply: Reply | undefined;
   readonly #workspace: Workspace;
-  readonly #batch = createBatch(
+  readonly #throttle = createThrottle(
     () => this.#showProgress(),
     (error) => this.#warn(error),
   );
@@ -38,28 +36,42 @@ export class Reporter {
     this.#reply = reply;
   }
 
+  attachCheck(commit: string | undefined, hasPullRequest: boolean): void {
+    if (commit) this.check ??= new HeadCheck(this.#workspace, commit, hasPullRequest);
+  }
+
+  async configureCheck(options: { head: string; isEnabled: boolean; isAutomatic: boolean }): Promise<void> {
+    // An automatic run on the head where the last one failed will probably fail too, so its progress is not shown.
+    const isRepeat = options.isAutomatic && (await this.#workspace.notes.get("stopped"))?.commit === options.head;
+    this.#checkShows = !options.isEnabled ? "nothing" : isRepeat ? "outcome" : "progress";
+  }
+
   readonly progress = (event: ProgressEvent): void => {
     if (event.kind === "restart") this.#preview = undefined;
     else if (event.kind === "text") this.#addText(event.chunk);
     else this.timeline.record(event);
     this.#isWorking ||= event.kind === "step" && event.step !== "source" && event.step !== "plan";
-    if (this.#isWorking) this.#batch.request();
+    if (this.#isWorking) this.#throttle.request();
   };
 
-  /** Returns passing trouble that kept the ending from GitHub, for the run to come back and tell it. */
-  async finish(ending: RunOutcome): Promise<WikiError | undefined> {
+  /** Returns the temporary errors that kept the outcome from reaching GitHub, so that the run can be retried. */
+  async finish(ended: RunOutcome): Promise<WikiError[]> {
     this.timeline.end();
-    await this.#batch.stop();
-    const content = this.shows === "nothing" ? undefined : this.#checkContent(ending);
-    // A command that went wrong is told in its reply, and says nothing about the commit.
-    const isNews = ending.title !== undefined && !(this.#reply && ending.outcome === "failed");
-    const checkTrouble = await this.#deliver(() => this.check?.finish(content, isNews) ?? sweepNoted(this.#workspace));
-    const replyTrouble = await this.#deliver(async () => this.#reply?.write(ending.markdown, !comesBack(ending)));
-    return checkTrouble ?? replyTrouble;
+    await this.#throttle.stop();
+    const content = this.#checkShows === "nothing" ? undefined : this.#checkContent(ended);
+    // A failed command is no fault of the commit, so it is reported in its reply and gets no new check run.
+    const mayCreate = ended.title !== undefined && !(this.#reply && ended.outcome === "failed");
+    const checkErrors = await this.#writeWithRetry(
+      () => this.check?.finish(content, mayCreate) ?? completeAbandonedChecks(this.#workspace),
+    );
+    const replyErrors = await this.#writeWithRetry(async () =>
+      this.#reply?.write(ended.markdown, !willRunAgain(ended)),
+    );
+    return [...checkErrors, ...replyErrors];
   }
 
   #addText(chunk: string): void {
-    if (!this.check || this.shows !== "progress") return;
+    if (!this.check || this.#checkShows !== "progress") return;
     const { webUrl } = this.#workspace.repository;
     this.#preview ??= createPreview({ webUrl, commit: this.check.commit, maxBytes: PREVIEW_BYTES });
     this.#preview.push(chunk);
@@ -67,7 +79,7 @@ export class Reporter {
 
   async #showProgress(): Promise<void> {
     const title = this.timeline.headline;
-    if (this.shows === "progress") {
+    if (this.#checkShows === "progress") {
       const draft = await this.#preview?.render();
       const text = draft ? paragraphs(PREVIEW_NOTICE, draft) : "";
       await this.check?.show({ title, summary: this.timeline.render(), text }).catch((error) => this.#warn(error));
@@ -75,30 +87,30 @@ export class Reporter {
     await this.#reply?.write(`${title}…`, false);
   }
 
-  #checkContent(ending: RunOutcome): CheckContent {
-    const hasSteps = this.#isWorking && (isWell(ending) || this.shows === "progress");
+  #checkContent(ended: RunOutcome): CheckContent {
+    const hasSteps = this.#isWorking && (isSuccess(ended) || this.#checkShows === "progress");
     return {
-      conclusion: isWell(ending) && !ending.needsAttention ? "success" : "neutral",
-      title: ending.title ?? (comesBack(ending) ? "Waiting to run again" : "Nothing was proposed"),
-      summary: paragraphs(ending.markdown, hasSteps && this.timeline.render()),
+      conclusion: isSuccess(ended) && !ended.needsAttention ? "success" : "neutral",
+      title: ended.title ?? (willRunAgain(ended) ? "Waiting to run again" : "Nothing was proposed"),
+      summary: paragraphs(ended.markdown, hasSteps && this.timeline.render()),
     };
   }
 
-  /** Tries twice, since that is far cheaper than another run. Both kinds of write look before they repeat. */
-  async #deliver(write: () => Promise<void>): Promise<WikiError | undefined> {
+  /** Tries twice, since that is far cheaper than another run. Each write first reads what is there, so it is safe to repeat. */
+  async #writeWithRetry(write: () => Promise<void>): Promise<WikiError[]> {
     try {
       await write().catch(write);
-      return undefined;
+      return [];
     } catch (error) {
-      const trouble = asWikiError(error);
-      if (!trouble) throw error;
+      const known = asWikiError(error);
+      if (!known) throw error;
       this.#warn(error);
-      return trouble.retryAfterSeconds === undefined ? undefined : trouble;
+      return known.retryAfterSeconds === undefined ? [] : [known];
     }
   }
 
   #warn(error: unknown): void {
-    const trouble = asWikiError(error);
-    this.#workspace.log.warn(trouble ? { problem: trouble.problem } : { err: error }, "Could not report on a run");
+    const known = asWikiError(error);
+    this.#workspace.log.warn(known ? { problem: known.problem } : { err: error }, "Could not report on a run");
   }
 }

@@ -14,7 +14,7 @@ const STEP_NAMES: Record<Step, string> = {
 type StepEvent = Extract<ProgressEvent, { kind: "step" }>;
 type PageEvent = Extract<ProgressEvent, { kind: "page" }>;
 
-/** The steps of a run and their times. A step that comes round again, as in a repair, adds to its row. */
+/** The steps of a run and their times. A step that repeats, as in a repair, adds to its row. */
 export class Timeline {
   readonly #steps = new Map<Step, { seconds: number; detail: string | undefined }>();
   readonly #pages = new Map<string, { state: PageEvent["state"]; step?: Step }>();
@@ -38,7 +38,7 @@ export class Timeline {
     this.#current = undefined;
   }
 
-  /** Plain text, with no times: it changes only when a step passes. */
+  /** Plain text. It leaves out the times, so that a reply is edited only when the step changes. */
   get headline(): string {
     const pages = [...this.#pages.values()];
     const done = pages.filter(({ state }) => state === "done" || state === "unchanged").length;

@@ -25,7 +25,7 @@ export function commitMessage(
   return [subject, lines.join("\n"), trailers].filter(Boolean).join("\n\n");
 }
 
-/** For a commit that no record names. */
+/** Recognises a commit of ours that the pull request's state does not list. */
 export function looksLikeOurs({ subject, authorEmail }: CommitSummary): boolean {
   return authorEmail.includes("[bot]@") && Object.values(SUBJECTS).includes(subject);
 }

@@ -1,74 +1,208 @@
-import { isBotPage, summaryOf } from "../../../wiki/document/summary.ts";
-import type { Report } from "../../../wiki/report.ts";
+import { createHash } from "node:crypto";
+import type { Command } from "../../../database/commands.ts";
+import { NO_USAGE, type Usage } from "../../../model/model.ts";
+import { clip } from "../../../text.ts";
+import { summaryOf } from "../../../wiki/document/summary.ts";
+import type { Report, SectionChange } from "../../../wiki/report.ts";
 import type { Task } from "../../../wiki/run.ts";
-import { emptyState, withChanges, withFindings, withReport } from "./body/accumulate.ts";
-import type { PullRequestState } from "./body/state.ts";
-import type { Target } from "./commit-plan.ts";
-import { differingPaths, type Situation } from "./situation.ts";
+import { differingPaths, hasBotWiki, type RepositoryView, type WikiFiles } from "../read.ts";
+import type { OpenPoints, PullRequestState } from "./state.ts";
 
+/** These bounds keep the state within a body however large the repository is. */
+const MAX_BYTES = { changes: 12_000, removed: 3000, openPoints: 2500, files: 5000, skipped: 3000 };
+const MAX_TEXT_LENGTH = 240;
+const MAX_SUMMARY_LENGTH = 600;
+const MAX_REASONS = 6;
+const MAX_SKIPPED_EXAMPLES = 5;
+const MAX_FINDINGS = 800;
 const MAX_COMMITS = 50;
 const MAX_COMMANDS = 10;
 
-/** What a run did, and who asked for it. */
-export interface Work {
+export interface WikiUpdate {
+  /** The whole wiki, updated. */
+  files: WikiFiles;
   report: Report;
   task: Task;
-  commandId: string | undefined;
+  /** The command that `task` came from. */
+  command: Command | undefined;
 }
 
-export function hasBotWiki({ onDefault }: Situation): boolean {
-  return isBotPage(onDefault.existing.get(onDefault.config.path) ?? "");
-}
+type Row = PullRequestState["changes"]["items"][number];
 
-/** The state as the branch stands, with what can still be told of commits whose report was lost. */
-export async function currentState(
-  situation: Situation,
-  { proposal, wiki }: Target,
-  model: string,
-): Promise<PullRequestState> {
-  const { path } = situation.onDefault.config;
-  const isFirst = !hasBotWiki(situation);
+/** The state of the branch as it stands. `files` is the wiki that it is about to propose. */
+export function currentState(view: RepositoryView, files: WikiFiles, model: string): PullRequestState {
+  const { head, wiki, plan, proposal } = view;
+  const { path } = wiki.config;
+  const isFirst = !hasBotWiki(wiki);
   const known = proposal?.state ?? {
-    ...emptyState({ path, isFirst, source: situation.head }),
-    base: proposal?.base ?? situation.head,
-    summary: summaryOf(wiki.get(path) ?? ""),
+    ...emptyState({ path, isFirst, source: head }),
+    base: proposal?.base ?? head,
+    summary: summaryOf(files.get(path) ?? ""),
     model,
   };
   const state = { ...known, isShared: proposal?.isShared ?? false, isWithdrawn: false };
-  if (!proposal || proposal.untold.length === 0) return state;
+  if (!proposal || proposal.unrecordedCommits.length === 0) return state;
 
-  const { stale, fingerprints } = await situation.inspectDefault();
-  const changes = (isFirst ? [] : stale)
+  // The reports of those commits are lost, so what is stale on the default branch stands in for their reasons.
+  const changes = (isFirst ? [] : plan.stale)
     .filter(({ page, section }) => !known.changes.items.some((row) => row.page === page && row.section === section))
-    .map((finding) => ({ ...finding, reasons: finding.reasons.map((text) => ({ text, commit: undefined })) }));
-  const recovered = withFindings(withChanges(state, changes), fingerprints);
-  return withCommits({ ...recovered, source: situation.head }, proposal.untold);
+    .map((stale) => ({ ...stale, reasons: stale.reasons.map((text) => ({ text, commit: undefined })) }));
+  const recovered = withFindings(withChanges(state, changes), plan.fingerprints);
+  return withCommits({ ...recovered, source: head }, proposal.unrecordedCommits);
 }
 
-/** The state once a commit proposes `wiki`. A plain merge of the default branch has no `work`. */
-export async function advancedState(
+/** The state once `update` is committed. A commit that only merges the default branch adds no report. */
+export function nextState(
   state: PullRequestState,
-  situation: Situation,
-  { wiki }: Target,
-  work: Work | undefined,
-): Promise<PullRequestState> {
-  const { existing, config } = situation.onDefault;
-  const placed = { ...state, path: config.path, isFirst: !hasBotWiki(situation) };
-  const next = work ? withWork(placed, work) : placed;
-  const pages = differingPaths(existing, wiki);
+  { wiki, plan }: RepositoryView,
+  update: WikiUpdate,
+): PullRequestState {
+  const { files, report, task, command } = update;
+  let next = { ...state, path: wiki.config.path, isFirst: !hasBotWiki(wiki) };
+  if (report.outcome !== "unchanged") {
+    next = {
+      ...withReport(next, report),
+      isRequested: state.isRequested || task.kind !== "update",
+      commands: command ? [...state.commands, command.id].slice(-MAX_COMMANDS) : state.commands,
+    };
+  }
+  const pages = differingPaths(wiki.existing, files);
   const changes = { ...next.changes, items: next.changes.items.filter(({ page }) => pages.includes(page)) };
-  const findings = next.isFirst ? [] : (await situation.inspectDefault()).fingerprints;
-  return withFindings({ ...next, changes }, findings);
+  return withFindings({ ...next, changes }, next.isFirst ? [] : plan.fingerprints);
 }
 
 export function withCommits(state: PullRequestState, commits: string[]): PullRequestState {
   return { ...state, commits: [...state.commits, ...commits].slice(-MAX_COMMITS) };
 }
 
-function withWork(state: PullRequestState, { report, task, commandId }: Work): PullRequestState {
+export function emptyState(start: Pick<PullRequestState, "path" | "isFirst" | "source">): PullRequestState {
+  const none = { items: [], omitted: 0 };
   return {
-    ...withReport(state, report),
-    isRequested: state.isRequested || task.kind !== "update",
-    commands: commandId ? [...state.commands, commandId].slice(-MAX_COMMANDS) : state.commands,
+    ...start,
+    isRequested: false,
+    isShared: false,
+    isWithdrawn: false,
+    base: start.source,
+    commits: [],
+    commands: [],
+    findings: [],
+    model: "none",
+    summary: "",
+    changes: none,
+    checked: 0,
+    corrected: 0,
+    removed: none,
+    pointedOut: none,
+    leftStale: none,
+    usage: NO_USAGE,
   };
+}
+
+/** Adds a run's report to what the pull request already holds. */
+export function withReport(state: PullRequestState, report: Report): PullRequestState {
+  const removed = report.evidence.removed.map(({ text, reason }) => ({ text: short(text), reason: short(reason) }));
+  // A row saying "new" for each section of a first wiki would be of no use to a reviewer.
+  const changes = state.isFirst && report.outcome === "created" ? [] : report.changes;
+  return {
+    ...withChanges(state, changes),
+    source: report.commit,
+    model: report.model,
+    summary: clip(report.summary, MAX_SUMMARY_LENGTH),
+    checked: state.checked + report.evidence.checked,
+    corrected: state.corrected + report.evidence.corrected,
+    removed: sample([...state.removed.items, ...removed], MAX_BYTES.removed, state.removed.omitted),
+    ...openPointsOf(report),
+    reading: report.reading ? summariseReading(report.reading) : state.reading,
+    usage: addUsage(state.usage, report.usage),
+    deepOffer: report.deepOffer ?? (report.reading ? undefined : state.deepOffer),
+  };
+}
+
+/** What people must fix themselves. Each run finds all of it, so these lists replace the earlier ones. */
+export function openPointsOf({ pointedOut, leftStale }: Report): OpenPoints {
+  const broken = pointedOut.map(({ page, reference, reason }) => ({
+    page,
+    reference: short(reference),
+    reason: short(reason),
+  }));
+  const stale = leftStale.flatMap(({ section, reasons }) =>
+    reasons.map(({ text }) => ({ section: short(section), reason: short(text) })),
+  );
+  return { pointedOut: sample(broken, MAX_BYTES.openPoints), leftStale: sample(stale, MAX_BYTES.openPoints) };
+}
+
+function withChanges(state: PullRequestState, changes: readonly SectionChange[]): PullRequestState {
+  const rows = new Map<string, Row>();
+  for (const { page, section, reasons } of [...state.changes.items, ...changes]) {
+    const key = `${page}\n${short(section)}`;
+    const all = [...(rows.get(key)?.reasons ?? []), ...reasons].map(({ text, commit }) => ({
+      text: short(text),
+      commit,
+    }));
+    const distinct = new Map(all.map((reason) => [`${reason.commit} ${reason.text}`, reason]));
+    rows.set(key, { page, section: short(section), reasons: [...distinct.values()] });
+  }
+  return { ...state, changes: sampleRows([...rows.values()], state.changes.omitted) };
+}
+
+/** When space is short, every section keeps its row and gives up its older reasons. */
+function sampleRows(rows: Row[], omitted: number): PullRequestState["changes"] {
+  for (let kept = MAX_REASONS; ; kept--) {
+    const trimmed = rows.map((row) => ({ ...row, reasons: row.reasons.slice(-kept) }));
+    const fitted = sample(trimmed, MAX_BYTES.changes, omitted);
+    if (fitted.items.length === rows.length || kept === 1) return fitted;
+  }
+}
+
+export function withFindings(state: PullRequestState, fingerprints: readonly string[]): PullRequestState {
+  return { ...state, findings: [...new Set(fingerprints.map(shortHash))].slice(0, MAX_FINDINGS) };
+}
+
+/** Those of today's `fingerprints` that a closed pull request was about. */
+export function declinedAmong(fingerprints: readonly string[], closed: PullRequestState): string[] {
+  // With that much stale, the pull request was a rewrite: closing it declined everything.
+  if (closed.findings.length >= MAX_FINDINGS && fingerprints.length >= MAX_FINDINGS) return [...fingerprints];
+  const findings = new Set(closed.findings);
+  return fingerprints.filter((fingerprint) => findings.has(shortHash(fingerprint)));
+}
+
+export function addUsage(left: Usage, right: Usage): Usage {
+  const total = { ...left };
+  for (const key of Object.keys(total) as (keyof Usage)[]) total[key] += right[key];
+  return total;
+}
+
+function summariseReading(reading: NonNullable<Report["reading"]>): PullRequestState["reading"] {
+  const groups = new Map<string, { reason: string; count: number; paths: string[] }>();
+  for (const { path, reason } of reading.skipped) {
+    const group = groups.get(reason) ?? { reason: short(reason), count: 0, paths: [] };
+    group.count += 1;
+    if (group.paths.length < MAX_SKIPPED_EXAMPLES) group.paths.push(short(path));
+    groups.set(reason, group);
+  }
+  const largestFirst = [...groups.values()].sort((left, right) => right.count - left.count);
+  return {
+    files: sample(reading.files, MAX_BYTES.files),
+    skipped: sample(largestFirst, MAX_BYTES.skipped),
+    sourceBytes: reading.sourceBytes,
+  };
+}
+
+function sample<Item>(all: readonly Item[], maxBytes: number, omitted = 0): { items: Item[]; omitted: number } {
+  const items: Item[] = [];
+  let bytes = 0;
+  for (const item of all) {
+    bytes += Buffer.byteLength(JSON.stringify(item));
+    if (bytes > maxBytes) break;
+    items.push(item);
+  }
+  return { items, omitted: omitted + all.length - items.length };
+}
+
+function short(text: string): string {
+  return clip(text, MAX_TEXT_LENGTH);
+}
+
+function shortHash(fingerprint: string): string {
+  return createHash("sha256").update(fingerprint).digest("base64url").slice(0, 8);
 }

@@ -1,15 +1,14 @@
-import { fitParagraphs, MAX_TEXT_BYTES } from "../../../../github/limits.ts";
-import { BRANCH } from "../../../../github/names.ts";
-import { dollars } from "../../../../text.ts";
-import { inertCode, inertText } from "../../../../wiki/safety/text.ts";
-import { commitLink, counted, fileLink, listed, paragraphs, prose } from "../../../wording.ts";
-import { evidenceSection, openPointsSection, readingSection } from "./evidence.ts";
-import { type PullRequestState, stateMarker, textAfterState } from "./state.ts";
+import { BRANCH } from "../../../github/branch.ts";
+import { fitParagraphs, MAX_TEXT_BYTES } from "../../../github/limits.ts";
+import { dollars } from "../../../text.ts";
+import { inertCode, inertText } from "../../../wiki/safety/text.ts";
+import { collapsed, commitLink, counted, fileLink, listed, paragraphs, prose } from "../../wording.ts";
+import { type OpenPoints, type PullRequestState, stateMarker, textAfterState } from "./state.ts";
 
 /** However much others append to the body, the summary and the first rows keep this much room. */
 const MIN_OWN_BYTES = 4000;
 
-const COMMANDS =
+const COMMANDS_HINT =
   "To steer it, comment `/wiki revise <instruction>` here or on a line, `/wiki regenerate [section]`, " +
   "`/wiki ask <question>` or `/wiki help`. You can also commit to this branch: your words are kept.";
 
@@ -25,7 +24,7 @@ export function renderBody(state: PullRequestState, webUrl: string, previousBody
     readingSection(state),
     costSection(state),
     deepOfferSection(state),
-    COMMANDS,
+    COMMANDS_HINT,
   );
   const marker = stateMarker(state);
   const room = MAX_TEXT_BYTES - marker.length - "\n\n\n\n".length;
@@ -72,4 +71,57 @@ function deepOfferSection({ deepOffer }: PullRequestState): string {
       `(${counted(deepOffer.pages, "page")}${estimate}), add this line to \`.github/wiki.yml\`:`,
     "```yaml\ndepth: deep\n```",
   );
+}
+
+/** What was checked, in a line. */
+export function evidenceHeadline({ checked, corrected, removed }: PullRequestState): string {
+  const removedCount = removed.items.length + removed.omitted;
+  return `${counted(checked, "reference")} checked, ${corrected} corrected, ${removedCount} removed`;
+}
+
+export function evidenceSection(state: PullRequestState): string {
+  const sentences = [state.checked > 0 && `${evidenceHeadline(state)}.`, shareRead(state)];
+  return paragraphs(sentences.filter(Boolean).join(" "), removedList(state));
+}
+
+export function openPointsSection({ pointedOut, leftStale }: OpenPoints): string {
+  const broken = listed(
+    pointedOut,
+    ({ page, reference, reason }) => `- ${inertCode(reference)} in ${inertCode(page)}: ${prose(reason)}`,
+  );
+  const stale = listed(leftStale, ({ section, reason }) => `- ${prose(section)}: ${prose(reason)}`);
+  return paragraphs(
+    broken && "**Worth a look.** People's own text is never changed, so these are left for you:",
+    broken,
+    stale &&
+      "**Still stale.** No verified edit could be made for these. Edit them, or try `/wiki regenerate <section>`:",
+    stale,
+  );
+}
+
+function readingSection({ reading }: PullRequestState): string {
+  if (!reading) return "";
+  const { files, skipped } = reading;
+  const read = listed(files, ({ path, mode }) => `- ${inertCode(path)}${mode === "condensed" ? " (condensed)" : ""}`);
+  const left = listed(skipped, ({ reason, count, paths }) => {
+    const examples = paths.map((path) => inertCode(path)).join(", ");
+    const rest = count > paths.length ? ` and ${(count - paths.length).toLocaleString("en-US")} more` : "";
+    return `- ${prose(reason)}: ${examples}${rest}`;
+  });
+  const skippedCount = skipped.items.reduce((sum, group) => sum + group.count, 0);
+  const label = `${counted(files.items.length + files.omitted, "file")} read, ${skippedCount.toLocaleString("en-US")} skipped`;
+  return collapsed(label, paragraphs("Read:", read, left && "Skipped:", left));
+}
+
+function shareRead({ reading }: PullRequestState): string {
+  if (!reading || reading.sourceBytes.total === 0) return "";
+  const { shown, total } = reading.sourceBytes;
+  const percent = Math.min(100, Math.floor((100 * shown) / total));
+  return `${percent === 0 ? "Under 1" : percent}% of the source was read.`;
+}
+
+function removedList({ removed }: PullRequestState): string {
+  if (removed.items.length === 0) return "";
+  const list = listed(removed, ({ text, reason }) => `- ${inertCode(text)}: ${prose(reason)}`);
+  return collapsed("Removed because it could not be verified", list);
 }

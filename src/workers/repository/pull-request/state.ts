@@ -1,10 +1,10 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { z } from "zod";
-import { WikiError } from "../../../../errors.ts";
+import { WikiError } from "../../../errors.ts";
 
 const VERSION = 1;
 const MAX_STATE_BYTES = 200_000;
-/** Counts only at the start of a line. Text that we quote never starts one with `<`. */
+/** Matches only a whole line. Quoted text never starts a line with `<`, so it cannot forge the marker. */
 const MARKER = /^<!-- wikiwright:state v(\d+) (\S*) -->$/m;
 
 const sha = z.string().regex(/^[0-9a-f]{40,64}$/);
@@ -22,16 +22,16 @@ export const usageSchema = z.object({
   usd: count,
 });
 
-/** All that a pull request holds so far. Its body is rendered from this alone. */
+/** Stored in a hidden comment in the pull request's body. The visible text is rendered from this alone. */
 export const stateSchema = z.object({
   path: z.string(),
   /** It adds the wiki, rather than updating one. */
   isFirst: z.boolean(),
-  /** It holds a rewrite or a revision that someone asked for, so it stands even when nothing is stale. */
+  /** It has a rewrite or a revision that someone asked for, so it stays open even when nothing is stale. */
   isRequested: z.boolean(),
   /** A person has committed to it, or reopened it. */
   isShared: z.boolean(),
-  /** We closed it ourselves, which is not a refusal. */
+  /** The bot closed it as obsolete, so its findings do not count as declined. */
   isWithdrawn: z.boolean(),
   /** The commit that the wiki describes. */
   source: sha,

@@ -1,13 +1,13 @@
 import { describe, expect, it } from "vitest";
 import { WikiError } from "../../../src/errors.ts";
-import { BRANCH } from "../../../src/github/names.ts";
+import { BRANCH } from "../../../src/github/branch.ts";
 import { claude, github, on, setUp, WIKI, withMergedWiki, withOpenWiki } from "./harness.ts";
 import { port } from "./project.ts";
 
 const OUTAGE = { status: 503 };
 
-describe("passing trouble", () => {
-  it.each(["POST /git/refs", "POST /pulls", "POST /labels"])("converges on a lost answer to %s", async (route) => {
+describe("a temporary error", () => {
+  it.each(["POST /git/refs", "POST /pulls", "POST /labels"])("recovers from a lost answer to %s", async (route) => {
     const app = setUp({ files: { ".github/wiki.yml": "pullRequest:\n  labels: [docs]\n" } });
     github.fault("lost-answer", on(route));
     expect(await app.run()).toMatchObject({ outcome: "retrying", againInSeconds: 5, modelCalls: 1 });
@@ -27,7 +27,7 @@ describe("passing trouble", () => {
     expect(await app.run()).toMatchObject({ outcome: "unchanged", writes: [] });
   });
 
-  it.each([false, true])("mends a body that missed its commit (database lost: %s)", async (isLost) => {
+  it.each([false, true])("repairs a body that missed its commit (database lost: %s)", async (isLost) => {
     const app = await withMergedWiki();
     app.repository.push(port(8080));
     github.fault(OUTAGE, on("POST /pulls"));
@@ -99,19 +99,21 @@ describe("a check run left hanging", () => {
   });
 });
 
-describe("lasting trouble is reported once, with the mend", () => {
+describe("a lasting error is reported once, with advice", () => {
   it.each([
     ["a ruleset", (it) => it.rules.push({ type: "creation", branches: /./ }), /`creation`.*bypass list/s],
     ["a blocking branch", (it) => it.push({}, { branch: `${BRANCH}/old` }), /`wikiwright-update\/old`.*Rename/s],
     ["bad configuration", (it) => it.push({ ".github/wiki.yml": "\ndepth: wide\n" }), /line 2.*overview/s],
-  ])("%s", async (_name, cause, mend) => {
+  ])("%s", async (_name, cause, advice) => {
     const app = setUp();
     cause(app.repository);
     expect(await app.run()).toMatchObject({ outcome: "failed" });
     const again = await app.run();
     expect(again).toMatchObject({ outcome: "failed", modelCalls: 0 });
     expect(again.writes.join()).not.toContain("check-runs");
-    expect(app.checksOn()).toMatchObject([{ conclusion: "neutral", output: { summary: expect.stringMatching(mend) } }]);
+    expect(app.checksOn()).toMatchObject([
+      { conclusion: "neutral", output: { summary: expect.stringMatching(advice) } },
+    ]);
   });
 
   it("a workflow change that an open pull request would have to cross; a merged branch is just made anew", async () => {
