@@ -11,7 +11,7 @@ import { type Terms, termsOf } from "./similarity.ts";
 import { type Entry, ROLES } from "./state.ts";
 
 /** What the items of one list, or the rows of one table, share. Any other block has a group to itself. */
-export interface Group {
+interface Group {
   /** `paragraph`, `bullets`, `table-3` and so on. A block can join another group only if it has the same shape. */
   shape: string;
   isLoose: boolean;

@@ -41,7 +41,7 @@ export async function revise(editor: PageEditor, task: ReviseTask, traces: Trace
   recordCorrection(editor, `${place}${instruction}`);
 }
 
-export async function requestForRevision(
+async function requestForRevision(
   editor: PageEditor,
   { instruction, target }: ReviseTask,
   traces: Traces,
