@@ -71,7 +71,7 @@ export async function openPullRequest(
 }
 
 /** Writes only what differs. If the default branch has changed, it becomes the base. */
-export async function ensurePullRequest(
+export async function updatePullRequest(
   { api, at, defaultBranch }: GitHubRepository,
   pull: PullRequest,
   { title, body }: PullRequestContent,

@@ -4,6 +4,7 @@ import type { Sql } from "../database/database.ts";
 /**
  * One queue for each kind of job. To add a kind, name its queue here and list its handler in workers/index.ts.
  * Both of pg-boss's policies run one job at a time per key; `stately` also keeps at most one waiting.
+ * The names are stored: `runs` is served by workers/repository, and `listings` by workers/reconcile.
  */
 export const QUEUE_POLICIES = { runs: "stately", commands: "singleton", listings: "stately" } as const;
 

@@ -70,7 +70,7 @@ export function actionOf(work: PageWork, { model }: Run): PageEstimate["action"]
   if (work.kind !== "update") return ({ skip: "none", write: "write", revise: "edit" } as const)[work.kind];
   if (work.rewrites.size > 0) return "write";
   if (work.findings.length > 0 && model) return "edit";
-  return work.plan.items.length > work.needsModel.length ? "mend" : "none";
+  return work.plan.items.length > work.leftStale.length ? "mend" : "none";
 }
 
 function totalUsd(pages: readonly { usd: number }[]): number {

@@ -9,7 +9,7 @@ import { forgetRepositories, suspendRuns } from "./uninstall.ts";
 /** What a webhook asks of the queue. */
 export type WebhookEvent =
   | ({ kind: "push" } & RepositoryRef)
-  /** Its name, owner, default branch or archived state changed. That never causes its first run. */
+  /** Its name, owner, default branch or archived state changed. This starts a run only if the repository has had one. */
   | ({ kind: "changed" } & RepositoryRef)
   /** `isFromMember` only sets its place in the queue: it is not authorisation. */
   | { kind: "command"; command: Command; isFromMember: boolean }
@@ -20,7 +20,7 @@ export type WebhookEvent =
 /** Scheduling more runs than this would keep the webhook waiting. */
 const MAX_DIRECT_STARTS = 25;
 
-/** Turns an event into jobs, in one transaction and with no request to GitHub. */
+/** Saves a push for later, or turns any other event into jobs. It makes no request to GitHub. */
 export async function saveEvent(context: JobContext, event: WebhookEvent, deliveryId: string): Promise<void> {
   const { database, queue } = context.store;
   const { WIKI_DEBOUNCE_SECONDS: debounceSeconds, WIKI_INSTALL_LIMIT: installLimit } = context.environment;

@@ -19,7 +19,7 @@ export interface Jobs {
   stop(drainMs: number): Promise<void>;
 }
 
-/** `accept` has a push scheduled at once. This poll finds those that a process saved just before it died. */
+/** `accept` wakes this loop for each push. The timer is for pushes that a process saved just before it died. */
 const PUSH_SWEEP_MS = 1000;
 const FOLDER_SWEEP_MS = 10_000;
 const TABLE_SWEEP_MS = 5 * 60_000;

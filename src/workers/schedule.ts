@@ -36,7 +36,7 @@ export interface RunData extends RunTiming, RepositoryRef {
 /** A repository that is never quiet still gets a run after this many debounce periods. */
 const LONGEST_WAIT_IN_DEBOUNCES = 10;
 
-/** One statement, so that the webhook is answered quickly. `scheduleNextPush` takes six, and runs afterwards. */
+/** Only saves a row, so that the webhook is answered quickly. `scheduleNextPush` later turns it into a `runs` job. */
 export async function savePush(sql: Sql, push: RepositoryRef, deliveryId: string): Promise<void> {
   await sql.executeSql("INSERT INTO pushes (repository_id, installation_id, delivery_id) VALUES ($1, $2, $3)", [
     push.repositoryId,
@@ -67,7 +67,7 @@ export async function scheduleNextPush({ store, environment }: JobContext): Prom
     await scheduleRun(sql, store.queue, { ...latest, reason });
     return true;
   });
-  // The embedded database runs on the thread that answers webhooks. Pausing leaves them two thirds of its time.
+  // The embedded database runs on the thread that answers webhooks. Pause, so that webhooks are not held up.
   if (wasWaiting && store.database.kind === "embedded") await sleep(2 * (performance.now() - startedAt));
   return wasWaiting;
 }

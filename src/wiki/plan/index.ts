@@ -7,7 +7,7 @@ import { WikiPage } from "./wiki-page.ts";
 
 /**
  * Everything that is stale in one wiki at one commit, and why. `check`, status, the estimate and the pull request read
- * it, and `applyUpdate` carries it out. That edits its pages in place, so a plan is applied only once.
+ * it, and `applyUpdate` carries it out. Applying changes the parsed pages held here, so it can be done only once.
  */
 export interface UpdatePlan {
   layout: Layout;

@@ -3,7 +3,7 @@ import type { Edit } from "../document/edit/apply.ts";
 import { ROLES, TOP } from "../document/state.ts";
 import { type BrokenBlock, brokenFindings, brokenReferences } from "./broken.ts";
 import { computedChanges, contentsChanges } from "./computed-changes.ts";
-import { isUnwritten, removedSections, settingsRewrites } from "./rewrites.ts";
+import { hasNoBotText, removedSections, settingsRewrites } from "./rewrites.ts";
 import type { Finding, Reason } from "./stale/finding.ts";
 import { findStaleness, type Traces } from "./stale/index.ts";
 import type { LinkFix } from "./stale/link-fixes.ts";
@@ -24,15 +24,15 @@ export type StaleItemOf<Kind> = Extract<StaleItem, { kind: Kind }>;
 export interface PagePlan {
   page: WikiPage;
   items: StaleItem[];
-  /** Those in people's text included. */
+  /** Every broken reference, in people's text as well as the bot's. */
   broken: BrokenBlock[];
   traces: Traces;
 }
 
 export async function planPage(page: WikiPage): Promise<PagePlan> {
   const broken = await brokenReferences(page);
-  // A page that is all people's has nothing to go stale, but its references can break.
-  if (isUnwritten(page)) return { page, items: [], broken, traces: new Map() };
+  // Only the bot's text goes stale.
+  if (hasNoBotText(page)) return { page, items: [], broken, traces: new Map() };
 
   const removals = removedSections(page);
   const sections = botSections(page.document).filter(
@@ -61,7 +61,7 @@ export function itemsOf<Kind extends StaleItem["kind"]>(kind: Kind, items: reado
   return items.filter((item): item is StaleItemOf<Kind> => item.kind === kind);
 }
 
-/** Leaves out link fixes in blocks that await the model: pointing their links at the head would hide the doubt. */
+/** Leaves out link fixes in blocks that the model has yet to judge: with fixed links they would look current. */
 export function outstanding(items: readonly StaleItem[]): StaleItem[] {
   const doubted = new Set(itemsOf("ask-model", items).map(({ finding }) => finding.block));
   return items.filter((item) => item.kind !== "fix-links" || !doubted.has(item.fix.block));

@@ -14,13 +14,13 @@ export type Rewrites = ReadonlyMap<string, Reason[]>;
 
 const ON_REQUEST: Reason = { text: "Regenerated on request" };
 
-export function isUnwritten({ document }: WikiPage): boolean {
+export function hasNoBotText({ document }: WikiPage): boolean {
   return botSections(document).length === 0;
 }
 
 /** What is to be written whatever the state of the code: a first page, or a regeneration. */
 export function requestedRewrites(page: WikiPage, task: Exclude<Task, { kind: "revise" }>): Rewrites | undefined {
-  if (isUnwritten(page))
+  if (hasNoBotText(page))
     return withReason([TOP, ...page.spec.sections.map(({ id }) => id)], { text: "Written for the first time" });
   if (task.kind === "update") return undefined;
   return task.section === undefined ? allSections(page, ON_REQUEST) : namedSection(page, task.section);

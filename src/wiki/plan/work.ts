@@ -17,8 +17,8 @@ export type PageWork = { plan: PagePlan } & (
   /** A first page or a regeneration. `isWhole` is set when all of the page was asked for. */
   | { kind: "write"; rewrites: Rewrites; isWhole: boolean }
   | { kind: "revise"; task: Extract<Task, { kind: "revise" }> }
-  /** `findings` are answered with edits. `needsModel` stays stale, as this run has no model. */
-  | { kind: "update"; rewrites: Rewrites; findings: Finding[]; needsModel: StaleItem[] }
+  /** `findings` are answered with edits. `leftStale` would need a model, and this run has none. */
+  | { kind: "update"; rewrites: Rewrites; findings: Finding[]; leftStale: StaleItem[] }
 );
 
 /** Turns a plan into work, given what was asked and whether there is a model. `retired` are pages to take away. */
@@ -47,20 +47,20 @@ export function choosePageWork(plan: PagePlan, { task, model }: Run): PageWork {
 
   const isByModel = ({ sectionId }: StaleItem): boolean =>
     findSection(page.document, sectionId)?.state.writer === "model";
-  const needsModel = model
+  const leftStale = model
     ? []
     : [...itemsOf("rewrite-section", items), ...itemsOf("ask-model", items)].filter(isByModel);
-  const doable = items.filter((item) => !needsModel.some((other) => other === item));
+  const doable = items.filter((item) => !leftStale.some((other) => other === item));
   const findings = itemsOf("ask-model", doable).map(({ finding }) => finding);
   const forSettings = new Map(itemsOf("rewrite-section", doable).map(({ sectionId, reasons }) => [sectionId, reasons]));
-  if (!model) return { plan, kind: "update", rewrites: forSettings, findings, needsModel };
+  if (!model) return { plan, kind: "update", rewrites: forSettings, findings, leftStale };
 
   const rewrites = new Map([...structuralSections(page), ...forSettings, ...rebuild(plan, findings)]);
   // A rewrite keeps revised blocks, so their findings still need an answer.
   const toEdit = findings.filter(
     ({ sectionId, block }) => !rewrites.has(sectionId) || block?.entry?.role === ROLES.revised,
   );
-  return { plan, kind: "update", rewrites, findings: toEdit, needsModel };
+  return { plan, kind: "update", rewrites, findings: toEdit, leftStale };
 }
 
 export function areDeclined(items: readonly StaleItem[], task: Task): boolean {

@@ -11,7 +11,7 @@ import { updatePage } from "./update-page.ts";
 
 const PAGES_AT_ONCE = 4;
 
-/** Carries out `run.task` on a plan, and returns the files to write. It writes nothing itself. */
+/** Carries out `run.task` on a plan, and returns the changed files for the caller to save or commit. */
 export async function applyUpdate(plan: UpdatePlan, run: Run): Promise<UpdateResult> {
   const work = chooseWork(plan, run);
   const writer = new PageWriter(run, plan.layout);

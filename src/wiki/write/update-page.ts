@@ -56,7 +56,7 @@ export async function updatePage(work: PageWork, writer: PageWriter, run: Run): 
 
 /** Makes the smallest change that fixes the plan's items. Returns those that it had to leave. */
 async function fixStaleItems(editor: PageEditor, work: Extract<PageWork, { kind: "update" }>): Promise<StaleItem[]> {
-  const { plan, rewrites, findings, needsModel } = work;
+  const { plan, rewrites, findings } = work;
   const { edits, stillTrue, unresolved } = await resolveFindings(editor, findings, plan.traces);
   const items = outstanding(
     plan.items.filter((item) => item.kind !== "ask-model" || !stillTrue.includes(item.finding)),
@@ -65,7 +65,7 @@ async function fixStaleItems(editor: PageEditor, work: Extract<PageWork, { kind:
   if (areDeclined(items, editor.run.task)) return [];
 
   const failed = itemsOf("ask-model", items).filter(({ finding }) => unresolved.includes(finding));
-  const left = [...needsModel, ...failed];
+  const left = [...work.leftStale, ...failed];
   const linkFixes = itemsOf("fix-links", items)
     .filter(({ sectionId, fix }) => !rewrites.has(sectionId) || fix.block.entry?.role === ROLES.revised)
     .map(({ fix }) => fix);

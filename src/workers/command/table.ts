@@ -10,7 +10,8 @@ export type CommandDefinition = {
   /** `[optional]` is the rest of the command's line. `<required>` is the rest of the comment. */
   takes: "" | `[${string}]` | `<${string}>`;
   help: string;
-} /** `answer` returns the reply. A `slow` command gets a queue key of its own, so that a cancel never waits for it. */ & (
+} & /** `answer` returns the reply. A `slow` command gets a queue key of its own, so that a cancel never waits for it. */
+(
   | { runs: "at-once" | "slow"; answer(workspace: Workspace, call: CommandCall): string | Promise<string> }
   /** It changes the wiki, so it waits for the repository's next run. */
   | { runs: "queued"; task(argument: string): Task }

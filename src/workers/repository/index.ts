@@ -40,7 +40,8 @@ import {
   skipIfUnwanted,
 } from "./skip.ts";
 
-const MAX_TRIES_PER_RUN = 3;
+/** How often one run reads the repository, when people keep changing it under the run. */
+const MAX_READS = 3;
 
 /** Brings one repository's wiki in line with its head, carrying out its oldest queued command if there is one. */
 export async function runRepository(request: RunRequest, services: RepositoryServices): Promise<FinishedRun> {
@@ -97,8 +98,8 @@ export async function runRepository(request: RunRequest, services: RepositorySer
   return reportRun(run, outcome);
 }
 
-/** Takes jobs from the `runs` queue, and schedules another when a run asks for it. Tests pass their own `run`. */
-export function repositoryHandler(context: JobContext, run = runRepository): JobHandler<RunData> {
+/** Takes jobs from the `runs` queue, and schedules another when a run asks for it. Tests pass their own `perform`. */
+export function repositoryHandler(context: JobContext, perform = runRepository): JobHandler<RunData> {
   const { database, queue } = context.store;
   return {
     queue: "runs",
@@ -117,7 +118,7 @@ export function repositoryHandler(context: JobContext, run = runRepository): Job
       const startedAt = performance.now();
       const isLastAttempt = attempt >= MAX_ATTEMPTS;
       const request = { ...repository, runId: job.id, repositoryId, attempt, isLastAttempt, signal };
-      const finished = await run(request, servicesFor(context, repositoryId, log));
+      const finished = await perform(request, servicesFor(context, repositoryId, log));
       context.observer.runEnded(finished);
       const { outcome, commit, usage } = finished;
       const seconds = Math.round(performance.now() - startedAt) / 1000;
@@ -141,7 +142,7 @@ async function retryOnConcurrentChange(readAndWrite: () => Promise<RunOutcome>):
     try {
       return await readAndWrite();
     } catch (error) {
-      if (!(error instanceof ConcurrentChangeError) || tries === MAX_TRIES_PER_RUN) throw error;
+      if (!(error instanceof ConcurrentChangeError) || tries === MAX_READS) throw error;
     }
   }
 }
@@ -166,7 +167,7 @@ async function updateWiki(
   signal: AbortSignal,
 ): Promise<Pick<WikiUpdate, "files" | "report">> {
   const { environment, records, notes, reporter } = run;
-  // `view.plan` is about the default branch. If our branch changes the wiki, what is still stale needs its own plan.
+  // `view.merged` is the wiki with the open pull request's changes in it. Where that differs, it needs its own plan.
   const wiki = { ...view.wiki, existing: view.merged };
   const plan = differingPaths(view.wiki.existing, view.merged).length > 0 ? await planUpdate(wiki) : view.plan;
 

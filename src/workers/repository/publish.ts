@@ -5,10 +5,10 @@ import { isRefusal, NOTHING_TO_DO } from "../../github/errors.ts";
 import {
   addLabelsAndReviewers,
   closePullRequest,
-  ensurePullRequest,
   openPullRequest,
   type PullRequest,
   rereadPullRequest,
+  updatePullRequest,
 } from "../../github/pull-request.ts";
 import { ensureComment } from "../../github/thread.ts";
 import { NO_USAGE } from "../../model/model.ts";
@@ -134,7 +134,7 @@ async function writePullRequest(
   if (open) {
     // Any other title was chosen by a person.
     const isOurTitle = Object.values(SUBJECTS).includes(open.title);
-    await ensurePullRequest(repository, open, { title: isOurTitle ? title : open.title, body });
+    await updatePullRequest(repository, open, { title: isOurTitle ? title : open.title, body });
   } else {
     await notes.set("isUndecorated", true);
   }

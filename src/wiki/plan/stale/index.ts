@@ -20,7 +20,7 @@ export interface Staleness {
   traces: Traces;
 }
 
-/** What has gone stale in the bot's prose, from the markers and git alone. */
+/** What has gone stale in the bot's prose, from the markers and git alone. A new reason is a `Finding` added here. */
 export async function findStaleness(
   page: WikiPage,
   sections: readonly BotSection[],
@@ -58,7 +58,7 @@ async function traceBlock(block: Block, page: WikiPage): Promise<Trace[]> {
   return traces;
 }
 
-/** Doubts a block that names the file its cited code has left: fixing the link would leave the words wrong. */
+/** Cited code moved out of a file that the block names. Fixing the link alone would leave the words wrong. */
 function movedAway(traces: readonly Trace[], block: Block, section: BotSection): Finding[] {
   const isMentioned = (path: string): boolean => traces.some((trace) => !trace.link.lines && trace.path === path);
   return traces

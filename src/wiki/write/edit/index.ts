@@ -51,7 +51,7 @@ async function askForEdits(
   if (instructions.length === 0 && !saysStillTrue(answer)) return judgeWholePage(editor, answer, findings);
   return verifyEdits(
     editor,
-    instructions.map((instruction) => withoutBrokenKeep(instruction, asked, findings, editor)),
+    instructions.map((instruction) => reverifyIfBroken(instruction, asked, findings, editor)),
     asked,
   );
 }
@@ -61,7 +61,7 @@ function keepAll({ numbered }: EditRequest): Instruction[] {
 }
 
 /** The model may not keep a block with a broken reference, so the block is sent through verification as if it were new. */
-function withoutBrokenKeep(
+function reverifyIfBroken(
   instruction: Instruction,
   { numbered, traces }: EditRequest,
   findings: readonly Finding[],
