@@ -11,6 +11,13 @@ const count = (fallback: number, min: number, max: number): z.ZodType<number> =>
   return z.coerce.number(rule).int(rule).min(min, rule).max(max, rule).default(fallback);
 };
 
+/** One model, as each provider spells it. Bedrock serves it only through an inference profile. */
+export const DEFAULT_MODELS = {
+  anthropic: "claude-sonnet-4-6",
+  bedrock: "global.anthropic.claude-sonnet-4-6",
+  vertex: "claude-sonnet-4-6",
+} as const;
+
 export const environmentSchema = z.object({
   APP_ID: z.string().regex(/^\d+$/, "must be the App's numeric id").optional(),
   PRIVATE_KEY: text,
@@ -25,7 +32,7 @@ export const environmentSchema = z.object({
   GITHUB_TOKEN: text,
   ANTHROPIC_API_KEY: text,
   ANTHROPIC_BASE_URL: httpUrl.optional(),
-  WIKI_MODEL: z.string().default("claude-sonnet-4-6"),
+  WIKI_MODEL: text,
   WIKI_PROVIDER: z.enum(["anthropic", "bedrock", "vertex"]).default("anthropic"),
   WIKI_MODEL_PRICE: z
     .string()
@@ -53,13 +60,20 @@ export const environmentSchema = z.object({
   WIKI_INSTALL_LIMIT: count(10, 0, 100_000),
 });
 
-export type Environment = z.infer<typeof environmentSchema>;
+export type Environment = z.infer<typeof environmentSchema> & {
+  WIKI_MODEL: string;
+  /** WIKI_MODEL was not given, so the model is our choice and not the operator's. */
+  isDefaultModel: boolean;
+};
 
 export function readEnvironment(variables: Record<string, string | undefined>): Environment {
   // Compose files and .env templates leave unused settings empty.
   const given = Object.entries(variables).flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : []));
   const parsed = environmentSchema.safeParse(Object.fromEntries(given));
-  if (parsed.success) return parsed.data;
+  if (parsed.success) {
+    const { WIKI_MODEL: model, WIKI_PROVIDER: provider } = parsed.data;
+    return { ...parsed.data, WIKI_MODEL: model ?? DEFAULT_MODELS[provider], isDefaultModel: model === undefined };
+  }
   throw new WikiError("settings", {
     problem: parsed.error.issues.map((issue) => `${issue.path.join(".")}: ${issue.message}.`).join(" "),
     advice: "Correct it in the environment, or unset it to use the default.",

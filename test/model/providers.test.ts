@@ -1,6 +1,7 @@
 import { encodeEventStreamMessage, LLMock } from "@copilotkit/aimock";
 import nock from "nock";
 import { afterAll, afterEach, beforeAll, expect, it, vi } from "vitest";
+import { readEnvironment } from "../../src/config/environment.ts";
 import { modelAt, REQUEST } from "./harness.ts";
 
 // The real SDK, but with a token in hand, so that it never looks for Google credentials.
@@ -87,4 +88,13 @@ it("names the setting that a provider lacks", async () => {
   vi.stubEnv("CLOUD_ML_REGION", undefined);
   const model = await modelAt("", { variables: { WIKI_PROVIDER: "vertex" } });
   await expect(model.complete(REQUEST)).rejects.toThrow("Set CLOUD_ML_REGION");
+});
+
+it.each([
+  [{}, "claude-sonnet-4-6", true],
+  [{ WIKI_PROVIDER: "bedrock", WIKI_MODEL: " " }, "global.anthropic.claude-sonnet-4-6", true],
+  [{ WIKI_PROVIDER: "vertex" }, "claude-sonnet-4-6", true],
+  [{ WIKI_MODEL: "claude-sonnet-4-6" }, "claude-sonnet-4-6", false],
+])("chooses the model from %j", (variables, WIKI_MODEL, isDefaultModel) => {
+  expect(readEnvironment(variables)).toMatchObject({ WIKI_MODEL, isDefaultModel });
 });
