@@ -12,11 +12,24 @@ export interface Subsystem {
 
 export const SHIPPING_SLUG = "building-testing-and-shipping";
 
-/** Folders of samples, migrations, static assets, test support, tooling and generated code. */
-const SIDE_FOLDER =
-  /(^|\/)(([\w.]+[-_.])?(samples?|examples?|demos?|migrations?|testing|mocks?|testkit|benchmarks?)|alembic|db\/migrate|static|assets|wwwroot|test[-_]?support|_*generated_*)\//i;
-/** Declarations of types, and files that a tool wrote. */
-const SIDE_NAME = /\.d\.[cm]?ts$|\.pyi$|[._](gen|generated|pb|pb2)\.\w+$/;
+/** Below it, folders are package names: `org/acme/samples/` holds no samples. */
+const JVM_PACKAGES = /(?<=(^|\/)src\/\w+\/)(java|kotlin|scala|groovy)\/.*\//;
+
+const INSIGNIFICANT = [
+  // Samples.
+  /(^|\/)([\w.-]+[-_.](sample|example|demo)s?|(sample|example|demo)s?[-_][\w-]+|showcase|storybook)\//i,
+  // Migrations, but not the code that runs them, which has no numbers in its names.
+  /(^|\/)(migrations?|migrate|alembic)\/(versions\/|env\.py$|(.*\/)?([vm]?\d|Version\d)|.*\.sql$)/i,
+  // Static assets.
+  /(^|\/)(static|assets|public|wwwroot)\/(.*\/)?[^/]+\.[cm]?js$|(^|\/)src\/\w+\/(resources|res)\//,
+  // Test support.
+  /(^|\/)(([\w.-]+[-_.])?(testing|test[-_]?(kit|support|lib))|tester|mocks|fakes|[\w-]+-test-[\w-]+|perf-[\w-]+)\//i,
+  /(^|\/)src\/(test|androidTest)[A-Z]\w*\//,
+  // Tooling.
+  /^(build|packaging|docker|tooling|dev-?tools)\/|(^|\/)(scripts?|tools)\/.*\.(sh|bash|ps1)$/,
+  // Generated code, and declarations of types.
+  /(^|\/)_*(generated|autogen)_*\/|\.d\.[cm]?ts$|\.pyi$/,
+];
 
 export function isSource(file: CodeFile): boolean {
   return file.role === "source" && !file.excluded;
@@ -24,7 +37,8 @@ export function isSource(file: CodeFile): boolean {
 
 /** Source that deserves a page. */
 export function isSignificant(file: CodeFile): boolean {
-  return isSource(file) && !SIDE_FOLDER.test(file.path) && !SIDE_NAME.test(file.path);
+  const place = file.path.replace(JVM_PACKAGES, "");
+  return isSource(file) && file.size > 0 && !INSIGNIFICANT.some((pattern) => pattern.test(place));
 }
 
 /** A file name that is safe everywhere, and not in `taken`, to which it is added. */
