@@ -21,14 +21,16 @@ class EndToEndFirst extends BaseSequencer {
 }
 
 export default defineConfig({
+  // Vite would add "development", which selects the Markdown parser's slow debugging build.
+  ssr: { resolve: { conditions: ["node"] } },
   test: {
     // The timeouts only catch hangs: speed is measured in test/bench.
     testTimeout: 180_000,
     hookTimeout: 180_000,
     // One more than the cores, since many tests wait on timers.
     maxWorkers: availableParallelism() + 1,
-    // As in the parser processes: optimising WebAssembly costs more than it saves.
-    execArgv: ["--liftoff-only"],
+    // Optimising WebAssembly costs more than it saves, and V8's background threads would find no free core.
+    execArgv: ["--liftoff-only", "--single-threaded"],
     sequence: { sequencer: EndToEndFirst },
     projects: [
       {
