@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { devNull, tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { openLocalRepository } from "../../src/code/git/local.ts";
@@ -44,7 +44,12 @@ export function createRepository(files: Files, { objectFormat = "sha1" } = {}) {
     return execFileSync("git", args, { cwd: dir, env, encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 28 }).trimEnd();
   }
 
-  const head = () => git("rev-parse", "HEAD");
+  /** Read from its file where it can be, which spares starting git. */
+  function head() {
+    const ref = /^ref: (.*)/.exec(readFileSync(join(dir, ".git/HEAD"), "utf8"))?.[1] ?? "HEAD";
+    const file = join(dir, ".git", ref);
+    return existsSync(file) ? readFileSync(file, "utf8").trimEnd() : git("rev-parse", "HEAD");
+  }
 
   /** Null deletes a file. */
   function commit(changes: Files, message = "Change files") {
@@ -59,7 +64,7 @@ export function createRepository(files: Files, { objectFormat = "sha1" } = {}) {
     }
     clock += 60;
     git("add", "--all", "--force");
-    git("commit", "--quiet", "--allow-empty", "--message", message);
+    git("-c", "maintenance.auto=false", "commit", "--quiet", "--allow-empty", "--message", message);
     return head();
   }
 

@@ -6,7 +6,7 @@ import { DEFAULT_CONFIG } from "../../../src/config/repository.ts";
 import { NO_USAGE } from "../../../src/model/model.ts";
 import { temporaryFolder } from "../../support/repository.ts";
 import { updateWiki } from "../../wiki/fixture.ts";
-import { openRemembering } from "../../wiki/update/remembering.ts";
+import { openRemembering } from "./remembering.ts";
 
 const COMMITS = 200;
 export const WIKI = DEFAULT_CONFIG.path;

@@ -11,33 +11,19 @@ import { choosePageWork } from "../../../src/wiki/plan/work.ts";
 import { verifyDraft } from "../../../src/wiki/verify/index.ts";
 import { updatePage } from "../../../src/wiki/write/update-page.ts";
 import { memoryCache } from "../../model/harness.ts";
-import { createRepository, temporaryFolder } from "../../support/repository.ts";
+import { temporaryFolder } from "../../support/repository.ts";
+import { createHistory } from "./history.ts";
 import { DRAFT, FILES } from "./project.ts";
-import { openRemembering } from "./remembering.ts";
 
 export const PATH = "docs/WIKI.md";
 export const WEB_URL = "https://github.com/example/fetcher";
 
 const firstPages = new Map();
 const cacheDir = temporaryFolder();
-const opened = new Map();
-const shared = createRepository(FILES);
-const FIRST_COMMIT = shared.head();
+const shared = createHistory(FILES);
 
-/** Starting git is most of these tests' time, so they take their own lines of history in one repository. */
-function branchOfShared() {
-  let head = FIRST_COMMIT;
-  function commit(files) {
-    shared.git("reset", "--quiet", "--hard", head);
-    head = shared.commit(files);
-    return head;
-  }
-  return { dir: shared.dir, head: () => head, commit };
-}
-
-async function codebaseOf({ dir, head }, config) {
-  if (!opened.has(dir)) opened.set(dir, await openRemembering(dir));
-  return openCodebase({ repository: opened.get(dir), commit: head(), config, cacheDir });
+async function codebaseOf({ open, head }, config) {
+  return openCodebase({ repository: await open(), commit: head(), config, cacheDir });
 }
 
 /** A repository with one wiki page, and a model that says what each test tells it to. */
@@ -59,7 +45,7 @@ export class Wiki {
   events = [];
 
   constructor(files = FILES) {
-    this.repository = files === FILES ? branchOfShared() : createRepository(files);
+    this.repository = (files === FILES ? shared : createHistory(files)).branch();
   }
 
   static async written(settings = {}, files = FILES) {

@@ -73,7 +73,8 @@ const step = fc.record({
   meanwhile: fc.option(fc.tuple(personsEdit, personsEdit), { freq: 2 }),
 });
 
-const ownLines = (text) => text.split("\n").filter((line) => line.includes("zz"));
+// A marker's hashes can hold "zz" by chance.
+const ownLines = (text) => text.split("\n").filter((line) => line.includes("zz") && !line.startsWith("[//]:"));
 
 test("whatever people, code and the model do in turn, no person's text is lost, and running twice changes nothing", async () => {
   const story = async (webUrl, steps) => {
