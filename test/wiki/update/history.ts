@@ -1,7 +1,7 @@
 import { openLocalRepository } from "../../../src/code/git/local.ts";
-import { once } from "../../../src/code/once.ts";
 import { BareRepository } from "../../sandbox/github/git/bare.ts";
 import { TREE_MODE } from "../../sandbox/github/git/objects.ts";
+import { once } from "../../support/once.ts";
 import { temporaryFolder } from "../../support/repository.ts";
 
 /**
