@@ -157,7 +157,8 @@ describe("GitHub's allowance", () => {
 });
 
 describe("tokens", () => {
-  it("are narrowed to one repository, unless they can only list", () => {
+  it("are narrowed to one repository, unless they can only list", async () => {
+    await world.proposed();
     const powerful = github.tokens.issued.filter(({ permissions }) => Object.keys(permissions).join() !== "metadata");
     expect(new Set(powerful.map(({ repositories }) => repositories?.length))).toEqual(new Set([1]));
   });

@@ -107,6 +107,7 @@ describe("deliveries", () => {
 
 describe("the operator's routes", () => {
   it("report health, and count work without naming a repository", async () => {
+    await world.proposed();
     expect((await fetch(`${world.stack.app.url}/healthz`)).status).toBe(200);
     const metrics = await world.metrics();
     expect(metrics).toMatch(/^wikiwright_runs_total\{outcome="published"\} [1-9]/m);
