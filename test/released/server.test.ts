@@ -36,10 +36,13 @@ const metrics = async () => (await fetch(`${stack.app.url}/metrics`)).text();
 
 async function idle() {
   await stack.github.webhooks.settled();
-  await until(async () => {
-    const counts = (await metrics()).match(/^wikiwright_queue_jobs\{.*state="(running|due)".*$/gm);
-    return counts?.every((line) => line.endsWith(" 0"));
-  });
+  await until(
+    async () => {
+      const counts = (await metrics()).match(/^wikiwright_queue_jobs\{.*state="(running|due)".*$/gm);
+      return counts?.every((line) => line.endsWith(" 0"));
+    },
+    { everyMs: 250 },
+  );
 }
 
 const runsOf = ({ id }: Repository) => endedRuns(stack.app.log, id);
