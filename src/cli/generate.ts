@@ -5,6 +5,7 @@ import { planUpdate, type UpdatePlan } from "../wiki/plan/index.ts";
 import type { UpdateResult } from "../wiki/report.ts";
 import type { Run } from "../wiki/run.ts";
 import { applyUpdate } from "../wiki/write/index.ts";
+import { pathFromHere } from "./checkout.ts";
 import { describeEstimate, describeResult } from "./describe.ts";
 import { localRun } from "./local-run.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
@@ -24,6 +25,7 @@ export async function generateCommand(sourceText: string, options: GenerateOptio
   const progress = showProgress();
   progress({ kind: "step", step: "source" });
   const source = await openSource(sourceText, options.ref, environment);
+  if (!options.stdout && !options.dryRun) await source.requireCheckedOut();
   const run = await localRun(source, { kind: options.full ? "regenerate" : "update" }, environment, progress);
   progress({ kind: "step", step: "plan" });
   const plan = await planUpdate(run);
@@ -33,8 +35,10 @@ export async function generateCommand(sourceText: string, options: GenerateOptio
   const folder = options.stdout ? undefined : source.workingTree;
   if (folder) await writeWorkingWiki(folder, result.files, run.existing);
   if (options.json) printJson({ ...result.report, files: result.files, written: folder !== undefined });
-  else if (folder) print(describeResult(result));
-  else printWiki(result, run);
+  else if (folder) {
+    const files = result.files.map((file) => ({ ...file, path: pathFromHere(folder, file.path) }));
+    print(describeResult({ ...result, files }));
+  } else printWiki(result, run);
 }
 
 async function showEstimate(plan: UpdatePlan, run: Run, { json }: GenerateOptions): Promise<void> {

@@ -4,14 +4,15 @@ import type { Codebase } from "../code/codebase.ts";
 import { openLocalRepository } from "../code/git/local.ts";
 import { parseSourceLocator, webUrlOf } from "../code/git/locator.ts";
 import { openRemoteRepository } from "../code/git/remote.ts";
-import type { GitRepository } from "../code/git/repository.ts";
+import { type GitRepository, requireContent } from "../code/git/repository.ts";
 import { openCodebase } from "../code/open-codebase.ts";
 import type { RepositoryFacts } from "../code/snapshot/snapshot.ts";
 import { readConfigAt, readWikiAt } from "../code/wiki-files.ts";
 import { type Environment, githubUrls } from "../config/environment.ts";
 import type { RepositoryConfig } from "../config/repository.ts";
 import { WikiError } from "../errors.ts";
-import { readWorkingConfig, readWorkingWiki } from "./working-tree.ts";
+import { type Checkout, openCheckout, pathFromHere } from "./checkout.ts";
+import { printable } from "./terminal.ts";
 
 export interface SourceOptions {
   ref?: string;
@@ -23,17 +24,20 @@ interface Place {
   name: string;
   webUrl: string | undefined;
   /** Undefined for a remote or a bare repository. */
-  workingTree: string | undefined;
+  checkout: Checkout | undefined;
   cacheDir: string;
   ref: string | undefined;
   isRemote: boolean;
 }
 
-export interface Source extends Pick<Place, "webUrl" | "workingTree" | "cacheDir"> {
+export interface Source extends Pick<Place, "webUrl" | "cacheDir"> {
+  workingTree: string | undefined;
   codebase: Codebase;
   config: RepositoryConfig;
   readFacts(): Promise<RepositoryFacts>;
   readWiki(): Promise<Map<string, string>>;
+  /** Fails if git keeps the wiki out of the working tree, where it would be written. */
+  requireCheckedOut(): Promise<void>;
 }
 
 const FETCH_TIMEOUT_MS = 600_000;
@@ -41,7 +45,7 @@ const FETCH_TIMEOUT_MS = 600_000;
 /** Opens what a `source` argument names. Code comes from the commit; the wiki and its settings from the working tree. */
 export async function openSource(text: string, ref: string | undefined, environment: Environment): Promise<Source> {
   const place = await findPlace(text, environment);
-  const { repository, workingTree, cacheDir, webUrl, name } = place;
+  const { repository, checkout, cacheDir, webUrl, name } = place;
   const wanted = ref ?? place.ref;
   const commit = await repository.resolve(wanted ?? "HEAD");
   if (!commit) {
@@ -50,19 +54,30 @@ export async function openSource(text: string, ref: string | undefined, environm
       : { problem: `${name} has no commits.`, advice: "Commit some code first: only committed files are read." };
     throw new WikiError("source", details);
   }
-  const config = await (workingTree ? readWorkingConfig(workingTree) : readConfigAt(repository, commit));
+  const config = await (checkout?.readConfig() ?? readConfigAt(repository, commit));
+  if (checkout?.subfolder) announceRoot(checkout, config);
+  const codebase = await openCodebase({ repository, commit, config, cacheDir });
+  // Any of these may hold a name that the wiki uses. Earlier commits are needed only where they are read.
+  await requireContent(repository, commit, (path) => codebase.files.get(path)?.excluded === undefined);
   return {
     webUrl,
-    workingTree,
+    workingTree: checkout?.root,
     cacheDir,
     config,
-    codebase: await openCodebase({ repository, commit, config, cacheDir }),
-    readWiki: () => (workingTree ? readWorkingWiki(workingTree, config) : readWikiAt(repository, commit, config)),
+    codebase,
+    readWiki: () => checkout?.readWiki(config) ?? readWikiAt(repository, commit, config),
+    requireCheckedOut: async () => checkout?.requireWiki(config),
     readFacts: async () =>
       place.isRemote && isOnOurGitHub(webUrl, environment)
         ? (await import("./remote-facts.ts")).remoteFacts(name, environment)
         : { name },
   };
+}
+
+/** Said to a pipe too, since a script can be as mistaken as a person. */
+function announceRoot({ root, subfolder }: Checkout, config: RepositoryConfig): void {
+  const notice = `Using the whole repository at its root, ${root}, not just ${subfolder}.`;
+  process.stderr.write(printable(`${notice} The wiki's path is ${pathFromHere(root, config.path)}\n`));
 }
 
 function isOnOurGitHub(url: string | undefined, environment: Environment): boolean {
@@ -85,7 +100,7 @@ async function findPlace(text: string, environment: Environment): Promise<Place>
       token,
       signal: AbortSignal.timeout(FETCH_TIMEOUT_MS),
     });
-    return { repository, name, webUrl, ref, cacheDir, workingTree: undefined, isRemote: true };
+    return { repository, name, webUrl, ref, cacheDir, checkout: undefined, isRemote: true };
   }
   const repository = await openLocalRepository(locator.path);
   const { root, originUrl, isBare } = repository;
@@ -96,7 +111,7 @@ async function findPlace(text: string, environment: Environment): Promise<Place>
     webUrl,
     ref: undefined,
     cacheDir: cacheFor(root),
-    workingTree: isBare ? undefined : root,
+    checkout: isBare ? undefined : openCheckout(repository),
     isRemote: false,
   };
 }

@@ -5,7 +5,7 @@ import { classifyFiles } from "./classify/files.ts";
 import { isChangeLog } from "./classify/roles.ts";
 import type { Codebase, CodeFile, FileRole, ImportGraph, Manifest } from "./codebase.ts";
 import { isObjectId } from "./git/objects.ts";
-import { type FileChange, type GitRepository, type TreeEntry, treeAt } from "./git/repository.ts";
+import { type FileChange, type GitRepository, requireContent, type TreeEntry, treeAt } from "./git/repository.ts";
 import { fileNameOf, isAtOrUnder, joinPath } from "./paths.ts";
 
 export interface CodebaseOptions extends AnalyserOptions {
@@ -60,6 +60,16 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
     return found === undefined ? undefined : openCodebase({ ...options, commit: found });
   }
 
+  async function findChanges(id: string): Promise<FileChange[]> {
+    const changes = await repository.changes(id, commit);
+    if (!changes.some(({ kind }) => kind === "added")) return changes;
+    // Without its old content, a file that was moved and edited looks deleted.
+    const before = (await codebase.at(id))?.files;
+    const deleted = new Set(changes.filter(({ kind }) => kind === "deleted").map(({ path }) => path));
+    await requireContent(repository, id, (path) => deleted.has(path) && before?.get(path)?.excluded === undefined);
+    return changes;
+  }
+
   const codebase: Codebase = {
     commit,
     files,
@@ -99,7 +109,7 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
       return other;
     },
     changesSince(id) {
-      const changes = changesById.get(id) ?? repository.changes(id, commit);
+      const changes = changesById.get(id) ?? findChanges(id);
       changesById.set(id, changes);
       return changes;
     },

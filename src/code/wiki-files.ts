@@ -5,7 +5,7 @@ import { WikiError } from "../errors.ts";
 import { decodeText } from "./classify/decode.ts";
 import { MAX_BLOB_BYTES } from "./classify/exclusions.ts";
 import { missingBlob } from "./git/objects.ts";
-import { type GitRepository, type TreeEntry, treeAt } from "./git/repository.ts";
+import { type GitRepository, requireContent, type TreeEntry, treeAt } from "./git/repository.ts";
 import { isUnder } from "./paths.ts";
 
 export const MAX_WIKI_BYTES = MAX_BLOB_BYTES;
@@ -40,6 +40,7 @@ export async function readConfigAt(repository: GitRepository, commit: string): P
   if (kind !== "file") {
     throw new WikiError("config", { problem: `${path} is a ${kind}.`, advice: "Replace it with an ordinary file." });
   }
+  await requireContent(repository, commit, (candidate) => candidate === path);
   refuseLargeConfig(path, size);
   return decodeConfig(bytesOf(entry, await repository.readBlobs([blobId])), path);
 }
@@ -76,6 +77,7 @@ export async function readWikiAt(
 ): Promise<Map<string, string>> {
   const tree = await treeAt(repository, commit);
   refuseUnwritable(tree, config);
+  await requireContent(repository, commit, (path) => isWikiPath(path, config));
   const entries = tree.filter(({ path }) => isWikiPath(path, config));
   for (const { path, kind, size } of entries) {
     if (kind !== "file") throw new WikiError("config", { problem: `${path} is a ${kind}.`, advice: ANOTHER_PATH });

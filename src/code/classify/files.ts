@@ -18,12 +18,15 @@ import { commonLanguageOf, loadLanguages } from "./languages.ts";
 import { roleOf } from "./roles.ts";
 
 /** Reasons that `include` cannot overrule. */
-function mandatoryExclusion({ path, kind, size = Infinity }: TreeEntry, config: RepositoryConfig): string | undefined {
+function mandatoryExclusion(
+  { path, kind, size = Infinity, isMissing }: TreeEntry,
+  config: RepositoryConfig,
+): string | undefined {
   if (kind !== "file") return kind;
   if (holdsCredentials(path)) return "credentials";
   if (isWikiPath(path, config)) return "the wiki itself";
   if (/\p{Cc}/u.test(path)) return "control character in its name";
-  return size > MAX_BLOB_BYTES ? "over 1 MB" : undefined;
+  return size > MAX_BLOB_BYTES && !isMissing ? "over 1 MB" : undefined;
 }
 
 function guessedExclusion(path: string, marks: LinguistMarks, isOutput: (path: string) => boolean): string | undefined {
@@ -68,7 +71,7 @@ export async function classifyFiles(
     files.set(path, {
       path,
       blobId,
-      size: size ?? (entry.kind === "file" ? MAX_BLOB_BYTES + 1 : 0),
+      size: size ?? (entry.kind === "file" && !entry.isMissing ? MAX_BLOB_BYTES + 1 : 0),
       role: marks.documentation && role === "source" ? "doc" : role,
       language: language?.name,
       excluded: mandatoryExclusion(entry, config) ?? (isExcluded(path) ? "excluded in wiki.yml" : guessed),

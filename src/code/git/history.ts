@@ -1,17 +1,26 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
+import { readTree } from "./objects.ts";
 import { askGit, type GitContext, GitFailure, runGit, streamFields } from "./process.ts";
 import type { CommitSummary, FileChange } from "./repository.ts";
 
 // Only plumbing is used here: `git log` and `git diff` run programs that a repository's configuration names.
 
 const MAX_LOG_COMMITS = 1000;
+/** They go on a command line. */
+const MAX_NAMED_PATHS = 1000;
 const KIND_BY_STATUS: Record<string, FileChange["kind"]> = { A: "added", D: "deleted", R: "renamed" };
 
-async function diffTrees(git: GitContext, from: string, to: string, similarity: string): Promise<FileChange[]> {
+async function diffTrees(
+  git: GitContext,
+  from: string,
+  to: string,
+  similarity: string,
+  paths: string[] = [],
+): Promise<FileChange[]> {
   const options = ["-r", "-z", "--name-status", `-M${similarity}`, "-l2000", "--no-ext-diff", "--no-textconv"];
   const fields: string[] = [];
-  for await (const some of streamFields(git, ["diff-tree", ...options, "--end-of-options", from, to, "--"])) {
+  for await (const some of streamFields(git, ["diff-tree", ...options, "--end-of-options", from, to, "--", ...paths])) {
     fields.push(...some);
   }
   const changes: FileChange[] = [];
@@ -30,8 +39,27 @@ export async function readChanges(git: GitContext, from: string, to: string): Pr
   } catch (error) {
     if (!(error instanceof GitFailure)) throw error;
     // Measuring similarity needs blobs that a filtered fetch may have left out; exact renames need none.
-    return diffTrees(git, from, to, "100%");
+    const exact = await diffTrees(git, from, to, "100%");
+    const renames = await findEditedRenames(git, from, to, exact);
+    const paired = new Set(renames.flatMap(({ path, oldPath }) => [path, oldPath]));
+    return [...exact.filter(({ path }) => !paired.has(path)), ...renames];
   }
+}
+
+/** Among the files whose content is here, so that one absent PDF does not make a moved module seem deleted. */
+async function findEditedRenames(
+  git: GitContext,
+  from: string,
+  to: string,
+  exact: FileChange[],
+): Promise<FileChange[]> {
+  const entries = [...(await readTree(git, from)), ...(await readTree(git, to))];
+  const absent = new Set(entries.filter(({ size }) => size === undefined).map(({ path }) => path));
+  const paths = exact
+    .filter(({ kind, path }) => (kind === "added" || kind === "deleted") && !absent.has(path))
+    .map(({ path }) => path);
+  if (paths.length < 2 || paths.length > MAX_NAMED_PATHS) return [];
+  return (await diffTrees(git, from, to, "50%", paths)).filter(({ kind }) => kind === "renamed");
 }
 
 /** The commits at which a shallow clone's history is cut off. */

@@ -1,16 +1,23 @@
-import { stat } from "node:fs/promises";
-import { resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { realpath, stat } from "node:fs/promises";
+import { join, relative, resolve } from "node:path";
 import { WikiError } from "../../errors.ts";
+import { MAX_BLOB_BYTES } from "../classify/exclusions.ts";
 import { findMergeBase, readChanges, readFirstParents, readLog } from "./history.ts";
+import { readPartialClone, unreadableClone } from "./missing.ts";
 import { findCommit, readBlobs, readTree, readTreeId } from "./objects.ts";
 import { askGit, type GitContext, GitFailure, runGit } from "./process.ts";
-import type { GitRepository } from "./repository.ts";
+import type { GitRepository, TreeEntry } from "./repository.ts";
 
 export interface LocalRepository extends GitRepository {
   /** The top of the working tree, or the folder of a bare repository. */
   root: string;
   isBare: boolean;
+  /** The folder that was named, from the root. Empty for the root itself. */
+  subfolder: string;
   originUrl: string | undefined;
+  /** Those of the committed `paths` that git keeps out of the working tree, as in a sparse checkout. */
+  notCheckedOut(paths: readonly string[]): Promise<string[]>;
 }
 
 async function withAdvice<Result>(path: string, work: Promise<Result>): Promise<Result> {
@@ -45,18 +52,70 @@ export async function openLocalRepository(path: string, signal?: AbortSignal): P
     });
   }
   const { gitDir, root, isBare } = await withAdvice(path, locate(folder));
+  const subfolder = isBare ? "" : relative(await realpath(root), await realpath(folder));
   const git: GitContext = { gitDir, cwd: root, signal };
+  const [originUrl, partial] = await withAdvice(
+    path,
+    Promise.all([askGit(git, ["config", "--get", "remote.origin.url"]), readPartialClone(git)]),
+  );
+  /** By blob id, where each file whose content is missing was seen. */
+  const missing = new Map<string, string>();
+
+  function explained<Result>(work: Promise<Result>): Promise<Result> {
+    return work.catch((error: unknown) => {
+      if (!(error instanceof GitFailure)) throw error;
+      throw unreadableClone(`Git could not read ${path}: ${error.summary}.`, partial, error);
+    });
+  }
+
+  async function resolveRef(ref: string): Promise<string | undefined> {
+    const commit = await findCommit(git, ref).catch((error: unknown) => {
+      // Where another clone says that it has no such commit, a partial one dies trying to fetch it.
+      if (error instanceof GitFailure && error.stderr.includes("promisor remote")) return undefined;
+      throw error;
+    });
+    const id = commit === undefined && ref === "HEAD" && (await askGit(git, ["rev-parse", "--verify", "--quiet", ref]));
+    if (id) throw unreadableClone(`Git could not read commit ${id.slice(0, 7)}, which is HEAD.`, undefined);
+    return commit;
+  }
+
+  async function tree(commit: string): Promise<TreeEntry[]> {
+    const entries = await readTree(git, commit);
+    if (partial && partial.omitsFromBytes >= MAX_BLOB_BYTES) return entries;
+    for (const entry of entries.filter(({ kind, size }) => kind === "file" && size === undefined)) {
+      entry.isMissing = true;
+      missing.set(entry.blobId, `${entry.path} at ${commit.slice(0, 7)}`);
+    }
+    return entries;
+  }
+
+  async function readPresentBlobs(blobIds: readonly string[]): Promise<Map<string, Uint8Array>> {
+    const [first, ...others] = blobIds.flatMap((blobId) => missing.get(blobId) ?? []);
+    if (first === undefined) return readBlobs(git, blobIds);
+    const more = others.length > 0 ? `, nor that of ${others.length} more` : "";
+    throw unreadableClone(`Git does not have the content of ${first}${more}.`, partial);
+  }
+
   return {
     root,
     isBare,
-    originUrl: await withAdvice(path, askGit(git, ["config", "--get", "remote.origin.url"])),
-    resolve: (ref) => withAdvice(path, findCommit(git, ref)),
-    tree: (commit) => withAdvice(path, readTree(git, commit)),
-    treeId: (commit) => withAdvice(path, readTreeId(git, commit)),
-    firstParents: (commit, count) => withAdvice(path, readFirstParents(git, commit, count)),
-    readBlobs: (blobIds) => withAdvice(path, readBlobs(git, blobIds)),
-    changes: (from, to) => withAdvice(path, readChanges(git, from, to)),
-    log: (from, to, paths) => withAdvice(path, readLog(git, from, to, paths)),
-    mergeBase: (left, right) => withAdvice(path, findMergeBase(git, left, right)),
+    subfolder,
+    originUrl,
+    resolve: (ref) => explained(resolveRef(ref)),
+    tree: (commit) => explained(tree(commit)),
+    treeId: (commit) => explained(readTreeId(git, commit)),
+    firstParents: (commit, count) => explained(readFirstParents(git, commit, count)),
+    readBlobs: (blobIds) => explained(readPresentBlobs(blobIds)),
+    changes: (from, to) => explained(readChanges(git, from, to)),
+    log: (from, to, paths) => explained(readLog(git, from, to, paths)),
+    mergeBase: (left, right) => explained(findMergeBase(git, left, right)),
+    notCheckedOut: (paths) => explained(findNotCheckedOut(git, paths)),
   };
+}
+
+async function findNotCheckedOut(git: GitContext, paths: readonly string[]): Promise<string[]> {
+  // A clone made with --no-checkout has no index.
+  if (paths.length === 0 || !existsSync(join(git.gitDir ?? "", "index"))) return [...paths];
+  const listing = await runGit(git, ["ls-files", "-t", "-z", "--", ...paths]);
+  return listing.split("\0").flatMap((record) => (record.startsWith("S ") ? [record.slice(2)] : []));
 }

@@ -4,8 +4,10 @@ export interface TreeEntry {
   kind: "file" | "symlink" | "submodule";
   /** As git writes it, such as `100644`. */
   mode: string;
-  /** Undefined when the blob was too large to fetch. */
+  /** Undefined when the blob was too large to fetch, or is missing. */
   size: number | undefined;
+  /** A partial or damaged clone lacks the blob, which may be of any size. */
+  isMissing?: boolean;
 }
 
 export interface FileChange {
@@ -29,7 +31,7 @@ export interface GitRepository {
   resolve(ref: string): Promise<string | undefined>;
   tree(commit: string): Promise<TreeEntry[]>;
   treeId(commit: string): Promise<string>;
-  /** Blobs that are absent are left out of the result. */
+  /** Fails for the blob of an entry that `isMissing`. Other absent blobs are left out of the result. */
   readBlobs(blobIds: readonly string[]): Promise<Map<string, Uint8Array>>;
   changes(from: string, to: string): Promise<FileChange[]>;
   /** Commits reachable from `to` but not `from`, newest first, bounded; with `paths`, those that touch them. */
@@ -51,4 +53,14 @@ export async function treeAt(repository: GitRepository, commit: string): Promise
   trees.set(commit, tree);
   for (const old of [...trees.keys()].slice(0, -MAX_CACHED_TREES)) trees.delete(old);
   return tree;
+}
+
+/** Fails, naming the cause, if the clone lacks the content of a file that `isNeeded`. */
+export async function requireContent(
+  repository: GitRepository,
+  commit: string,
+  isNeeded: (path: string) => boolean,
+): Promise<void> {
+  const missing = (await treeAt(repository, commit)).filter(({ isMissing, path }) => isMissing && isNeeded(path));
+  if (missing.length > 0) await repository.readBlobs(missing.map(({ blobId }) => blobId));
 }
