@@ -2,10 +2,13 @@ import { closest, distance } from "fastest-levenshtein";
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from "yaml";
 import { z } from "zod";
 import { WikiError } from "../errors.ts";
+import { asSeen, matchChoice, nameOddCharacter, withPlainSyntax } from "./look-alikes.ts";
 import { MAX_CONFIG_BYTES, type RepositoryConfig, repositoryConfigSchema } from "./repository.ts";
 
 const MAX_ALIASES = 50;
 const MAX_PROBLEMS = 8;
+/** Settings that are compared with names elsewhere, character by character. */
+const EXACT_SETTINGS = new Set<unknown>(["path", "include", "exclude", "paths", "labels", "reviewers"]);
 
 interface Problem {
   offset: number;
@@ -19,8 +22,20 @@ export function parseRepositoryConfig(text: string, fileName: string): Repositor
       advice: "Shorten it; globs can stand for long lists of paths.",
     });
   }
+  const yaml = text.replace(/\r\n?/g, "\n");
+  try {
+    return parseYaml(yaml, fileName);
+  } catch (error) {
+    // Only a file that fails as written is mended: in `notes` or a title, a no-break space may be meant.
+    const plain = withPlainSyntax(yaml);
+    if (plain === yaml) throw error;
+    return parseYaml(plain, fileName);
+  }
+}
+
+function parseYaml(yaml: string, fileName: string): RepositoryConfig {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text.replace(/\r\n?/g, "\n"), { lineCounter, prettyErrors: false, logLevel: "error" });
+  const document = parseDocument(yaml, { lineCounter, prettyErrors: false, logLevel: "error" });
   const refuse = (problems: Problem[]): WikiError => {
     const located = problems
       .toSorted((a, b) => a.offset - b.offset)
@@ -31,15 +46,31 @@ export function parseRepositoryConfig(text: string, fileName: string): Repositor
 
   const [syntax] = document.errors;
   if (syntax) throw refuse([{ offset: syntax.pos[0], text: `not valid YAML (${syntax.message.slice(0, 120)})` }]);
-  const parsed = repositoryConfigSchema.safeParse(toData(document, fileName));
+  const data = toData(document, fileName);
+  for (const issue of repositoryConfigSchema.safeParse(data).error?.issues ?? []) respellChoice(data, issue);
+  const parsed = repositoryConfigSchema.safeParse(data);
   if (parsed.success) return parsed.data;
   throw refuse(parsed.error.issues.flatMap((issue) => explain(issue, document)));
 }
 
+function reviver(key: unknown, value: unknown): unknown {
+  const clean = (item: unknown): unknown => (typeof item === "string" ? asSeen(item) : item);
+  // A key with nothing after it, as commenting out a list leaves, means its default.
+  if (value === null || !EXACT_SETTINGS.has(key)) return value ?? undefined;
+  return Array.isArray(value) ? value.map(clean) : clean(value);
+}
+
+/** The schema's complaints say where the choices are, so a new one needs nothing here. */
+function respellChoice(data: unknown, issue: z.core.$ZodIssue): void {
+  const key = issue.path.at(-1);
+  const parent = issue.path.slice(0, -1).reduce((node, step) => Reflect.get(Object(node), step), data);
+  if (issue.code !== "invalid_value" || key === undefined) return;
+  const value: unknown = Reflect.get(Object(parent), key);
+  if (typeof value === "string") Reflect.set(Object(parent), key, matchChoice(value, issue.values) ?? value);
+}
+
 function toData(document: Document, fileName: string): unknown {
   try {
-    // A key with nothing after it, as commenting out a list leaves, means its default.
-    const reviver = (_key: unknown, value: unknown): unknown => value ?? undefined;
     return document.toJS({ maxAliasCount: MAX_ALIASES, reviver }) ?? {};
   } catch (cause) {
     throw new WikiError("config", {
@@ -53,7 +84,10 @@ function toData(document: Document, fileName: string): unknown {
 function explain(issue: z.core.$ZodIssue, document: Document): Problem[] {
   const name = (path: PropertyKey[]): string => z.core.toDotPath(path).slice(0, 80) || "the file";
   if (issue.code !== "unrecognized_keys") {
-    return [{ offset: offsetOf(document, issue.path), text: `${name(issue.path)} ${requirement(issue)}` }];
+    const isKeyword =
+      issue.code === "invalid_value" || (issue.code === "invalid_type" && KEYWORD_TYPES.has(issue.expected));
+    const remark = isKeyword ? nameOddCharacter(document.getIn(issue.path)) : "";
+    return [{ offset: offsetOf(document, issue.path), text: `${name(issue.path)} ${requirement(issue)}${remark}` }];
   }
   const allowed = keysAt(issue.path);
   return issue.keys.map((key) => {
@@ -62,11 +96,12 @@ function explain(issue: z.core.$ZodIssue, document: Document): Problem[] {
     const path = [...issue.path, key];
     return {
       offset: offsetOf(document, path),
-      text: `${name(path)} is not a setting${guess}; allowed here: ${allowed.join(", ")}`,
+      text: `${name(path)} is not a setting${guess}${nameOddCharacter(key)}; allowed here: ${allowed.join(", ")}`,
     };
   });
 }
 
+const KEYWORD_TYPES = new Set(["boolean", "int", "number"]);
 const TYPE_NAMES: Record<string, string> = {
   array: "a list",
   boolean: "true or false",

@@ -21,6 +21,25 @@ describe("wiki.yml", () => {
   });
 
   it.each([
+    ["trigger: Weekly\ndepth: DEEP", { trigger: "weekly", depth: "deep" }],
+    ["snapshot: { largeFiles: Skip }", { snapshot: { largeFiles: "skip" } }],
+    ["trigger: “ｗｅｅｋｌｙ”", { trigger: "weekly" }],
+    ["trigger:\u00a0weekly\u00a0# Mondays", { trigger: "weekly" }],
+    ["trigger\u202f: weekly\u200b", { trigger: "weekly" }],
+    ["\u200etrigger：daily", { trigger: "daily" }],
+    ["enabled: False\u00a0", { enabled: false }],
+    ["snapshot:\n\u00a0\u00a0maxFiles:\u30003", { snapshot: { maxFiles: 3 } }],
+    ["exclude:\n  -\u00a0a\n  – b", { exclude: ["a", "b"] }],
+    ["exclude:\n  - “*.md”\n  - a/**\u200b\n  - b\u00a0# old", { exclude: ["*.md", "a/**", "b"] }],
+    ["notes: |\n  Note\u00a0: “a”\nsections: [A\u3000B]", { notes: "Note\u00a0: “a”\n", sections: ["A\u3000B"] }],
+  ])("reads %j as it looks", (text, expected) => {
+    expect(parse(text)).toMatchObject(expected);
+  });
+
+  it.each([
+    ["trigger: w\u0435ekly", "must be one of: push, daily, weekly, manual (it holds the character U+0435"],
+    ["d\u0435pth: deep", "(did you mean depth?) (it holds the character U+0435"],
+    ["depth:\u00a0deep\ntrigger: often", "line 2: trigger must be one of"],
     ["enabled: true\ndepth: shallow", "line 2: depth must be one of: overview, deep"],
     ["\n\nsnapshot:\n  maxFiles: 900", "line 4: snapshot.maxFiles must be at most 200"],
     ["snapshot:\n  maxfiles: 9", "line 2: snapshot.maxfiles is not a setting (did you mean maxFiles?); allowed here:"],
