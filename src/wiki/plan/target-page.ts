@@ -13,15 +13,39 @@ export function targetPage(
   { front, pages }: Layout,
 ): { spec: PageSpec; task: Task } | undefined {
   if (task.kind === "revise") {
-    const named = pages.find(({ path }) => task.instruction.includes(posix.basename(path)));
+    const named = pageNamedIn(task.instruction, [front, ...pages]);
     const path = task.target?.path ?? named?.path ?? pageToRevise(task.instruction, existing);
     return { spec: pages.find((page) => page.path === path) ?? front, task };
   }
   if (task.kind === "update" || task.section === undefined) return undefined;
   const wanted = slug(task.section);
-  const page = pages.find(({ title, path }) => [slug(title), posix.basename(path, ".md")].includes(wanted));
+  const page =
+    pages.find(({ path }) => isNameOf(path, task.section ?? "")) ??
+    pages.find(({ title, path }) => [slug(title), posix.basename(path, ".md")].includes(wanted));
   const isFrontSection = front.sections.some(({ id }) => id === wanted);
   return page && !isFrontSection ? { spec: page, task: { kind: "regenerate" } } : { spec: front, task };
+}
+
+/** A page goes by its file name, with any of the folders above it, or by its address on GitHub. */
+function isNameOf(path: string, word: string): boolean {
+  const [page, name] = [`/${path}`.toLowerCase(), `/${word.replace(/^[./]+/, "")}`.toLowerCase()];
+  return page.endsWith(name) || name.endsWith(page);
+}
+
+/** The first page that an instruction names. `plugin-react.md`, `react.mdx` and `guide/react.md` are not `react.md`. */
+export function pageNamedIn<Page extends { path: string }>(
+  instruction: string,
+  pages: readonly Page[],
+): Page | undefined {
+  const text = instruction
+    .normalize("NFC")
+    .replace(/\p{Cf}/gu, "")
+    .replace(/[\u2010\u2011]/g, "-");
+  // Underscores and full stops around a name are emphasis and punctuation.
+  const words = (text.match(/[\p{L}\p{M}\p{N}_./-]+/gu) ?? []).map((word) => word.replace(/^_+|(?<![_.])[_.]+$/g, ""));
+  // Japanese, Chinese and Korean put no space between a name and the next word.
+  const names = words.flatMap((word) => [word, ...(word.match(/[\p{sc=Latin}\d_./-]+/gu) ?? [])]);
+  return names.flatMap((name) => pages.filter(({ path }) => isNameOf(path, name)))[0];
 }
 
 /**
