@@ -5,7 +5,7 @@ import { crc32 } from "node:zlib";
 import { forEachPaced } from "../pace.ts";
 
 /** Raise it whenever decoding, redaction, scans or outlines change what they return. */
-const FORMAT_VERSION = 2;
+const FORMAT_VERSION = 3;
 const MIN_CAPACITY_BYTES = 24 * 1024 * 1024;
 const CAPACITY_BYTES_PER_FILE = 2048;
 const KEY_LENGTH = 22;

@@ -1,14 +1,11 @@
 import { closest, distance } from "fastest-levenshtein";
-import { closesFence, openingFence } from "../../text.ts";
+import { findQuotedLines } from "./quoted-lines.ts";
 import { COMMANDS, type CommandName, helpText, isCommandName, usageOf } from "./table.ts";
 
 const MAX_ARGUMENT_LENGTH = 4000;
 const MAX_TYPO_DISTANCE = 2;
 
 const COMMAND = /^ {0,3}\/wiki(?:\s|$)/i;
-const QUOTE = /^\s*(?:(?:[-*+]|\d{1,9}[.)]) +)?>/;
-/** Whatever opens or closes a stretch of quoted text within or across lines. */
-const DELIMITER = /`+|<!--|-->|<\/?(?:pre|code|blockquote)\b/gi;
 
 export type ParsedCommand =
   | { kind: CommandName; argument: string }
@@ -20,29 +17,14 @@ export type ParsedCommand =
  * This runs on strangers' text while a webhook waits, so it is one linear pass and not a Markdown parser.
  */
 export function findCommand(commentBody: string): string | undefined {
-  const lines = commentBody.replace(/[\u00a0\ufeff]/g, " ").split(/\r\n|\r|\n/);
-  let fence: string | undefined;
-  let closer: string | undefined;
-  let isQuoted = false;
-
-  for (const [index, line] of lines.entries()) {
-    if (fence) {
-      if (closesFence(line, fence)) fence = undefined;
-    } else if (line.trim() === "") {
-      // A quote and a code span both end with their paragraph.
-      isQuoted = false;
-      if (closer?.startsWith("`")) closer = undefined;
-    } else if (closer === undefined && openingFence(line)) {
-      fence = openingFence(line)?.marks;
-    } else if (isQuoted || (closer === undefined && QUOTE.test(line))) {
-      isQuoted = true;
-    } else if (closer === undefined && COMMAND.test(line)) {
-      return `/wiki${lines.slice(index).join("\n").trim().slice("/wiki".length)}`;
-    } else {
-      closer = closerAfter(line, closer);
-    }
-  }
-  return undefined;
+  const lines = commentBody
+    .replace(/[\u200b\u2060\ufeff]/g, "")
+    .replace(/\u00a0/g, " ")
+    .split(/\r\n|\r|\n/);
+  if (!lines.some((line) => COMMAND.test(line))) return undefined;
+  const isQuoted = findQuotedLines(lines);
+  const start = lines.findIndex((line, index) => COMMAND.test(line) && !isQuoted[index]);
+  return start < 0 ? undefined : `/wiki${lines.slice(start).join("\n").trim().slice("/wiki".length)}`;
 }
 
 /** `text` is what `findCommand` returned. */
@@ -76,20 +58,4 @@ function suggestionFor(word: string): string {
   const isNear = completion !== undefined || distance(word, nearest) <= MAX_TYPO_DISTANCE;
   if (isNear && isCommandName(nearest)) return `That is not a command. Did you mean \`${usageOf(nearest)}\`?`;
   return `That is not a command. These are:\n\n${helpText()}`;
-}
-
-/** The delimiter still awaited at the end of `line`. */
-function closerAfter(line: string, awaited: string | undefined): string | undefined {
-  let closer = awaited;
-  for (const [delimiter] of line.toLowerCase().matchAll(DELIMITER)) {
-    if (closer === undefined) closer = closerOf(delimiter);
-    else if (delimiter === closer) closer = undefined;
-  }
-  return closer;
-}
-
-function closerOf(delimiter: string): string | undefined {
-  if (delimiter.startsWith("`")) return delimiter;
-  if (delimiter === "<!--") return "-->";
-  return /^<\w/.test(delimiter) ? delimiter.replace("<", "</") : undefined;
 }

@@ -17,6 +17,15 @@ describe("finding a command", () => {
     "> /wiki regenerate\n\n/wiki update",
     "```\n/wiki regenerate\n```\n/wiki update",
     "```inline``` and a stray ` here\n\n/wiki update",
+    "Wrap it in <code>\n/wiki update",
+    "<code>\n\n/wiki update",
+    "A <code> tag\n\n/wiki update\n\n<code>x</code>",
+    "Use a <pre> or <blockquote> tag, or <!-- this\n\n/wiki update",
+    "`<pre>` and a stray `\n/wiki update",
+    "<img src='a.png'>\n/wiki update",
+    "- ```\n  make\n/wiki update",
+    "> ```\n/wiki update",
+    "\u200b/wiki update",
     "<!-- note -->\n/wiki update",
   ])("runs %j", (comment) => {
     expect(parse(comment)).toEqual({ kind: "update", argument: "" });
@@ -37,6 +46,8 @@ describe("finding a command", () => {
     "- ```\n  /wiki update\n  ```",
     "Type `this:\n/wiki update\nthere`",
     "<!--\n\n/wiki update\n-->",
+    "Type <code>\n/wiki update\n</code>",
+    "<pre>\n\n/wiki update",
     "<PRE>\n/wiki update\n</PRE>",
     "<blockquote>\n\n/wiki update\n\n</blockquote>",
   ])("ignores %j", (comment) => {

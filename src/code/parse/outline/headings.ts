@@ -1,4 +1,6 @@
-import { clip, closesFence, openingFence } from "../../../text.ts";
+import { readMarkdownLines } from "../../../markdown-lines.ts";
+import { clip } from "../../../text.ts";
+import { extensionOf } from "../../paths.ts";
 
 export interface Heading {
   title: string;
@@ -8,29 +10,84 @@ export interface Heading {
   end: number;
 }
 
-const UNDERLINE = /^([=~^*-])\1{2,}\s*$/;
+type Finder = (lines: readonly string[]) => Omit<Heading, "end">[];
 
-/** Markdown, reStructuredText and AsciiDoc headings, found by line, since only their places matter. */
-export function findHeadings(lines: readonly string[]): Heading[] {
-  const headings: Heading[] = [];
-  let fence: { marks: string } | undefined;
-  for (const [index, text] of lines.entries()) {
-    if (fence) {
-      if (closesFence(text, fence.marks)) fence = undefined;
-      continue;
+const ADORNMENT = /^([!-/:-@[-`{-~])\1{2,}\s*$/;
+const ASCIIDOC_DELIMITER = /^(([-./+])\2{3,}(?=\s*$)|```)/;
+
+function withoutFrontMatter(lines: readonly string[]): readonly string[] {
+  const mark = /^(---|\+\+\+)\s*$/.exec(lines[0] ?? "")?.[1];
+  const hasSettings = mark !== undefined && /^(# |[\w-]+ ?[:=])/.test(lines[1] ?? "");
+  const end = hasSettings ? lines.findIndex((line, index) => index > 0 && line.trimEnd() === mark) : -1;
+  return lines.map((line, index) => (index <= end ? "" : line));
+}
+
+const markdown: Finder = (lines) => {
+  const read = readMarkdownLines(withoutFrontMatter(lines));
+  let start = 0;
+  return read.flatMap(({ kind, text, isNested }, index) => {
+    if (kind === "paragraph") start = index;
+    if (isNested) return [];
+    if (kind === "underline") {
+      const title = read.slice(start, index).map((line) => line.text);
+      return [{ title: title.join(" "), level: text.startsWith("=") ? 1 : 2, line: start + 1 }];
     }
-    // In reStructuredText, a row of tildes or backticks below a title underlines it.
-    const isUnderline = UNDERLINE.test(text) && headings.at(-1)?.line === index;
-    const isBacktickUnderline = /^`{4,}$/.test(text) && text.length === lines[index - 1]?.length;
-    if (!isUnderline && !isBacktickUnderline) fence = openingFence(text);
-    const marked = /^(#{1,6}|={1,6}) +(\S.*)/.exec(text);
-    const next = lines[index + 1] ?? "";
-    const isUnderlined = /^\w/.test(text) && UNDERLINE.test(next) && next.length >= Math.min(text.length, 4);
-    if (!marked && !isUnderlined) continue;
-    const previous = headings.at(-1);
-    if (previous) previous.end = index;
-    const level = marked?.[1]?.length ?? (next.startsWith("=") ? 1 : 2);
-    headings.push({ title: clip((marked?.[2] ?? text).trim(), 200), level, line: index + 1, end: lines.length });
-  }
-  return headings;
+    if (kind !== "heading") return [];
+    const level = text.search(/[^#]|$/);
+    return [{ title: text.slice(level).replace(/ #+$/, ""), level, line: index + 1 }];
+  });
+};
+
+/** A style of underline has no fixed level: each new one is a level deeper. */
+const restructuredText: Finder = (lines) => {
+  const styles: string[] = [];
+  return lines.flatMap((title, index) => {
+    const underline = lines[index + 1]?.trimEnd() ?? "";
+    if (!ADORNMENT.test(underline) || ADORNMENT.test(title) || title.trim() === "") return [];
+    const hasOverline = lines[index - 1]?.trimEnd() === underline && !lines[index - 2]?.trim();
+    if (underline.length < Math.min(title.trimEnd().length, 4) || (/^\s/.test(title) && !hasOverline)) return [];
+    const style = `${underline[0]}${hasOverline}`;
+    if (!styles.includes(style)) styles.push(style);
+    return [{ title, level: styles.indexOf(style) + 1, line: index + 1 }];
+  });
+};
+
+const asciiDoc: Finder = (lines) => {
+  let delimiter: string | undefined;
+  return lines.flatMap((text, index) => {
+    if (delimiter !== undefined) {
+      if (text.trimEnd() === delimiter) delimiter = undefined;
+      return [];
+    }
+    // The older style underlines a title with a row of its own length.
+    const above = lines[index - 1]?.trimEnd() ?? "";
+    if (/^\w/.test(above) && /^[-=~^+]/.test(text) && ADORNMENT.test(text) && text.length === above.length) {
+      return [{ title: above, level: "=-~^+".indexOf(text.charAt(0)) + 1, line: index }];
+    }
+    delimiter = ASCIIDOC_DELIMITER.exec(text)?.[0];
+    const [, marks, title = ""] = /^(={1,6}|#{1,6}) +(\S.*)/.exec(text) ?? [];
+    return marks ? [{ title, level: marks.length, line: index + 1 }] : [];
+  });
+};
+
+/** Plain text follows no rules, so it is read in the markup that explains most of it. */
+const plainText: Finder = (lines) =>
+  [markdown, restructuredText, asciiDoc]
+    .map((find) => find(lines))
+    .slice(0, lines.some((line) => /^(#{1,6} |```)/.test(line)) ? 1 : undefined)
+    .reduce((best, found) => (found.length > best.length ? found : best));
+
+const FINDERS = new Map<string, Finder>(
+  Object.entries({ md: markdown, markdown, mdx: markdown, rst: restructuredText, adoc: asciiDoc, asciidoc: asciiDoc }),
+);
+
+/** A document's headings, in the markup that its name implies. They are found by line, since only their places matter. */
+export function findHeadings(lines: readonly string[], path: string): Heading[] {
+  const found = (FINDERS.get(extensionOf(path)) ?? plainText)(lines).filter(({ title }) => title.trim() !== "");
+  return found.map(({ title, level, line }, index) => ({
+    title: clip(title.trim(), 200),
+    level,
+    line,
+    end: (found[index + 1]?.line ?? lines.length + 1) - 1,
+  }));
 }

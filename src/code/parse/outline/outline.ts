@@ -9,8 +9,8 @@ import type { Declaration } from "./walk.ts";
 const MAX_DEFINITIONS = 5000;
 const PROSE = new Set(["Markdown", "reStructuredText", "AsciiDoc", "Text"]);
 
-function outlineOfProse(lines: readonly string[]): Outline {
-  const definitions = findHeadings(lines).map(
+function outlineOfProse(lines: readonly string[], path: string): Outline {
+  const definitions = findHeadings(lines, path).map(
     ({ title, line, end }): Definition => ({
       name: title,
       kind: "heading",
@@ -33,7 +33,7 @@ function withDoc(declaration: Declaration, lines: readonly string[], syntax: Syn
 
 export async function outlineText(text: string, file: CodeFile): Promise<Outline> {
   const lines = splitLines(text);
-  if (PROSE.has(file.language ?? "")) return outlineOfProse(lines);
+  if (PROSE.has(file.language ?? "")) return outlineOfProse(lines, file.path);
 
   const syntax = syntaxOf(file.path);
   const declarations = (await parseDeclarations(text, file)).slice(0, MAX_DEFINITIONS);

@@ -53,7 +53,7 @@ function rust(code: string): string[] {
 
 function ruby(code: string, text: string): string[] {
   const relative = captured(/\brequire_relative[ (]['"]( +)['"]/dg)(code, text).map((name) => `./${name}`);
-  const required = captured(/\b(?:require[ (]|autoload[ (]:\w+, *)['"]( +)['"]/dg)(code, text);
+  const required = captured(/\b(?:(?<!(?<!Kernel)\.)require[ (]|autoload[ (]:\w+, *)['"]( +)['"]/dg)(code, text);
   const autoloaded = captured(/\bautoload (:\w+)[ \t]*$/dgm)(code, text);
   return [...relative, ...required, ...autoloaded];
 }
@@ -88,14 +88,14 @@ const FINDERS: Record<string, Finder> = {
   "C#": captured(/^[ \t]*(?:using (?:static |\w+ = )?([\w.]+)|(global using [\w.]+));/dgm),
   PHP: (code, text) => [
     ...grouped(/^use (?:function |const )?([\w\\\s{},]{1,2000});/dgm)(code, text),
-    ...captured(/\b(?:require|include)(?:_once)?[ (]{1,3}(?:__DIR__ ?\. ?)?['"]( +)['"]/dg)(code, text),
+    ...captured(/\b(?<!->|::)(?:require|include)(?:_once)?[ (]{1,3}(?:__DIR__ ?\. ?)?['"]( +)['"]/dg)(code, text),
   ],
   Swift: captured(/^[ \t]*(?:@?\w+ )?import (?:(?:class|struct|enum|protocol|func) )?(\w+)/dgm),
   Elixir: grouped(/^[ \t]*(?:alias|import|use|require) ([A-Z][\w.]*(?:\{[^{}]{1,1000}\})?)/dgm),
   Dart: captured(/^(?:import|export|part) ['"]( +)['"]/dgm),
   Shell: captured(/^[ \t]*(?:source|\.) +(?:"( +)"|([\w./-]+))/dgm),
   HCL: captured(/^[ \t]*source +=[ \t]*"( +)"/dgm),
-  Lua: captured(/\brequire[ (]{0,2}"( +)"/dg),
+  Lua: captured(/\brequire[ (]{0,2}['"]( +)['"]/dg),
   Zig: captured(/@import\("( +)"/dg),
 };
 

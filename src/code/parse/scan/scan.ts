@@ -30,7 +30,7 @@ export function scanText(whole: string, { path, role, language }: CodeFile): Sca
   if (onlyUsesNames) return { codeBytes: 0, commentBytes: 0, imports: [], defines: [], uses: nameIdsIn(whole) };
 
   const text = withoutInlineTests(whole, language);
-  const { code, maskedCharacters, commentCharacters } = maskText(text, syntaxOf(path));
+  const { code, maskedCharacters, commentCharacters } = maskText(text, syntaxOf(path), language);
   return {
     codeBytes: text.length - maskedCharacters,
     commentBytes: commentCharacters,

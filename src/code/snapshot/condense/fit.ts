@@ -63,7 +63,7 @@ async function condense(loaded: Loaded, room: number, codebase: Codebase, usage:
   await ownTurn();
   const lines = splitLines(loaded.text);
   if (outline) return condenseCode(lines, outline, usage, room);
-  const excerpt = isProse(loaded) ? condenseProse(lines, room) : condenseSettings(lines, room);
+  const excerpt = isProse(loaded) ? condenseProse(lines, loaded.file.path, room) : condenseSettings(lines, room);
   return { content: excerpt.render(), shown: excerpt.ranges(), named: [] };
 }
 

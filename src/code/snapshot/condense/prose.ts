@@ -33,9 +33,9 @@ function shareOut(excerpt: Excerpt, sections: number[][], limit: number): void {
 }
 
 /** A README or guide as its opening, its install and usage parts, and as much of the rest as fits. */
-export function condenseProse(lines: readonly string[], room: number): Excerpt {
+export function condenseProse(lines: readonly string[], path: string, room: number): Excerpt {
   const excerpt = new Excerpt(lines, { maxLineLength: Math.min(600, Math.floor(room / 4)), isCode: false });
-  const headings = findHeadings(lines);
+  const headings = findHeadings(lines, path);
   const tiers = tiersOf(headings);
   const textOf = (range: LineRange): number[] =>
     linesIn({ ...range, end: Math.min(range.end, range.start + 400) }).filter(
