@@ -6,8 +6,8 @@ import { SHIPPING_SECTIONS, SUBSYSTEM_SECTIONS } from "../../../model/prompts/se
 import { isBotPage, recordedChildren } from "../../document/summary.ts";
 import type { WikiAtCommit } from "../../run.ts";
 import { configuredSubsystems } from "./configured.ts";
-import { discoverSubsystems, wholeParts } from "./discover.ts";
-import { isSource, SHIPPING_SLUG, type Subsystem } from "./subsystem.ts";
+import { discoverSubsystems } from "./discover.ts";
+import { isSource, SHIPPING_SLUG, type Subsystem, wholeParts } from "./subsystem.ts";
 
 /** What a page is about, before anything is read or written for it. */
 export interface PageSpec {

@@ -1,40 +1,52 @@
-import { comparePaths, depthOf } from "../../../code/paths.ts";
-import { claimSlug, SHIPPING_SLUG } from "./subsystem.ts";
+import { fileNameOf } from "../../../code/paths.ts";
 
-/** Folder names that say nothing of what is inside. */
+/** Folder names that say nothing of what is inside. The slugs of released wikis depend on these two lists. */
 const GENERIC = new Set(["packages", "crates", "src", "lib", "pkg", "source", "sources", "main", "java", "kotlin"]);
 const DOMAIN_ROOTS = new Set(["com", "org", "io", "net"]);
 
-/** `packages/vite/src/node` is `vite/node`, and `activerecord/lib/active_record/relation` is `activerecord/relation`. */
-function folderName(folder: string): string {
+const CONTAINERS = new Set(["", "internal", "app", "apps", "libs", "modules"]);
+const ACRONYMS = new Set(
+  `acme ai api ast aws cli cpu css csv db dns dom gpu grpc gui html http id io ip js json jsx jwt llm lsp mcp orm os rpc
+   rss sdk sql ssh ssr tcp tls tui ui url vm xml yaml`.split(/\s+/),
+);
+const SPELLED_OUT = new Map([
+  ["cmd", "commands"],
+  ["internal", "internals"],
+  ["lib", "library"],
+  ["src", "source"],
+  ["utils", "utilities"],
+]);
+
+/** `packages/vite/src/node` has `vite` and `node`; `activerecord/lib/active_record/relation` has two names as well. */
+export function tellingNames(folder: string): string[] {
   const seen = new Set<string>();
   const parts = folder.split("/");
-  const telling = parts.filter((part, index) => {
+  return parts.filter((part, index) => {
     const plain = part.toLowerCase().replace(/[-_]/g, "");
     const isDomain = DOMAIN_ROOTS.has(plain) || DOMAIN_ROOTS.has(parts[index - 1] ?? "");
     if (GENERIC.has(plain) || isDomain || seen.has(plain)) return false;
     seen.add(plain);
     return true;
   });
-  return telling.join("/") || folder;
 }
 
-export interface FolderLabel {
-  slug: string;
-  title: string;
+/** Whether the folder's name fits any contents. */
+export function isContainer(folder: string): boolean {
+  const name = fileNameOf(folder).toLowerCase();
+  return GENERIC.has(name) || CONTAINERS.has(name);
 }
 
-/** Labels every folder, chosen or not, so that a label does not depend on which others have a page. */
-export function labelFolders(folders: Iterable<string>): Map<string, FolderLabel> {
-  const shallowFirst = [...folders].sort((a, b) => depthOf(a) - depthOf(b) || comparePaths(a, b));
-  const slugs = new Set([SHIPPING_SLUG]);
-  const titles = new Set<string>();
-  const labels = new Map<string, FolderLabel>();
-  for (const folder of shallowFirst) {
-    const short = folder ? folderName(folder) : "Top level and smaller parts";
-    const title = titles.has(short) ? folder : short;
-    titles.add(title);
-    labels.set(folder, { slug: claimSlug(folder ? title : "top-level", slugs), title });
-  }
-  return labels;
+export function wordsOf(name: string): string[] {
+  return name.replace(/(\p{Ll})(\p{Lu}\p{Ll})/gu, "$1 $2").match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
+}
+
+/** `http_server` and `HttpServer` are "HTTP server". */
+export function phraseOf(name: string): string {
+  const words = wordsOf(name).map((word) => {
+    const lower = word.toLowerCase();
+    return ACRONYMS.has(lower)
+      ? word.toUpperCase()
+      : (SPELLED_OUT.get(lower) ?? word.replace(/^\p{Lu}\p{Ll}*$/u, lower));
+  });
+  return words.join(" ") || name;
 }

@@ -1,4 +1,5 @@
 import type { CodeFile } from "../../../code/codebase.ts";
+import { foldersAbove } from "../../../code/paths.ts";
 
 export interface Subsystem {
   /** Its page's file name, without the ending. */
@@ -24,9 +25,9 @@ const INSIGNIFICANT = [
   /(^|\/)(static|assets|public|wwwroot)\/(.*\/)?[^/]+\.[cm]?js$|(^|\/)src\/\w+\/(resources|res)\//,
   // Test support.
   /(^|\/)(([\w.-]+[-_.])?(testing|test[-_]?(kit|support|lib))|tester|mocks|fakes|[\w-]+-test-[\w-]+|perf-[\w-]+)\//i,
-  /(^|\/)src\/(test|androidTest)[A-Z]\w*\//,
+  /(^|\/)(src\/(test|androidTest)[A-Z]\w*\/|test([-_]?(utils?|helpers?))?\.\w+$)/,
   // Tooling.
-  /^(build|packaging|docker|tooling|dev-?tools)\/|(^|\/)(scripts?|tools)\/.*\.(sh|bash|ps1)$/,
+  /^(build|packaging|docker|tooling|dev-?tools)\/|^\.|(^|\/)(scripts?|tools)\/.*\.(sh|bash|ps1)$/,
   // Generated code, and declarations of types.
   /(^|\/)_*(generated|autogen)_*\/|\.d\.[cm]?ts$|\.pyi$/,
 ];
@@ -49,4 +50,11 @@ export function claimSlug(name: string, taken: Set<string>): string {
   for (let copy = 2; taken.has(slug); copy++) slug = `${base}-${copy}`;
   taken.add(slug);
   return slug;
+}
+
+/** The fewest paths that name these files and reach into none of the `others`. */
+export function wholeParts(files: readonly { path: string }[], others: Iterable<string>): string[] {
+  const shared = new Set(["", ...[...others].flatMap((path) => [path, ...foldersAbove(path)])]);
+  const parts = files.map(({ path }) => foldersAbove(path).findLast((folder) => !shared.has(folder)) ?? path);
+  return [...new Set(parts)].sort();
 }
