@@ -1,4 +1,6 @@
 import type { Codebase, CodeFile, ImportGraph } from "../../code/codebase.ts";
+import { findLookAlikes } from "../plan/pages/look-alikes.ts";
+import { isSignificant } from "../plan/pages/subsystem.ts";
 import { encodeId, escapeLabel, indent } from "./mermaid.ts";
 
 /** A shared folder with a longer path than this is written once, around its modules. */
@@ -14,39 +16,44 @@ interface Module {
 interface Dependency {
   from: Module;
   to: Module;
-  /** How many imports it stands for. */
-  imports: number;
 }
+
+interface Arrow extends Dependency {
+  isMutual: boolean;
+}
+
+/** The label of `*.go`. */
+export const ROOT_PACKAGE = "root package";
 
 const MAX_MODULES = 12;
 const ENOUGH_MODULES = 8;
 const MAX_SPLITS = 40;
+/** About as many as the eye can follow. Any seven modules fit. */
+const MAX_ARROWS = 21;
 
-const ARROWS_PER_MODULE = 1.4;
-const MAX_ARROWS_OUT = 5;
-
-/** A Mermaid fence in which each arrow means "imports". Undefined when no two modules are connected. */
+/**
+ * A Mermaid fence with an arrow for every import between the modules that it shows, so a tangled project is drawn
+ * with fewer modules. Undefined when no two are connected.
+ */
 export async function moduleDiagram(
   codebase: Codebase,
   options: { focus?: (path: string) => boolean } = {},
 ): Promise<string | undefined> {
   const files = [...codebase.files.values()].filter(
-    (file) => file.role === "source" && !file.excluded && (options.focus?.(file.path) ?? true),
+    (file) => isSignificant(file) && (options.focus?.(file.path) ?? true),
   );
   const graph = await codebase.imports();
-  const modules = chooseModules(files, graph);
+  const { modules, arrows } = chooseDrawn(findModules(files, graph), graph);
   if (modules.length === 0) return undefined;
 
   const prefix = sharedFolder(modules);
   const ids = idsOf(modules, prefix);
   const nodes = modules.map((module) => `${ids.get(module)}["${escapeLabel(labelOf(module, prefix))}"]`);
-  const arrows = chooseArrows(modules, dependenciesOf(modules, graph)).map(
-    ({ from, to }) => `${ids.get(from)} --> ${ids.get(to)}`,
-  );
+  const lines = arrows.map(({ from, to, isMutual }) => `${ids.get(from)} ${isMutual ? "<-->" : "-->"} ${ids.get(to)}`);
   const body = prefix
     ? [`subgraph folder["${escapeLabel(prefix)}"]`, ...["direction TB", ...nodes].map((line) => indent(0, line)), "end"]
     : nodes;
-  return ["```mermaid", "flowchart TD", ...[...body, ...arrows].map((line) => indent(0, line)), "```"].join("\n");
+  return ["```mermaid", "flowchart TD", ...[...body, ...lines].map((line) => indent(0, line)), "```"].join("\n");
 }
 
 function sharedFolder(modules: readonly Module[]): string {
@@ -57,7 +64,7 @@ function sharedFolder(modules: readonly Module[]): string {
 }
 
 function labelOf({ name }: Module, prefix: string): string {
-  return name === "*.go" ? "root package" : name.slice(prefix.length);
+  return name === "*.go" ? ROOT_PACKAGE : name.slice(prefix.length);
 }
 
 /** Reviewers read the ids in a diff, so they are `app_py` and `server_dir` wherever that is unambiguous. */
@@ -84,39 +91,46 @@ function byName(left: Module, right: Module): number {
 
 /**
  * Splits the largest folder again and again, until enough modules import each other and none holds half of the code.
- * Returns the most important of them.
+ * Returns them, the most central first.
  */
-function chooseModules(files: CodeFile[], graph: ImportGraph): Module[] {
+function findModules(files: CodeFile[], graph: ImportGraph): Module[] {
   const root: Module = { name: "", files, size: files.reduce((total, file) => total + file.size, 0) };
   let modules = [root];
+  const families = new Set<Module>();
   for (let splits = 0; splits < MAX_SPLITS; splits += 1) {
     const largest = modules
-      .filter(canSplit)
+      .filter((module) => canSplit(module) && !families.has(module))
       .toSorted((left, right) => right.size - left.size || byName(left, right))[0];
     if (!largest) break;
     const share = largest.size / root.size;
     const isEnough = connected(modules, graph).length >= ENOUGH_MODULES;
     if (isEnough ? share < 1 / 2 : share < 1 / MAX_MODULES) break;
-    modules = modules.flatMap((module) => (module === largest ? split(module) : [module]));
+    const parts = split(largest);
+    if (modules.length > 1 && isFamily(largest, parts, graph)) families.add(largest);
+    else modules = modules.flatMap((module) => (module === largest ? parts : [module]));
   }
-  return connected(mostImportant(connected(modules, graph), graph), graph).toSorted(byName);
+  return byCentrality(connected(modules, graph), graph);
 }
 
 function dependenciesOf(modules: readonly Module[], graph: ImportGraph): Dependency[] {
   const owners = new Map(modules.flatMap((module) => module.files.map((file) => [file.path, module] as const)));
   return modules.flatMap((from) => {
-    const counts = new Map<Module, number>();
-    for (const file of from.files) {
-      const imported = new Set((graph.get(file.path) ?? []).map((path) => owners.get(path)));
-      for (const to of imported) if (to && to !== from) counts.set(to, (counts.get(to) ?? 0) + 1);
-    }
-    return [...counts].map(([to, imports]) => ({ from, to, imports }));
+    const imported = new Set(from.files.flatMap(({ path }) => graph.get(path) ?? []).map((path) => owners.get(path)));
+    return [...imported].flatMap((to) => (to && to !== from ? [{ from, to }] : []));
   });
 }
 
 function canSplit({ name, files }: Module): boolean {
   const isOneGoPackage = files.every(({ path }) => path.endsWith(".go") && !path.includes("/", name.length));
   return (name === "" || name.endsWith("/")) && !isOneGoPackage;
+}
+
+/** A folder of adapters stays one box: a few of them, picked by size, would pass for the project's main parts. */
+function isFamily({ name }: Module, parts: readonly Module[], graph: ImportGraph): boolean {
+  const folder = name.slice(0, -1);
+  const subfolders = parts.filter((part) => part.name.endsWith("/"));
+  const siblings = new Map(subfolders.map((part) => [part.name.slice(0, -1), part.files]));
+  return findLookAlikes(folder, siblings, graph, true).some(({ paths }) => paths.includes(folder));
 }
 
 function split({ name: folder, files }: Module): Module[] {
@@ -139,62 +153,43 @@ function connected(modules: readonly Module[], graph: ImportGraph): Module[] {
   return modules.filter((module) => touched.has(module));
 }
 
-function mostImportant(modules: readonly Module[], graph: ImportGraph): Module[] {
+function byCentrality(modules: readonly Module[], graph: ImportGraph): Module[] {
   const neighbours = new Map<Module, number>();
   for (const end of dependenciesOf(modules, graph).flatMap(({ from, to }) => [from, to])) {
     neighbours.set(end, (neighbours.get(end) ?? 0) + 1);
   }
   const rank = (module: Module): number => magnitude(module.size) + magnitude(neighbours.get(module) ?? 0);
-  return modules.toSorted((left, right) => rank(right) - rank(left) || byName(left, right)).slice(0, MAX_MODULES);
+  return modules.toSorted((left, right) => rank(right) - rank(left) || byName(left, right));
 }
 
-/**
- * Few enough arrows to follow by eye: each is a real import, but not every import is drawn. The strongest are taken
- * first, and one is passed over when it would close a cycle or when two stronger ones already lead the same way.
- */
-function chooseArrows(modules: readonly Module[], dependencies: readonly Dependency[]): Dependency[] {
-  const chosen: Dependency[] = [];
-  for (const arrow of dependencies.toSorted(strongestFirst)) {
-    const siblings = chosen.filter(({ from }) => from === arrow.from);
-    const isImplied = siblings.some((first) => chosen.some(({ from, to }) => from === first.to && to === arrow.to));
-    const isCrowded = siblings.length >= MAX_ARROWS_OUT && degree(chosen, arrow.to) > 0;
-    if (!isImplied && !isCrowded && !reaches(chosen, arrow.to, arrow.from)) chosen.push(arrow);
+/** Takes modules in order until the next would bring too many arrows. Skipping it would show lesser ones in its place. */
+function chooseDrawn(ranked: readonly Module[], graph: ImportGraph): { modules: Module[]; arrows: Arrow[] } {
+  const candidates = ranked.slice(0, MAX_MODULES);
+  let arrows = arrowsBetween(candidates, graph);
+  for (const last of candidates.toReversed()) {
+    if (arrows.length > MAX_ARROWS) arrows = arrows.filter(({ from, to }) => from !== last && to !== last);
   }
-  return thinOut(chosen, modules.length * ARROWS_PER_MODULE).toSorted(byEnds);
+  return { modules: [...new Set(arrows.flatMap(({ from, to }) => [from, to]))].sort(byName), arrows };
 }
 
-function strongestFirst(left: Dependency, right: Dependency): number {
-  return (
-    magnitude(right.imports) - magnitude(left.imports) ||
-    magnitude(right.from.size) - magnitude(left.from.size) ||
-    magnitude(right.to.size) - magnitude(left.to.size) ||
-    byEnds(left, right)
+/** A box stands for all that its label names, so files that are out of focus or insignificant count here. */
+function arrowsBetween(modules: readonly Module[], graph: ImportGraph): Arrow[] {
+  const owners = new Map([...graph.keys()].map((path) => [path, modules.find(({ name }) => moduleHolds(name, path))]));
+  const imported = new Map(modules.map((module) => [module, new Set<Module | undefined>()]));
+  for (const [path, targets] of graph) {
+    const from = owners.get(path);
+    if (from) for (const target of targets) imported.get(from)?.add(owners.get(target));
+  }
+  const sorted = modules.toSorted(byName);
+  return sorted.flatMap((from) =>
+    sorted
+      .filter((to) => to !== from && imported.get(from)?.has(to))
+      .map((to) => ({ from, to, isMutual: imported.get(to)?.has(from) === true }))
+      .filter(({ to, isMutual }) => !isMutual || from.name < to.name),
   );
 }
 
-function byEnds(left: Dependency, right: Dependency): number {
-  return left.from === right.from ? byName(left.to, right.to) : byName(left.from, right.from);
-}
-
-function degree(arrows: readonly Dependency[], module: Module): number {
-  return arrows.filter(({ from, to }) => from === module || to === module).length;
-}
-
-function reaches(arrows: readonly Dependency[], start: Module, goal: Module): boolean {
-  const reached = new Set([start]);
-  for (const module of reached) {
-    for (const arrow of arrows) if (arrow.from === module) reached.add(arrow.to);
-  }
-  return reached.has(goal);
-}
-
-/** Drops the weakest arrows down to `limit`, but never the only arrow into a module or the only one touching it. */
-function thinOut(arrows: readonly Dependency[], limit: number): Dependency[] {
-  let kept = [...arrows];
-  for (const arrow of arrows.toReversed()) {
-    const rest = kept.filter((other) => other !== arrow);
-    const isSpare = rest.some(({ to }) => to === arrow.to) && degree(rest, arrow.from) > 0;
-    if (kept.length > limit && isSpare) kept = rest;
-  }
-  return kept;
+export function moduleHolds(name: string, path: string): boolean {
+  if (name.endsWith("*.go")) return path.replace(/[^/]+\.go$/, "*.go") === name;
+  return name.endsWith("/") ? path.startsWith(name) : path === name;
 }

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { readLabel } from "../../../src/wiki/diagram/mermaid.ts";
 import { moduleDiagram } from "../../../src/wiki/diagram/modules.ts";
 import { createRepository } from "../../support/repository.ts";
 import { hostileLabel } from "./labels.ts";
@@ -30,12 +31,71 @@ describe("the module diagram", () => {
   const packages = Array.from({ length: 30 }, (_, index) => `packages/p${index}/src/index.ts`);
   const tangle = Object.fromEntries(packages.map((path) => [path, packages.filter((other) => other !== path)]));
 
-  it("folds a tangled monorepo to twelve packages and few arrows", async () => {
+  it("folds a tangled monorepo to as many packages as can be drawn with all their arrows", async () => {
     const chart = await draw(graphOf(tangle));
     expect(chart.groups.map(({ title }) => title)).toEqual(["packages/"]);
-    expect(chart.nodes).toHaveLength(12);
+    expect(chart.nodes).toHaveLength(7);
     expect(chart.nodes.every((node) => /^p\d+\/$/.test(node))).toBe(true);
-    expect(chart.arrows.length).toBeLessThanOrEqual(18);
+    expect(chart.arrows).toHaveLength(21);
+  });
+
+  it("keeps the module that the others revolve around", async () => {
+    const users = Object.fromEntries(
+      packages.map((path, index) => [path, [...packages.slice(index + 1, index + 4), "packages/zone/index.ts"]]),
+    );
+    expect((await draw(graphOf({ ...users, "packages/zone/index.ts": [] }))).nodes).toContain("zone/");
+  });
+
+  it("draws a folder of adapters as one box", async () => {
+    const adapters = packages.map((_, index) => [`adapters/a${index}/index.ts`, ["core/run.ts"]]);
+    const chart = await draw(graphOf({ ...Object.fromEntries(adapters), "core/run.ts": [] }));
+    expect(chart.arrows).toEqual([["adapters/", "core/"]]);
+  });
+
+  it("has an arrow between two drawn modules exactly when one imports the other", async () => {
+    const file = fc.record({
+      folders: fc.array(fc.constantFrom("a", "b", "c", "d", "e", "static"), { maxLength: 3 }),
+      name: fc.constantFrom("x.js", "y.js", "z.js", "main.go"),
+      size: fc.integer({ min: 1, max: 50_000 }),
+      imports: fc.array(fc.nat(), { maxLength: 6 }),
+      isInFocus: fc.nat(4).map(Boolean),
+    });
+    const holds = (name, path) =>
+      name.endsWith("/") ? path.startsWith(name) : name === path.replace(/main\.go$/, "*.go");
+    await fc.assert(
+      fc.asyncProperty(fc.array(file, { minLength: 2, maxLength: 60, size: "max" }), async (files) => {
+        const paths = files.map(({ folders, name }) => [...folders, name].join("/"));
+        const byPath = (value) => Object.fromEntries(files.map((each, index) => [paths[index], value(each)]));
+        const imports = byPath((each) => each.imports.map((pick) => paths[pick % paths.length]));
+        const inFocus = byPath(({ isInFocus }) => isInFocus);
+        const fence = await moduleDiagram(
+          graphOf(
+            imports,
+            byPath(({ size }) => size),
+          ),
+          { focus: (path) => inFocus[path] },
+        );
+        fc.pre(fence !== undefined);
+
+        const folder = /subgraph folder\["(.*)"\]/.exec(fence)?.[1] ?? "";
+        const boxes = [...fence.matchAll(/^ +(\w+)\["(.*)"\]/gm)].map(([, id, label]) => ({
+          id,
+          files: paths.filter((path) => holds(folder + readLabel(label).replace("root package", "*.go"), path)),
+        }));
+        const drawn = [...fence.matchAll(/(\w+) (<?)--> (\w+)/g)];
+        const shown = drawn.flatMap(([, from, back, to]) => [`${from} ${to}`, ...(back ? [`${to} ${from}`] : [])]);
+        const real = boxes.flatMap((from) =>
+          boxes
+            .filter(
+              (to) => to !== from && from.files.some((path) => imports[path].some((each) => to.files.includes(each))),
+            )
+            .map((to) => `${from.id} ${to.id}`),
+        );
+        expect(shown.sort()).toEqual(real.sort());
+        expect(drawn.length).toBeLessThanOrEqual(21);
+      }),
+      { seed: 12, numRuns: Number(process.env.PROPERTY_RUNS ?? 150) },
+    );
   });
 
   it("stays the same when a file grows a little or a module gains a file", async () => {
