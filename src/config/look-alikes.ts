@@ -5,12 +5,14 @@ const INVISIBLE = /[^\P{Cf}\u200c-\u200d\u202d\u202e]/gu;
 const CURLY_QUOTES = /^[“”„‘’](.*)[“”‘’]$/;
 /** A line's indentation, list marks and key, up to its value. */
 const LINE_OPENING = /^\p{Zs}*(?:[-\u2010-\u2015\u2212•]\p{Zs}+)*(?:[A-Za-z]+\p{Zs}*(?::\p{Zs}+|：\p{Zs}*))?/gmu;
+const COPIED_FENCE = /^```\w*$/gm;
 const OTHER_GAPS = /\p{Zs}(?=\p{Zs}{0,80}(?:#|$))|(?<=[,[{:])\p{Zs}/gmu;
 
 /** YAML with the spaces, dashes and colons that give it its structure in ASCII. No line is added or lost. */
 export function withPlainSyntax(yaml: string): string {
   return yaml
     .replace(INVISIBLE, "")
+    .replace(COPIED_FENCE, "")
     .replace(LINE_OPENING, (opening) =>
       opening
         .replace(/\p{Zs}/gu, " ")

@@ -47,7 +47,7 @@ function parseYaml(yaml: string, fileName: string): RepositoryConfig {
   const [syntax] = document.errors;
   if (syntax) throw refuse([{ offset: syntax.pos[0], text: `not valid YAML (${syntax.message.slice(0, 120)})` }]);
   const data = toData(document, fileName);
-  for (const issue of repositoryConfigSchema.safeParse(data).error?.issues ?? []) respellChoice(data, issue);
+  for (const issue of repositoryConfigSchema.safeParse(data).error?.issues ?? []) respell(data, issue);
   const parsed = repositoryConfigSchema.safeParse(data);
   if (parsed.success) return parsed.data;
   throw refuse(parsed.error.issues.flatMap((issue) => explain(issue, document)));
@@ -61,12 +61,17 @@ function reviver(key: unknown, value: unknown): unknown {
 }
 
 /** The schema's complaints say where the choices are, so a new one needs nothing here. */
-function respellChoice(data: unknown, issue: z.core.$ZodIssue): void {
+function respell(data: unknown, issue: z.core.$ZodIssue): void {
   const key = issue.path.at(-1);
   const parent = issue.path.slice(0, -1).reduce((node, step) => Reflect.get(Object(node), step), data);
-  if (issue.code !== "invalid_value" || key === undefined) return;
-  const value: unknown = Reflect.get(Object(parent), key);
-  if (typeof value === "string") Reflect.set(Object(parent), key, matchChoice(value, issue.values) ?? value);
+  const value: unknown = key === undefined ? undefined : Reflect.get(Object(parent), key);
+  if (key !== undefined && typeof value === "string") Reflect.set(Object(parent), key, meantBy(value, issue) ?? value);
+}
+
+function meantBy(value: string, issue: z.core.$ZodIssue): unknown {
+  if (issue.code === "invalid_value") return matchChoice(value, issue.values);
+  if (issue.code !== "invalid_type" || !KEYWORD_TYPES.has(issue.expected)) return undefined;
+  return /^\d+$/.test(value) ? Number(value) : matchChoice(value, [true, false]);
 }
 
 function toData(document: Document, fileName: string): unknown {

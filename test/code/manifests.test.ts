@@ -51,3 +51,11 @@ describe("manifests", () => {
     expect(manifests.map(({ name }) => name)).toEqual(["a", "b", undefined, undefined]);
   });
 });
+
+it("drops control characters from a description, and reads a text that holds one NUL", async () => {
+  const readme = `# Shop\0\n\n${"It sells things. ".repeat(9)}`;
+  const manifest = JSON.stringify({ description: "\u001b[32mA shop\u001b[0m\0" });
+  const codebase = await createRepository({ "package.json": manifest, "README.md": readme }).codebase();
+  expect(await codebase.manifests()).toMatchObject([{ description: "A shop" }]);
+  expect(await codebase.read("README.md")).toBe(readme);
+});

@@ -21,6 +21,8 @@ describe("wiki.yml", () => {
   });
 
   it.each([
+    ["```yaml\ndepth: deep\n```\n", { depth: "deep" }],
+    ['checkRun: "False"\nsnapshot: { maxFiles: "9" }', { checkRun: false, snapshot: { maxFiles: 9 } }],
     ["trigger: Weekly\ndepth: DEEP", { trigger: "weekly", depth: "deep" }],
     ["snapshot: { largeFiles: Skip }", { snapshot: { largeFiles: "skip" } }],
     ["trigger: “ｗｅｅｋｌｙ”", { trigger: "weekly" }],

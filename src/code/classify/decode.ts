@@ -65,7 +65,9 @@ function encodingOf(bytes: Buffer): string | undefined {
   const marked = markedEncoding(bytes);
   if (marked) return marked;
   const sample = bytes.subarray(0, SAMPLE_BYTES);
-  if (sample.includes(0)) return unmarkedUtf16(sample);
+  // A single NUL is a slip in a text, or a separator in a string.
+  const hasOneNul = sample.length > 80 && sample.indexOf(0) === sample.lastIndexOf(0);
+  if (sample.includes(0)) return hasOneNul && isUtf8(bytes) ? "utf-8" : unmarkedUtf16(sample);
   return isUtf8(bytes) ? "utf-8" : (declaredEncoding(bytes) ?? guessLegacyEncoding(bytes));
 }
 

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { clip, onOneLine } from "../../../text.ts";
 import type { Codebase, CodeFile, Manifest } from "../../codebase.ts";
 import { forEachPaced } from "../../pace.ts";
@@ -13,14 +14,18 @@ function readerFor({ path, role, excluded }: CodeFile): ManifestReader | undefin
   return READERS.find(([pattern]) => pattern.test(fileNameOf(path)))?.[1];
 }
 
+function plain(text: string): string {
+  return onOneLine(stripVTControlCharacters(text).replace(/\p{Cc}/gu, " "));
+}
+
 function toManifest(path: string, declared: ManifestFields, files: Codebase["files"]): Manifest {
   const folder = folderOf(path);
   const entryPoints = (declared.entryPoints ?? []).flatMap((entry) => findBuiltFrom(files, folder, entry) ?? []);
   return {
     path,
     folder,
-    name: declared.name && clip(onOneLine(declared.name), 200),
-    description: declared.description && clip(onOneLine(declared.description), 500),
+    name: declared.name && clip(plain(declared.name), 200),
+    description: declared.description && clip(plain(declared.description), 500),
     entryPoints: [...new Set(entryPoints)].filter((entry) => !/\.json$|\.d\.[cm]?ts$/.test(entry)),
     commands: declared.commands ?? [],
   };
