@@ -9,6 +9,7 @@ import { spanOf, splitBlocks } from "./markdown.ts";
 import { type Marker, readMarker } from "./marker.ts";
 import { type Terms, termsOf } from "./similarity.ts";
 import { type Entry, ROLES } from "./state.ts";
+import { isAligned } from "./table.ts";
 
 /** What the items of one list, or the rows of one table, share. Any other block has a group to itself. */
 interface Group {
@@ -17,6 +18,8 @@ interface Group {
   isLoose: boolean;
   /** How each of a list's items opened when it was read, such as `- ` or `2. `. */
   bullets: string[];
+  /** Set on a table whose columns were padded, as by Prettier, when it was read. */
+  isAligned?: boolean;
 }
 
 /** The unit of ownership and of editing: a top-level block, a list item, a table's head, or one of its rows. */
@@ -54,6 +57,9 @@ export function readBlocks(markdown: string): Block[] {
     blocks.push({ kind, group, text, node, ...meaning, origin, marker: readMarker(node, text), entry: undefined });
     if (kind === "item") group.bullets.push(BULLET.exec(text)?.[0] ?? "- ");
     position += source.length;
+  }
+  for (const rows of groupsOf(blocks)) {
+    if (rows[0]?.kind === "head") rows[0].group.isAligned = isAligned(rows.flatMap(({ text }) => text.split(/\r?\n/)));
   }
   return blocks;
 }

@@ -32,7 +32,7 @@ function serialize(node: Nodes): string {
 function detailOf(node: Nodes): string {
   switch (node.type) {
     case "code":
-      return `${node.lang ?? ""} ${node.meta ?? ""} ${codeOf(node)}`;
+      return `${node.lang?.toLowerCase() ?? ""} ${node.meta ?? ""} ${codeOf(node)}`;
     case "inlineCode":
     case "html":
       return collapseSpaces(node.value);

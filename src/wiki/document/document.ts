@@ -1,7 +1,9 @@
 import { toString as plainText } from "mdast-util-to-string";
-import { type Block, readBlocks } from "./blocks.ts";
+import { isGuarded } from "../safety/liquid.ts";
+import { type Block, groupsOf, isPersons, readBlocks } from "./blocks.ts";
 import { writeSectionMarker } from "./marker.ts";
 import { type Entry, type SectionState, TOP } from "./state.ts";
+import { alignTable } from "./table.ts";
 
 /** A page as blocks, which `renderDocument` joins again byte for byte. Edits change `blocks` in place. */
 export interface Document {
@@ -82,7 +84,8 @@ export function sectionsOf(document: Document): Section[] {
       current.blocks.push(block);
       current.state ??= stateOf(block);
     } else {
-      const title = block.node.type === "heading" ? plainText(block.node) : (stateOf(block)?.id ?? "");
+      const title =
+        block.node.type === "heading" ? plainText(block.node, { includeHtml: false }) : (stateOf(block)?.id ?? "");
       sections.push({ title, blocks: [block], state: stateOf(block) });
     }
   }
@@ -119,13 +122,22 @@ export function correctionsOf(document: Document): string[] {
 /** Whatever no edit has touched comes out byte for byte as it was read. */
 export function renderDocument(document: Document): string {
   const markers = new Map(botSections(document).flatMap((section) => changedMarker(section, document)));
+  const rows = new Map(groupsOf(document.blocks).flatMap(realignedRows));
   const parts = document.blocks.map((block, index) => {
-    const text = markers.get(block) ?? block.text;
+    const text = markers.get(block) ?? rows.get(block) ?? block.text;
     const ownText = block.origin ? text : text.replace(/\r?\n/g, document.lineEnd);
     return gapBefore(block, document.blocks[index - 1], document.lineEnd) + ownText;
   });
   const endsAsRead = document.blocks.slice(-1).every(({ origin }) => origin) || document.suffix.includes("\n");
   return document.prefix + parts.join("") + (endsAsRead ? document.suffix : document.lineEnd);
+}
+
+/** A table that was aligned stays so. Its other rows change only in their padding, and only if a column's width does. */
+function realignedRows(rows: readonly Block[]): [Block, string][] {
+  if (rows[0]?.kind !== "head" || !rows[0].group.isAligned) return [];
+  const lines = alignTable(rows.flatMap(({ text }) => text.split(/\r?\n/)));
+  const texts = rows.map((row): [Block, string] => [row, row.text.replace(/.+/g, (line) => lines.shift() ?? line)]);
+  return texts.filter(([row]) => !isPersons(row));
 }
 
 function changedMarker(section: BotSection, document: Document): [Block, string][] {
@@ -145,6 +157,7 @@ function gapBefore(block: Block, previous: Block | undefined, lineEnd: string): 
   if (block.origin && block.origin.follows === previous) return block.origin.gap;
   if (!previous) return "";
   const isTight = previous.group === block.group && !block.group.isLoose;
-  const areMarkers = previous.node.type === "definition" && block.node.type === "definition";
-  return isTight || areMarkers ? lineEnd : lineEnd.repeat(2);
+  // Prettier leaves no blank line between link definitions, which markers and Liquid guards are.
+  const isInDefinitions = ({ node, text }: Block): boolean => node.type === "definition" || isGuarded(text);
+  return isTight || (isInDefinitions(previous) && isInDefinitions(block)) ? lineEnd : lineEnd.repeat(2);
 }

@@ -1,3 +1,5 @@
+import type { Site } from "./site.ts";
+
 /**
  * Verified text that is not yet part of a page. Its links start at the repository root,
  * `[parse](src/url.ts#L10-L24)`, and become permalinks or relative links when it is placed.
@@ -31,6 +33,10 @@ export interface PageLocation {
   /** Such as `https://github.com/owner/repo`. Without it, citations are relative links. */
   webUrl: string | undefined;
   commit: string;
+  /** The documentation site that the page lies in. */
+  site?: Site | undefined;
+  /** The address that the page's links were written for, which in a fork or after a rename is not `webUrl`. */
+  writtenFor?: string | undefined;
 }
 
 /** What verification did: how many references it checked and corrected, and what text it removed. */

@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import type { LineRange } from "../../code/codebase.ts";
 import { joinPath } from "../../code/paths.ts";
 import type { PageLocation } from "./draft.ts";
+import { isSitePage } from "./site.ts";
 
 /** A place in the repository. */
 export interface LinkTarget {
@@ -16,6 +17,9 @@ export interface LinkTarget {
 
 const LINES = /^L(\d{1,9})(?:C\d+)?(?:[-–]L?(\d{1,9})(?:C\d+)?)?$/i;
 const PERMALINK = /^(https?:\/\/[^/]+\/[^/]+\/[^/]+)\/(?:blob|tree)\/([0-9a-f]{40}|[0-9a-f]{64})\/(.*)$/;
+/** GitHub reads `HEAD` as the default branch, so such a link follows the code as a relative one does. */
+const HEAD = "HEAD";
+const HEAD_LINK = /^(https?:\/\/[^/]+\/[^/]+\/[^/]+)\/(?:blob|tree)\/HEAD(?:\/(.*))?$/;
 /** GitHub renders these, and shows their line numbers only with `?plain=1`. */
 const RENDERED =
   /\.(md|mdx|markdown|mdown|mkdn?|rst|adoc|asciidoc|org|textile|rdoc|pod|creole|(media)?wiki|[ct]sv|svg|ipynb)$/i;
@@ -58,6 +62,8 @@ export function readPermalink(url: string): { webUrl: string; target: LinkTarget
  * transfers, and is read in forks and in clones that have no remote.
  */
 export function readPublishedTarget(url: string, location: PageLocation): LinkTarget | undefined {
+  const [, webUrl, rest = ""] = HEAD_LINK.exec(url) ?? [];
+  if (webUrl) return [location.webUrl, location.writtenFor].includes(webUrl) ? readTarget(`/${rest}`) : undefined;
   const permalink = readPermalink(url);
   if (!permalink) return readTarget(url, posix.dirname(location.path));
   return permalink.target.lines || permalink.webUrl === location.webUrl ? permalink.target : undefined;
@@ -69,8 +75,19 @@ export function draftUrl(target: LinkTarget): string {
 
 export function publishedUrl(target: LinkTarget, location: PageLocation): string {
   if (target.lines && location.webUrl) return absoluteUrl(target, location.webUrl, location.commit);
+  if (leavesSite(target, location)) {
+    // With no address, a link from the root still works in a repository's browser, and most generators let it be.
+    return location.webUrl
+      ? absoluteUrl(target, location.webUrl, HEAD)
+      : `/${encodePath(target.path)}${viewOf(target)}`;
+  }
   const relative = posix.relative(posix.dirname(`/${location.path}`), `/${target.path}`);
   return `${encodePath(relative) || "."}${viewOf(target)}`;
+}
+
+/** Whether a relative link to `target` would be dead in the site that the page lies in. */
+export function leavesSite(target: LinkTarget, { path, site }: PageLocation): boolean {
+  return site !== undefined && (target.lines !== undefined || !isSitePage(target.path, path, site));
 }
 
 export function absoluteUrl(target: LinkTarget, webUrl: string, commit: string): string {

@@ -3,6 +3,7 @@ import { toString as plainText } from "mdast-util-to-string";
 import { visit } from "unist-util-visit";
 import { guardKind, guardLiquid, rejoinLiquid } from "../safety/liquid.ts";
 import { replaceLinks, sanitize } from "../safety/sanitize.ts";
+import { guardTemplates, unguardTemplates } from "../safety/templates.ts";
 import { disableGitHubReferences, isIssueUrl } from "../safety/text.ts";
 import type { PageLocation } from "./draft.ts";
 import {
@@ -10,11 +11,14 @@ import {
   draftUrl,
   isOutside,
   type LinkTarget,
+  leavesSite,
   publishedUrl,
   readPublishedTarget,
   readTarget,
 } from "./link-target.ts";
 import { parseMarkdown, spanOf, splitBlocks, writeMarkdown } from "./markdown.ts";
+import { writeForPage } from "./page-style.ts";
+import { compactTable, keepAligned } from "./table.ts";
 
 export interface RepositoryLink extends LinkTarget {
   /** The link's words, as plain text. */
@@ -29,7 +33,7 @@ interface Splice {
   text: string;
 }
 
-/** Draft Markdown as it appears on a page: links to lines become permalinks, other links relative to the page. */
+/** Draft Markdown as it appears on a page: links to lines become permalinks, others relative unless they leave its site. */
 export function publishBlock(draftMarkdown: string, location: PageLocation): string {
   const tree = parseMarkdown(draftMarkdown);
   sanitize(tree);
@@ -37,14 +41,25 @@ export function publishBlock(draftMarkdown: string, location: PageLocation): str
     const target = readTarget(link.url);
     if (target) link.url = publishedUrl(target, location);
   });
-  return tree.children.map((node) => guardLiquid(writeMarkdown(node))).join("\n\n");
+  const blocks = tree.children.map(writeForPage);
+  return blocks.map((text) => guardLiquid(keepAligned(text, guardTemplates(text, location.site)))).join("\n\n");
+}
+
+/** Published text from before the page's site or address was known, changed only where the site would fail on it. */
+export function fitToSite(published: string, location: PageLocation): string {
+  if (!location.site) return published;
+  const splices = findLinks(published, location)
+    .filter(({ node, link }) => !isOutside(node.url) && leavesSite(link, location))
+    .map(({ node, link }) => spliceUrl(published, node, publishedUrl(link, location)));
+  return keepAligned(published, guardTemplates(applySplices(published, splices), location.site));
 }
 
 /** The reverse of `publishBlock`. Line numbers stay as they were written, whatever commit they count from. */
 export function toDraft(published: string, location: PageLocation): string {
   const unguarded = splitBlocks(published)
     .filter(({ node }) => !guardKind(node))
-    .map(({ node }) => rejoinLiquid(published.slice(spanOf(node).start, spanOf(node).end)))
+    .map(({ node }) => unguardTemplates(rejoinLiquid(published.slice(spanOf(node).start, spanOf(node).end))))
+    .map((text) => (text.startsWith("|") ? compactTable(text) : text))
     .join("\n\n");
   const splices = findLinks(unguarded, location).map(({ node, link }) => spliceUrl(unguarded, node, draftUrl(link)));
   return applySplices(unguarded, splices);
@@ -68,7 +83,7 @@ export function retarget(
       ...(url === publishedUrl(link, location) ? [] : [spliceUrl(published, node, url)]),
     ];
   });
-  return applySplices(published, splices);
+  return keepAligned(published, applySplices(published, splices));
 }
 
 /** Draft Markdown for a comment or a check run, where links must be absolute and `@name` would notify someone. */

@@ -30,14 +30,15 @@ const READING = {
   mdastExtensions: gfmFromMarkdown().map((extension) => ({ ...extension, transforms: [] })),
 };
 
+// Padding is added only on a page: see page-style.ts.
+export const GFM_WRITING = gfmToMarkdown({ tablePipeAlign: false });
+
 const WRITING: Options = {
   bullet: "-",
   rule: "-",
   // MDX has no `<https://…>` links.
   resourceLink: true,
-  // Aligned tables turn a one-cell edit into a diff of every row.
-  extensions: [gfmToMarkdown({ tablePipeAlign: false })],
-  handlers: { text: writeText },
+  extensions: [GFM_WRITING],
   unsafe: [
     // MDX reads these as expressions, tags and module code; Liquid reads `{{` and `{%`.
     { character: "{", inConstruct: "phrasing" },
@@ -66,7 +67,11 @@ export function parseMarkdown(text: string): Root {
 
 /** Markdown that GitHub and MDX read alike, with no final line end. */
 export function writeMarkdown(node: Nodes): string {
-  return toMarkdown(node, WRITING).trimEnd();
+  return writeMarkdownWith({}, node);
+}
+
+export function writeMarkdownWith(handlers: Options["handlers"], node: Nodes): string {
+  return toMarkdown(node, { ...WRITING, handlers: { text: writeText, ...handlers } }).trimEnd();
 }
 
 function writeText(node: Text, _parent: unknown, state: State, info: Info): string {

@@ -2,6 +2,7 @@ import { isProtected } from "./blocks.ts";
 import { botSections, type Document, findSection, readDocument, renderDocument } from "./document.ts";
 import { applyEdits } from "./edit/apply.ts";
 import { mergeBlocks, type Versions } from "./merge-blocks.ts";
+import { hasPersonsFrontMatter } from "./site.ts";
 import type { SectionState } from "./state.ts";
 
 /**
@@ -28,11 +29,11 @@ export function mergePage({ base, defaultBranch, pullRequest }: Versions<string 
 
 function addsPersonsText(page: Document, base: Document): boolean {
   const known = new Set(base.blocks.map(({ hash }) => hash));
-  const isNewFrontMatter = page.prefix.includes("\n") && page.prefix !== base.prefix;
+  const isNewFrontMatter = hasPersonsFrontMatter(page.prefix) && page.prefix !== base.prefix;
   return isNewFrontMatter || page.blocks.some((block) => isProtected(block) && !known.has(block.hash));
 }
 
-/** Only people write front matter, so where both sides changed it, the new lines of both are kept. */
+/** Only people change front matter, so where both sides changed it, the new lines of both are kept. */
 function mergePrefix({ base, defaultBranch, pullRequest }: Versions<Document>): string {
   const linesOf = ({ prefix }: Document): string[] => prefix.replace("\uFEFF", "").split(/\r?\n/);
   if (linesOf(pullRequest).join() === linesOf(base).join()) return defaultBranch.prefix;

@@ -14,7 +14,7 @@ export function summaryOf(pageText: string): string {
     ({ node, marker, entry }) => node.type === "paragraph" && !marker && entry?.role !== ROLES.notice,
   );
   const summary = paragraphs.find((block) => block.entry?.role === ROLES.summary) ?? paragraphs[0];
-  return summary ? plainText(summary.node).replace(/\s+/g, " ") : "";
+  return summary ? plainText(summary.node, { includeHtml: false }).replace(/\s+/g, " ") : "";
 }
 
 export function isBotPage(pageText: string): boolean {

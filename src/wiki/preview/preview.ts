@@ -4,6 +4,7 @@ import { normalizeDiagram } from "../diagram/normalize.ts";
 import { isOutside } from "../document/link-target.ts";
 import { publishForComment } from "../document/links.ts";
 import { parseMarkdown, spanOf, writeMarkdown } from "../document/markdown.ts";
+import { hasOpenAside, withoutAsides } from "../safety/asides.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
 import { isTooDense, readUntrusted } from "../safety/untrusted.ts";
 
@@ -38,7 +39,9 @@ export function createPreview(options: { webUrl: string | undefined; commit: str
   /** The Markdown that no later text can change, and that was not taken before. */
   function takeFinished(): string {
     if (unfinished.length < parseAtLength) return "";
-    const finished = isTooDense(unfinished) ? "" : unfinished.slice(0, finishedLength(unfinished));
+    const mustWait = isTooDense(unfinished) || hasOpenAside(unfinished);
+    if (!mustWait) unfinished = withoutAsides(unfinished);
+    const finished = mustWait ? "" : unfinished.slice(0, finishedLength(unfinished));
     unfinished = unfinished.slice(finished.length);
     parseAtLength = unfinished.length < ALWAYS_REREAD ? unfinished.length + 1 : unfinished.length * REREAD_GROWTH;
     return finished;

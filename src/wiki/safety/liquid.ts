@@ -13,7 +13,11 @@ export function guardLiquid(block: string): string {
   if (!/\{[{%]/.test(block)) return block;
   // Nothing can quote the closing tag itself, so that one is split by an invisible character.
   const quotable = block.replace(/\{(?=%-?\s*endraw)/g, `{${WORD_JOINER}`);
-  return `[//]: # (${OPEN})\n\n${quotable}\n\n[//]: # (${CLOSE})`;
+  return `[//]: # "${OPEN}"\n\n${quotable}\n\n[//]: # "${CLOSE}"`;
+}
+
+export function isGuarded(block: string): boolean {
+  return block.startsWith("[//]:") && block.includes(CLOSE);
 }
 
 export function rejoinLiquid(block: string): string {

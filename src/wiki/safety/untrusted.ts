@@ -4,7 +4,8 @@ import { visit } from "unist-util-visit";
 import { redactSecrets } from "../../code/secrets/redact.ts";
 import type { Evidence } from "../document/draft.ts";
 import { decodeUrl } from "../document/link-target.ts";
-import { parseMarkdown } from "../document/markdown.ts";
+import { withoutAsides } from "./asides.ts";
+import { parseWithBold } from "./bold.ts";
 import { sanitize } from "./sanitize.ts";
 
 type Leaf = Paragraph | Heading | TableCell | Code;
@@ -20,7 +21,7 @@ export async function readUntrusted(markdown: string): Promise<{ tree: Root; rem
   const normalized = markdown
     .replace(/\r\n?/g, "\n")
     .replace(SPACED_CITATION, (target) => target.replaceAll(" ", "%20"));
-  const tree = parseMarkdown(await redactSecrets(normalized));
+  const tree = parseWithBold(await redactSecrets(withoutAsides(normalized)));
   const removed = sanitize(tree);
   await redactDisguised(tree);
   return { tree, removed };

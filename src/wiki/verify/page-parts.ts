@@ -3,6 +3,7 @@ import type { Heading, Paragraph, Root, RootContent } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { visit } from "unist-util-visit";
 import { openingFence } from "../../text.ts";
+import { withoutAsides } from "../safety/asides.ts";
 import { referencesIn } from "./references.ts";
 
 interface SectionName {
@@ -151,7 +152,8 @@ function titleOf(heading: Heading | undefined, fallback: string): string {
 }
 
 /** Takes off a fence around a whole answer, with whatever the model said before and after it. */
-export function unwrapPage(answer: string): string {
+export function unwrapPage(given: string): string {
+  const answer = withoutAsides(given);
   const lines = answer.split(/\r?\n/);
   const opening = lines.findIndex((line) => openingFence(line) || /^#{1,2} /.test(line));
   const language = openingFence(lines[opening] ?? "")?.info;
@@ -167,5 +169,5 @@ export function unwrapPage(answer: string): string {
 
 /** The same for a piece of a page, which is only unwrapped when the fence is all there is to it. */
 export function unwrapText(text: string): string {
-  return /^(`{3,})(?:markdown|md)\r?\n(.*)\n\1$/s.exec(text.trim())?.[2] ?? text;
+  return /^(`{3,})(?:markdown|md)\r?\n(.*)\n\1$/s.exec(withoutAsides(text).trim())?.[2] ?? text;
 }

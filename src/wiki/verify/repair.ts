@@ -6,6 +6,7 @@ import { numberLines, renderFile } from "../../code/snapshot/render.ts";
 import { WikiError } from "../../errors.ts";
 import { type FailingBlock, readRepairs, repairRequest } from "../../model/prompts/repair.ts";
 import type { Run } from "../run.ts";
+import { withoutAsides } from "../safety/asides.ts";
 import { readUntrusted } from "../safety/untrusted.ts";
 import { commandsOf } from "./checks/command.ts";
 import type { CheckedReference } from "./checks/index.ts";
@@ -49,7 +50,9 @@ export async function repair(
   const cases = await Promise.all(chosen.map((failed) => prepareCase(failed, context)));
   if (cases.length === 0) return new Map();
 
-  const answers = readRepairs(await run.model.complete(repairRequest(cases, run.config)).catch(noAnswer));
+  const answers = readRepairs(
+    withoutAsides(await run.model.complete(repairRequest(cases, run.config)).catch(noAnswer)),
+  );
   // A repair may cite the excerpts that were sent with it.
   const shown = context.shown && new Map(context.shown);
   for (const [path, ranges] of cases.flatMap(({ excerpts }) => [...excerpts])) {

@@ -11,6 +11,7 @@ import { createCorrectionMarker } from "../document/edit/create.ts";
 import { isProse, ROLES, TOP } from "../document/state.ts";
 import type { Traces } from "../plan/stale/index.ts";
 import type { Task } from "../run.ts";
+import { withoutAsides } from "../safety/asides.ts";
 import { verifyEdits } from "./edit/answer.ts";
 import { showCode } from "./edit/code-shown.ts";
 import { type EditRequest, showBlocks } from "./edit/request.ts";
@@ -29,7 +30,7 @@ export async function revise(editor: PageEditor, task: ReviseTask, traces: Trace
   const asked = await requestForRevision(editor, { ...task, instruction }, traces);
   editor.step("model");
   const answer = await model.complete(asked.request);
-  const judgement = await verifyEdits(editor, readInstructions(answer), asked, ROLES.revised);
+  const judgement = await verifyEdits(editor, readInstructions(withoutAsides(answer)), asked, ROLES.revised);
   const edits = judgement.edits.filter(
     ({ kind, target, fresh }) => kind !== "replace" || fresh.length !== 1 || fresh[0]?.hash !== target.hash,
   );

@@ -58,7 +58,7 @@ describe("published text", () => {
     "Braces {{ x }} and {% if y %} in prose, a < b, and {x}.",
     "import maps come first.",
     "- An item with `{{ user.name }}`\n- Another",
-    "```yaml\nrun: echo {{ secrets.NAME }} {% broken\n```",
+    "```sh\necho {{ secrets.NAME }} {% broken\n```",
     "| a |\n| - |\n| `{% x %}` |",
     "Go to <https://site.test/a>.\n\n    indented {code}",
   ])("reads the same on GitHub and through Jekyll, and compiles as MDX: %s", async (draft) => {

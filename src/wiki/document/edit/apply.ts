@@ -1,5 +1,6 @@
 import { type Block, BULLET, groupsOf } from "../blocks.ts";
 import type { Document } from "../document.ts";
+import { compactTable } from "../table.ts";
 
 export interface Edit {
   /** A replacement with no fresh blocks is a deletion. */
@@ -19,7 +20,7 @@ export function applyEdits(document: Document, edits: readonly Edit[]): void {
     if (!replacement) result.push(block);
     for (const edit of replacement ? [replacement, ...insertions] : insertions) {
       const joining = joiningBlocks(edit);
-      result.push(...joining.map((fresh) => Object.assign(fresh, { group: block.group })));
+      result.push(...joining.map((fresh) => joinGroup(fresh, block)));
       afterGroup.push(...edit.fresh.slice(joining.length));
     }
     const next = document.blocks[index + 1];
@@ -36,6 +37,12 @@ function joiningBlocks({ kind, target, fresh }: Edit): Block[] {
   if (!first || target.kind === "whole" || first.group.shape !== target.group.shape) return [];
   if (first.kind === "head" && !(kind === "replace" && target.kind === "head")) return [];
   return fresh.filter((block) => block.group === first.group);
+}
+
+/** The bot's new rows come padded for a table of their own, which would look odd in one that has no padding. */
+function joinGroup(fresh: Block, { group }: Block): Block {
+  if (fresh.entry && fresh.group.isAligned && !group.isAligned) fresh.text = compactTable(fresh.text);
+  return Object.assign(fresh, { group });
 }
 
 /** New items that end up directly before a list become its first items. */

@@ -1,15 +1,23 @@
 import { inertText } from "../../safety/text.ts";
-import { type Block, isPersons } from "../blocks.ts";
+import { type Block, isPersons, readBlocks } from "../blocks.ts";
 import { type BotSection, botSections, type Document, findSection, sectionsOf } from "../document.ts";
 import type { Draft } from "../draft.ts";
 import { headingsOf, tableOfContents, writeMarkdown } from "../markdown.ts";
+import { frontMatterFor } from "../site.ts";
 import { ROLES, type SectionState, TOP } from "../state.ts";
 import type { Edit } from "./apply.ts";
-import { createBlocks, createSectionMarker, type PageAtCommit } from "./create.ts";
+import { asBotBlock, createBlocks, createSectionMarker, type PageAtCommit } from "./create.ts";
 import { deletions, rewriteRole } from "./rewrite.ts";
 
 /** About three screens of prose. */
 const CONTENTS_FROM_CHARACTERS = 6000;
+
+/**
+ * Tells markdownlint to pass over the page, whose paragraphs are one line each, and cspell over the markers and our own
+ * words. Both find their instructions anywhere, so these hide in a link definition, which unlike a comment is valid MDX.
+ */
+const LINTERS =
+  '[//]: lint:off "<!-- markdownlint-disable-file --> cspell:ignoreRegExp /wikiwright(:.*)?|markdownlint|endraw|neighbours/gi"';
 
 /** Puts a new section after the one that comes before it in `order`, wherever a person has moved that one. */
 export function insertSection(document: Document, id: string, blocks: Block[], order: readonly string[]): void {
@@ -53,7 +61,10 @@ export function appendTop(
   const opening = createTop(draft, modelName, page).filter(
     (block) => !(isAfterPerson && block.entry?.role === ROLES.title) && !isRepeat(block),
   );
-  document.blocks.push(...opening, ...createSectionMarker(state));
+  if (document.blocks.length === 0) document.prefix ||= frontMatterFor(draft.title, page.location.site);
+  const linters = readBlocks(LINTERS).filter((block) => !isRepeat(block));
+  const hidden = [...linters.map((block) => asBotBlock(block, page, ROLES.notice)), ...createSectionMarker(state)];
+  document.blocks.push(...opening, ...hidden);
 }
 
 export function rewriteTop(top: BotSection, draft: Draft, modelName: string | undefined, page: PageAtCommit): Edit[] {
@@ -63,7 +74,9 @@ export function rewriteTop(top: BotSection, draft: Draft, modelName: string | un
 /** Replaces each block that is still the bot's with the new block of the same role. */
 export function replaceByRole(section: BotSection, fresh: readonly Block[]): Edit[] {
   return fresh.flatMap((block): Edit[] => {
-    const target = section.blocks.find(({ entry }) => entry && entry.role === block.entry?.role);
+    const target = section.blocks.find(
+      ({ entry, node }) => entry && entry.role === block.entry?.role && node.type !== "definition",
+    );
     return target && target.hash !== block.hash ? [{ kind: "replace", target, fresh: [block] }] : [];
   });
 }

@@ -3,6 +3,7 @@ import Slugger, { slug } from "github-slugger";
 import type { Codebase } from "../../../code/codebase.ts";
 import { pagesFolder } from "../../../config/wiki-paths.ts";
 import { SHIPPING_SECTIONS, SUBSYSTEM_SECTIONS } from "../../../model/prompts/sections.ts";
+import { findSite, type Site } from "../../document/site.ts";
 import { isBotPage, recordedChildren } from "../../document/summary.ts";
 import type { WikiAtCommit } from "../../run.ts";
 import { configuredSubsystems } from "./configured.ts";
@@ -33,6 +34,7 @@ export interface Layout {
   retired: string[];
   /** Source that no page is about. */
   uncovered: string[];
+  site: Site | undefined;
 }
 
 export async function layOut(wiki: WikiAtCommit): Promise<Layout> {
@@ -51,6 +53,7 @@ export async function layOut(wiki: WikiAtCommit): Promise<Layout> {
     children: subsystems.map(({ slug }) => slug),
     retired: ours.filter((path) => !pages.some((page) => page.path === path)),
     uncovered: pages.length > 0 ? uncoveredParts(codebase, pages) : [],
+    site: await findSite(codebase, config.path),
   };
 }
 
