@@ -8,7 +8,7 @@ import { repositoryConfigSchema } from "../../src/config/repository.ts";
 import { estimateUpdate } from "../../src/wiki/estimate.ts";
 import { layOut } from "../../src/wiki/plan/pages/layout.ts";
 import { sizeOf } from "../../src/wiki/plan/pages/split.ts";
-import { isSource } from "../../src/wiki/plan/pages/subsystem.ts";
+import { isSignificant } from "../../src/wiki/plan/pages/subsystem.ts";
 import { modelAt } from "../model/harness.ts";
 import { runOn } from "../wiki/fixture.ts";
 
@@ -20,10 +20,10 @@ for (const path of process.argv.slice(2)) {
   const run = await runOn({ codebase: async () => codebase }, { config: { depth: "deep" }, model: await modelAt("") });
 
   const { pages } = await layOut(run);
-  const sources = [...codebase.files.values()].filter(isSource);
+  const sources = [...codebase.files.values()].filter(isSignificant);
   const covered = sources.filter((file) => pages.some((page) => page.covers(file.path)));
   const share = ((100 * sizeOf(covered)) / sizeOf(sources)).toFixed(2);
   const { usd, pages: estimates } = await estimateUpdate(await planUpdate(run), run);
   const costs = `$${usd.toFixed(2)} in all, $${estimates[0].usd.toFixed(2)} for the front page`;
-  console.log(`${path}: ${estimates.length} pages, ${share}% of the source assigned, ${costs}`);
+  console.log(`${path}: ${estimates.length} pages, ${share}% of the significant source assigned, ${costs}`);
 }

@@ -1,5 +1,5 @@
 import type { ImportGraph } from "../../../code/codebase.ts";
-import { foldersAbove } from "../../../code/paths.ts";
+import { foldersAbove, isAtOrUnder } from "../../../code/paths.ts";
 import { type Part, weightOf } from "./split.ts";
 
 export interface RankedPart extends Part {
@@ -15,6 +15,8 @@ export interface Group {
 interface LinkedGroup extends Group {
   /** How many imports run between it and each other group, either way. */
   links: Map<LinkedGroup, number>;
+  /** The sum of `links`. */
+  allImports: number;
 }
 
 /** With the front and shipping pages, this many fit the default spend limit for a run. */
@@ -47,7 +49,7 @@ function standing({ parts: [lead], importance }: Group): number {
 /** Importance is size, raised for a part that others import or that holds an entry point. */
 function linkParts(parts: readonly Part[], graph: ImportGraph, entryPoints: ReadonlySet<string>): LinkedGroup[] {
   const nodes = parts.map((part) => {
-    const group: LinkedGroup = { parts: [], importance: 0, links: new Map() };
+    const group: LinkedGroup = { parts: [], importance: 0, links: new Map(), allImports: 0 };
     return { part, group, importers: new Set<Part>() };
   });
   const owners = new Map(nodes.flatMap((node) => node.part.files.map(({ path }) => [path, node] as const)));
@@ -71,6 +73,8 @@ function linkParts(parts: readonly Part[], graph: ImportGraph, entryPoints: Read
 function link(one: LinkedGroup, other: LinkedGroup, imports: number): void {
   one.links.set(other, (one.links.get(other) ?? 0) + imports);
   other.links.set(one, (other.links.get(one) ?? 0) + imports);
+  one.allImports += imports;
+  other.allImports += imports;
 }
 
 function absorb(host: LinkedGroup, guest: LinkedGroup): void {
@@ -78,6 +82,7 @@ function absorb(host: LinkedGroup, guest: LinkedGroup): void {
   host.importance += guest.importance;
   for (const [other, imports] of guest.links) {
     other.links.delete(guest);
+    other.allImports -= imports;
     if (other !== host) link(host, other, imports);
   }
 }
@@ -87,13 +92,12 @@ function absorb(host: LinkedGroup, guest: LinkedGroup): void {
  * Without imports to go by, a folder's own files, or else the slightest.
  */
 function partnerOf(group: LinkedGroup, others: readonly LinkedGroup[]): LinkedGroup {
-  const above = new Set(foldersAbove(`${group.parts[0]?.folder}/`));
+  const above = foldersAbove(`${group.parts[0]?.folder}/`);
   const rate = (other: LinkedGroup): number[] => {
     const [lead] = other.parts;
-    const shared = foldersAbove(`${lead?.folder}/`).find((folder) => above.has(folder)) ?? "";
+    const shared = above.find((folder) => isAtOrUnder(lead?.folder ?? "", folder)) ?? "";
     const imports = group.links.get(other) ?? 0;
-    const allImports = imports && [...other.links.values()].reduce((sum, count) => sum + count, 0);
-    const closeness = imports && imports / Math.sqrt(allImports);
+    const closeness = imports && imports / Math.sqrt(other.allImports);
     return [
       shared.length,
       Number(lead?.kind !== "family"),
@@ -102,8 +106,10 @@ function partnerOf(group: LinkedGroup, others: readonly LinkedGroup[]): LinkedGr
       -other.importance,
     ];
   };
-  const isBetter = (a: number[], b: number[]): boolean =>
-    (a.map((value, index) => value - (b[index] ?? 0)).find((gap) => gap !== 0) ?? 0) > 0;
+  const isBetter = (a: number[], b: number[]): boolean => {
+    const first = a.findIndex((value, index) => value !== b[index]);
+    return (a[first] ?? 0) > (b[first] ?? 0);
+  };
   return others
     .map((other) => ({ other, rating: rate(other) }))
     .reduce((best, next) => (isBetter(next.rating, best.rating) ? next : best)).other;
