@@ -18,6 +18,10 @@ export interface Syntax {
   strings: string[];
   /** Further patterns that only `maskText` blanks. Adding one leaves fingerprints as they are. */
   maskOnly?: string[];
+  /** When `'a'` and `"a"` are the same string: always, or if it holds nothing that one of them expands. Unset, never. */
+  quotesAlike?: "always" | "if-plain";
+  /** What counts as one token, in a language where a space between marks changes the meaning. */
+  word?: string;
   /** Indentation delimits blocks. */
   isIndented?: boolean;
   /** `tokenize` reads the file as plain text, comments included. */
@@ -49,19 +53,20 @@ function regexLiteralAfter(before: string): string {
 
 /** The first row that matches a file applies. */
 const SYNTAXES: Syntax[] = [
-  { files: /\.pyi?$/, comments: [PYTHON_HASH], strings: ALL_QUOTED, isIndented: true },
-  { files: /\.ya?ml$/, comments: [HASH], strings: QUOTED, isIndented: true },
+  { files: /\.pyi?$/, comments: [PYTHON_HASH], strings: ALL_QUOTED, quotesAlike: "always", isIndented: true },
+  { files: /\.ya?ml$/, comments: [HASH], strings: QUOTED, quotesAlike: "if-plain", isIndented: true },
   {
     files: /\.([cm]?[jt]sx?|vue|svelte|astro|json[c5]?)$/,
     comments: [SLASHES, STARS],
     strings: [...QUOTED, TEMPLATE, regexLiteralAfter("[(,=:[!&|?]")],
+    quotesAlike: "always",
     maskOnly: [regexLiteralAfter(String.raw`(?:return|[(,=:[!&|?]\s{1,20})`)],
   },
   {
     files: /\.go$/,
     comments: [SLASHES, STARS],
-    strings: [...QUOTED, String.raw`\x60[^\x60]*\x60`],
-    maskOnly: ["//go:.*"],
+    // A directive is read whole, or the `/*` of `//go:embed dir/*.json` would open a comment.
+    strings: [...QUOTED, String.raw`\x60[^\x60]*\x60`, "//go:.*"],
   },
   {
     files: /\.rs$/,
@@ -71,20 +76,40 @@ const SYNTAXES: Syntax[] = [
     maskOnly: [String.raw`\br(?<hashes>#*)"[\s\S]*?(?:"\k<hashes>|$)`],
   },
   {
-    files:
-      /(\.([ch](pp|xx)?|cc|hh|mm?|cs|java|kts?|scala|swift|dart|groovy|gradle|proto|zig|sol|s?css|less)|^go\.mod)$/,
+    files: /(\.([ch](pp|xx)?|cc|hh|mm?|cs|java|kts?|scala|swift|zig)|^go\.mod)$/,
     comments: [SLASHES, STARS],
     strings: ALL_QUOTED,
   },
-  { files: /\.(php|tf|hcl)$/, comments: [SLASHES, STARS, HASH], strings: QUOTED, maskOnly: [HEREDOC] },
   {
-    files:
-      /\.(rb|rake|gemspec|(ba|z)?sh|toml|cfg|ini|exs?|p[lm]|r|jl|nix|ps1|mk|cmake)$|^(\w*file(\.\w+)?|cmakelists\.txt)$/,
+    files: /\.(dart|groovy|gradle|proto|sol|s?css|less)$/,
+    comments: [SLASHES, STARS],
+    strings: ALL_QUOTED,
+    quotesAlike: "if-plain",
+  },
+  {
+    files: /\.(ba|z)?sh$/,
     comments: [HASH],
     strings: ALL_QUOTED,
+    quotesAlike: "if-plain",
+    word: String.raw`[^\s"'\\;|&(){}<>]+`,
+    maskOnly: [HEREDOC],
+  },
+  {
+    files: /\.(php|tf|hcl)$/,
+    comments: [SLASHES, STARS, HASH],
+    strings: QUOTED,
+    quotesAlike: "if-plain",
+    maskOnly: [HEREDOC],
+  },
+  {
+    files: /\.(rb|rake|gemspec|toml|cfg|ini|exs?|p[lm]|r|jl|nix|ps1|mk|cmake)$|^(\w*file(\.\w+)?|cmakelists\.txt)$/,
+    comments: [HASH],
+    strings: ALL_QUOTED,
+    quotesAlike: "if-plain",
     maskOnly: [HEREDOC, String.raw`\n=begin[\s\S]*?(?:\n=end|$)`],
   },
-  { files: /\.(sql|lua|hs|elm)$/, comments: [DASHES, STARS], strings: QUOTED },
+  { files: /\.lua$/, comments: [DASHES], strings: QUOTED, quotesAlike: "always" },
+  { files: /\.(sql|hs|elm)$/, comments: [DASHES, STARS], strings: QUOTED },
   { files: /\.(pyx|ipynb|fish|psm1)$/, comments: [PYTHON_HASH], strings: ALL_QUOTED, isTokenizedAsText: true },
 ];
 

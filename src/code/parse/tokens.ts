@@ -6,8 +6,10 @@ export interface Token {
   line: number;
 }
 
-/** Marks the end of an indented block, since in Python and YAML indentation changes the meaning. */
-const DEDENT = "⇤";
+/** Marks the end of each indented block, since in Python and YAML indentation changes the meaning. */
+export const DEDENT = "⇤";
+/** What double quotes expand and single quotes do not, in a shell, Ruby, Perl, PHP or Groovy. */
+const EXPANDED = /[$`\\]|#[{@]|(?<![\w/])@\w+(?![\w/-])/;
 const OPENERS = new Set(["(", "[", "{"]);
 const CLOSERS = new Set([")", "]", "}"]);
 /** A formatter may wrap the expression after one of these in parentheses. */
@@ -18,12 +20,13 @@ export function tokenize(source: string, path: string): Token[] {
   const syntax = own.isTokenizedAsText ? PLAIN_TEXT : own;
   const all = lex(source, syntax);
   const tokens = syntax.isIndented ? withDedents(all, source.split("\n")) : all;
-  return withoutOptionalMarks(tokens).map(({ text, line }) => ({ text: requoted(text), line }));
+  return withoutOptionalMarks(tokens).map(({ text, line }) => ({ text: requoted(text, syntax), line }));
 }
 
 function lex(source: string, syntax: Syntax): Token[] {
   const others = [
     ...syntax.strings,
+    ...(syntax.word ? [syntax.word] : []),
     String.raw`\\\S`,
     String.raw`\d+(?:\.\w+)+`,
     String.raw`[\p{L}\p{N}_$]+`,
@@ -43,21 +46,25 @@ function lex(source: string, syntax: Syntax): Token[] {
 function withDedents(tokens: readonly Token[], lines: readonly string[]): Token[] {
   const result: Token[] = [];
   let depth = 0;
-  let indent = 0;
+  const indents: number[] = [];
+  const closeTo = (indent: number): void => {
+    for (; (indents.at(-1) ?? 0) > indent; indents.pop()) result.push({ text: DEDENT, line: result.at(-1)?.line ?? 1 });
+  };
   for (const [index, token] of tokens.entries()) {
     const before = tokens[index - 1];
     const opensLine = depth === 0 && token.line >= (before ? before.line + before.text.split("\n").length : 0);
     if (opensLine && /^("""|''')/.test(token.text)) continue;
     if (opensLine) {
       const next = lines[token.line - 1]?.search(/\S/) ?? 0;
-      if (next < indent) result.push({ text: DEDENT, line: result.at(-1)?.line ?? 1 });
-      indent = next;
+      closeTo(next);
+      if (next > (indents.at(-1) ?? 0)) indents.push(next);
     }
     if (OPENERS.has(token.text)) depth++;
     if (CLOSERS.has(token.text)) depth = Math.max(0, depth - 1);
     result.push(token);
   }
-  return indent > 0 ? [...result, { text: DEDENT, line: result.at(-1)?.line ?? 1 }] : result;
+  closeTo(0);
+  return result;
 }
 
 function withoutOptionalMarks(tokens: readonly Token[]): Token[] {
@@ -88,6 +95,7 @@ function optionalParentheses(tokens: readonly Token[]): Set<number> {
   return optional;
 }
 
-function requoted(text: string): string {
-  return text.length > 1 && /^["']/.test(text) ? `"${text.slice(1, -1).replace(/\\(["'])/g, "$1")}"` : text;
+function requoted(text: string, { quotesAlike }: Syntax): string {
+  const isAlike = quotesAlike === "always" || (quotesAlike === "if-plain" && !EXPANDED.test(text));
+  return isAlike && text.length > 1 && /^["']/.test(text) ? `"${text.slice(1, -1).replace(/\\(["'])/g, "$1")}"` : text;
 }

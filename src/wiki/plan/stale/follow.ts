@@ -1,5 +1,5 @@
 import type { LineRange } from "../../../code/codebase.ts";
-import type { Token } from "../../../code/parse/tokens.ts";
+import { DEDENT, type Token } from "../../../code/parse/tokens.ts";
 import { type Hunk, hunksIn, mapRange } from "./line-diff.ts";
 import { type SourceText, spelling } from "./source-text.ts";
 
@@ -55,5 +55,5 @@ export function findAgain(range: LineRange, before: SourceText, after: SourceTex
 
 /** `limit = 3` is not found again in `limit = 3 * 2`, though it is where a formatter has joined two lines. */
 function endsThere(edge: Token, neighbour: Token | undefined, oldNeighbour: Token | undefined): boolean {
-  return neighbour?.line !== edge.line || neighbour.text === oldNeighbour?.text;
+  return neighbour?.line !== edge.line || edge.text === DEDENT || neighbour.text === oldNeighbour?.text;
 }

@@ -1,5 +1,5 @@
 import type { CodeFile, LineRange } from "../../../code/codebase.ts";
-import { type Token, tokenize } from "../../../code/parse/tokens.ts";
+import { DEDENT, type Token, tokenize } from "../../../code/parse/tokens.ts";
 
 const VERSION = /(?<![\w.])v?\d{1,9}(?:\.\d{1,9}){1,3}(?:[-.+]?(?:alpha|beta|dev|rc|pre|post|next)[-.]?\d*)?(?![\w.])/g;
 const ACTION_PIN = /(?<=@)(?:v\d+|[0-9a-f]{40})(?![\w.])/g;
@@ -28,8 +28,14 @@ export class SourceText {
     this.tokens = tokenize(masked.join("\n"), path);
   }
 
+  /** How many blocks end with the last line depends on what follows it, so one end stands for all. */
   tokensIn({ start, end }: LineRange): Token[] {
-    return this.tokens.filter(({ line }) => line >= start && line <= end);
+    const tokens = this.tokens.filter(({ line }) => line >= start && line <= end);
+    return tokens.slice(0, tokens.findLastIndex(({ text }) => text !== DEDENT) + 2);
+  }
+
+  get whole(): LineRange {
+    return { start: 1, end: this.lines.length };
   }
 
   versionsIn({ start, end }: LineRange): string[] {
