@@ -26,7 +26,8 @@ export async function generateCommand(sourceText: string, options: GenerateOptio
   progress({ kind: "step", step: "source" });
   const source = await openSource(sourceText, options.ref, environment);
   if (!options.stdout && !options.dryRun) await source.requireCheckedOut();
-  const run = await localRun(source, { kind: options.full ? "regenerate" : "update" }, environment, progress);
+  const task = { kind: options.full ? "regenerate" : "update", recordsVerdicts: true } as const;
+  const run = await localRun(source, task, environment, progress);
   progress({ kind: "step", step: "plan" });
   const plan = await planUpdate(run);
   if (options.dryRun) return showEstimate(plan, run, options);

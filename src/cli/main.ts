@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import { WikiError } from "../errors.ts";
+import type { CheckOptions } from "./check.ts";
 import type { GenerateOptions } from "./generate.ts";
 import type { SourceOptions } from "./open-source.ts";
 import { printable } from "./terminal.ts";
@@ -48,8 +49,14 @@ export async function main(argv: string[]): Promise<number> {
     .command("check")
     .description("tell whether the wiki is still true, with no model and no network (exit 1 if not)")
     .argument("[path]", "a local repository", ".")
+    .option("--base <ref>", "report only what the commits since this branch, tag or commit made stale or broken")
+    .addOption(
+      new Option("--fail-on <level>", "exit 1 on anything stale, or only on dead references")
+        .choices(["stale", "broken"])
+        .default("stale"),
+    )
     .option("--json", "print what is stale and broken as JSON")
-    .action(async (path: string, options: SourceOptions) => {
+    .action(async (path: string, options: CheckOptions) => {
       status = await (await import("./check.ts")).check(path, options);
     });
   program

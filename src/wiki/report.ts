@@ -7,6 +7,8 @@ export interface SectionChange {
   page: string;
   section: string;
   reasons: { text: string; commit: string | undefined }[];
+  /** Each edit's words, without link targets. `before` is empty for an insertion, and `after` for a deletion. */
+  edits?: { before: string; after: string; reasons: SectionChange["reasons"] }[];
 }
 
 export interface BrokenReference {

@@ -24,10 +24,11 @@ export interface Run extends WikiAtCommit {
   progress(event: ProgressEvent): void;
 }
 
+/** With `recordsVerdicts`, "still true" alone changes the page. Without, it waits for a change that is worth a review. */
 export type Task =
   /** `declined` holds the fingerprints of what a closed pull request proposed, which is not proposed again by itself. */
-  | { kind: "update"; declined?: readonly string[] }
-  | { kind: "regenerate"; section?: string }
+  | { kind: "update"; declined?: readonly string[]; recordsVerdicts?: boolean }
+  | { kind: "regenerate"; section?: string; recordsVerdicts?: boolean }
   /** `target` counts lines in `Run.existing`. */
   | { kind: "revise"; instruction: string; target?: { path: string; lines: LineRange } };
 

@@ -1,6 +1,8 @@
 import { planUpdate } from "../../src/wiki/plan/index.ts";
 // Plants one change at a time in the code that a wiki speaks of, and counts those that `check` finds.
 // npx tsx test/bench/replay-planted.ts <clone> <draft.md> [<clone> <draft.md> ...], as for replay.ts
+// Set PLANTED to a word, such as "behaviour", to plant only the kinds that hold it.
+import { behaviourPlants } from "./replay/behaviour.ts";
 import { plantsFor } from "./replay/plants.ts";
 import { openSetting, operands } from "./replay/setting.ts";
 
@@ -17,10 +19,13 @@ const rows = {};
 for (const operand of operands("replay-planted.ts")) {
   const { name, git, commits, runAt, wiki } = await openSetting(operand);
   const { codebase } = await runAt(commits[0], wiki);
-  for (const { kind, about, files } of await plantsFor(wiki, codebase)) {
-    const { stale } = await planUpdate(await runAt(commitOn(commits[0], files, git), wiki));
+  const plants = [...(await behaviourPlants(wiki, codebase)), ...(await plantsFor(wiki, codebase))];
+  for (const { kind, about, line, files } of plants.filter((plant) => plant.kind.includes(process.env.PLANTED ?? ""))) {
+    const { stale, pages } = await planUpdate(await runAt(commitOn(commits[0], files, git), wiki));
     const reasons = stale.flatMap((section) => section.reasons);
-    const isRight = about === undefined ? reasons.length === 0 : reasons.some((reason) => reason.includes(about));
+    const isDoubted = pages[0].items.some(({ finding }) => line && finding?.block?.text.includes(line));
+    const isNamed = about === undefined ? reasons.length === 0 : reasons.some((reason) => reason.includes(about));
+    const isRight = line ? isDoubted : isNamed;
     if (!isRight)
       console.log(`${name}: wrong on ${kind} in ${Object.keys(files)}: ${about ?? ""} ${JSON.stringify(reasons)}`);
     rows[kind] ??= { planted: 0, right: 0 };

@@ -1,6 +1,6 @@
 // Replays a repository's last 200 first-parent commits against a wiki written for the commit before them.
 // npx tsx test/bench/replay.ts <clone> <draft.md> [<clone> <draft.md> ...]
-// Each draft is a model's answer for HEAD~200. Set REPLAY_PROMPTS to a folder to keep the prompts.
+// Each draft is a model's answer for HEAD~200. Set REPLAY_PROMPTS to a folder to keep the prompts, and REPLAY_COMMITS to stop early.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { WikiError } from "../../src/errors.ts";

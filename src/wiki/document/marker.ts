@@ -22,6 +22,11 @@ const fieldsSchema = z.object({
   children: list,
   modules: z.string().default(""),
   commit: list.pipe(z.tuple([z.string().regex(/^[0-9a-f]{40,64}$/)], z.string().regex(/^[0-9a-f]{40,64}$/))),
+  read: z
+    .string()
+    .regex(/^[0-9a-f]{40,64}$/)
+    .optional()
+    .catch(undefined),
   by: z.enum(["model", "none"]),
   steering: z.string(),
   blocks: list,
@@ -52,9 +57,9 @@ export function readMarker(node: Nodes, source: string): Marker | undefined {
 function readState(words: string[]): SectionState | undefined {
   const parsed = fieldsSchema.safeParse(Object.fromEntries(words.map((word) => word.split("=", 2))));
   if (!parsed.success) return undefined;
-  const { section, sections, children, modules, commit, by, steering, blocks } = parsed.data;
+  const { section, sections, children, modules, commit, read, by, steering, blocks } = parsed.data;
   const removed = blocks.flatMap((text) => readEntry(text, commit) ?? []);
-  const common = { commit: commit[0], writer: by, steering, removed };
+  const common = { commit: commit[0], read, writer: by, steering, removed };
   if (words[0] !== "page") return section === undefined ? undefined : { ...common, id: decode(section) };
   return { ...common, id: TOP, page: { sections: sections.map(decode), children: children.map(decode), modules } };
 }
@@ -73,7 +78,14 @@ export function writeSectionMarker(state: SectionState, live: readonly Entry[]):
     ...live.map((entry) => writeEntry(entry, commits.indexOf(entry.commit))),
     ...state.removed.map((entry) => writeEntry(entry, 0)),
   ];
-  const fields = [`commit=${commits}`, `by=${state.writer}`, `steering=${state.steering}`, `blocks=${entries}`];
+  const read = state.read && state.read !== state.commit ? [`read=${state.read}`] : [];
+  const fields = [
+    `commit=${commits}`,
+    ...read,
+    `by=${state.writer}`,
+    `steering=${state.steering}`,
+    `blocks=${entries}`,
+  ];
   return wrap([...identityOf(state), ...fields].join(" "));
 }
 

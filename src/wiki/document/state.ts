@@ -29,6 +29,8 @@ export interface SectionState {
   id: string;
   /** The commit up to which the section is known to be true. */
   commit: string;
+  /** The commit at which all of it was last written or read against the code. Unset, that is `commit`. */
+  read?: string | undefined;
   writer: "model" | "none";
   /** A digest of the language and notes that it was written under. */
   steering: string;

@@ -1,3 +1,4 @@
+import type { Block } from "../document/blocks.ts";
 import { botSections, sectionOf } from "../document/document.ts";
 import type { Edit } from "../document/edit/apply.ts";
 import { ROLES, TOP } from "../document/state.ts";
@@ -27,12 +28,14 @@ export interface PagePlan {
   /** Every broken reference, in people's text as well as the bot's. */
   broken: BrokenBlock[];
   traces: Traces;
+  /** Those judged still true, which the page does not record yet. They are not stale, and ride along with a change. */
+  verdicts: Finding[];
 }
 
 export async function planPage(page: WikiPage): Promise<PagePlan> {
   const broken = await brokenReferences(page);
   // Only the bot's text goes stale.
-  if (hasNoBotText(page)) return { page, items: [], broken, traces: new Map() };
+  if (hasNoBotText(page)) return { page, items: [], broken, traces: new Map(), verdicts: [] };
 
   const removals = removedSections(page);
   const sections = botSections(page.document).filter(
@@ -46,19 +49,26 @@ export async function planPage(page: WikiPage): Promise<PagePlan> {
   // A heading that a person adds is no reason for a pull request. One that they rename breaks a link of ours.
   const isContentsBroken = broken.some(({ block }) => block.entry?.role === ROLES.contents);
 
+  const open = await withoutStillTrue(findings, page);
   const items = [
     ...settingsRewrites(page),
     ...removals,
-    ...(await withoutStillTrue(findings, page)).map(findingItem),
+    ...open.map(findingItem),
     ...staleness.linkFixes.map((fix) => linkItem(fix, page)),
     ...(await computedChanges(page, { newModules })),
     ...(isContentsBroken ? contentsChanges(page, false) : []),
   ];
-  return { page, items, broken, traces: staleness.traces };
+  const verdicts = findings.filter((finding) => !open.includes(finding));
+  return { page, items, broken, traces: staleness.traces, verdicts };
 }
 
 export function itemsOf<Kind extends StaleItem["kind"]>(kind: Kind, items: readonly StaleItem[]): StaleItemOf<Kind>[] {
   return items.filter((item): item is StaleItemOf<Kind> => item.kind === kind);
+}
+
+export function blockOf(item: StaleItem): Block | undefined {
+  if (item.kind === "fix-links") return item.fix.block;
+  return item.kind === "ask-model" ? item.finding.block : undefined;
 }
 
 /** Leaves out link fixes in blocks that the model has yet to judge: with fixed links they would look current. */

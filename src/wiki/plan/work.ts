@@ -75,7 +75,7 @@ function declinedBy(task: Task): readonly string[] | undefined {
 }
 
 function rebuild({ page, traces }: PagePlan, findings: readonly Finding[]): Rewrites {
-  const stale = new Set(findings.flatMap(({ block }) => block ?? [])).size;
+  const stale = new Set(findings.flatMap(({ block, isRereading }) => (block && !isRereading ? [block] : []))).size;
   if (stale < REBUILD_MIN_BLOCKS || stale <= traces.size * REBUILD_SHARE) return new Map();
   const rewrites = allSections(page, { text: `Rewritten, as ${stale} of the page's ${traces.size} blocks were stale` });
   return new Map(

@@ -1,3 +1,4 @@
+import type { CommitSummary } from "../../code/git/repository.ts";
 import { WikiError } from "../../errors.ts";
 import { isPersons } from "../document/blocks.ts";
 import { botSections, readDocument, renderDocument } from "../document/document.ts";
@@ -6,6 +7,7 @@ import { applyEdits, type Edit } from "../document/edit/apply.ts";
 import type { SectionState } from "../document/state.ts";
 import { distinctReasons, type Reason } from "../plan/stale/finding.ts";
 import { WikiPage } from "../plan/wiki-page.ts";
+import { readableText } from "../plan/words.ts";
 import type { SectionChange } from "../report.ts";
 import type { Run } from "../run.ts";
 import type { PageWriter } from "./page-writer.ts";
@@ -18,7 +20,9 @@ export class PageEditor extends WikiPage {
   /** The ids of the sections written anew in this run. */
   readonly rewritten = new Set<string>();
   readonly #personsTexts: string[];
+  readonly #lastChanges = new Map<string, Promise<CommitSummary | undefined>>();
   readonly #changes: { section: string; reason: Reason }[] = [];
+  readonly #edits: { section: string; before: string; after: string; reasons: readonly Reason[] }[] = [];
 
   constructor(page: WikiPage, run: Run, writer: PageWriter) {
     super(page.spec, page.layout, run, page);
@@ -49,8 +53,13 @@ export class PageEditor extends WikiPage {
     if (edits.length > 0) applyEdits(this.document, edits);
   }
 
-  recordChange(sectionId: string, reasons: readonly Reason[]): void {
-    this.#changes.push(...reasons.map((reason) => ({ section: this.titleOf(sectionId), reason })));
+  recordChange(sectionId: string, reasons: readonly Reason[], edits: readonly Edit[] = []): void {
+    const section = this.titleOf(sectionId);
+    this.#changes.push(...reasons.map((reason) => ({ section, reason })));
+    for (const { kind, target, fresh } of edits) {
+      const [before, after] = [readableText(kind === "replace" ? [target] : []), readableText(fresh)];
+      if (before !== after) this.#edits.push({ section, before, after, reasons });
+    }
   }
 
   addEvidence({ checked, corrected, removed }: Evidence): void {
@@ -59,23 +68,36 @@ export class PageEditor extends WikiPage {
     this.evidence.removed.push(...removed);
   }
 
-  changes(): Promise<SectionChange[]> {
-    return this.explain(this.#changes);
+  async changes(): Promise<SectionChange[]> {
+    const rows = await this.explain(this.#changes);
+    for (const { section, before, after, reasons } of this.#edits) {
+      const row = rows.find((candidate) => candidate.section === section);
+      if (row) row.edits = [...(row.edits ?? []), { before, after, reasons: await this.#withCommits(reasons) }];
+    }
+    return rows;
   }
 
   /** A row per section, each reason once and with the commit behind it. */
   async explain(changes: readonly { section: string; reason: Reason }[]): Promise<SectionChange[]> {
     const rows = [...new Set(changes.map(({ section }) => section))].map(async (section) => {
-      const reasons = distinctReasons(changes.filter((each) => each.section === section).map(({ reason }) => reason));
-      const traced = reasons.map(async ({ text, cause }) => ({ text, commit: await this.#commitBehind(cause) }));
-      return { page: this.spec.path, section, reasons: await Promise.all(traced) };
+      const reasons = changes.filter((each) => each.section === section).map(({ reason }) => reason);
+      return { page: this.spec.path, section, reasons: await this.#withCommits(reasons) };
     });
     return Promise.all(rows);
   }
 
+  #withCommits(reasons: readonly Reason[]): Promise<SectionChange["reasons"]> {
+    return Promise.all(
+      distinctReasons(reasons).map(async ({ text, cause }) => ({ text, commit: await this.#commitBehind(cause) })),
+    );
+  }
+
   async #commitBehind(cause: Reason["cause"]): Promise<string | undefined> {
     if (!cause || !(await this.history(cause.since))) return undefined;
-    return (await this.codebase.lastChange(cause.since, cause.path))?.sha;
+    const key = `${cause.since} ${cause.path}`;
+    const found = this.#lastChanges.get(key) ?? this.codebase.lastChange(cause.since, cause.path);
+    this.#lastChanges.set(key, found);
+    return (await found)?.sha;
   }
 
   /** The page's text. It is read back first, since an open fence or HTML block would swallow all that follows it. */

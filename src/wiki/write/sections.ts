@@ -2,7 +2,7 @@ import { ownTurn } from "../../code/pace.ts";
 import { type Block, isPersons } from "../document/blocks.ts";
 import { type BotSection, botSections, findSection, readDocument, renderDocument } from "../document/document.ts";
 import type { Draft, DraftSection } from "../document/draft.ts";
-import { applyEdits } from "../document/edit/apply.ts";
+import { applyEdits, type Edit } from "../document/edit/apply.ts";
 import { createBlocks, createSectionMarker } from "../document/edit/create.ts";
 import { withoutRepeats } from "../document/edit/repeats.ts";
 import { rewriteSection } from "../document/edit/rewrite.ts";
@@ -15,6 +15,7 @@ import {
   sectionRemoval,
 } from "../document/edit/sections.ts";
 import { TOP } from "../document/state.ts";
+import { isBotPage } from "../document/summary.ts";
 import { itemsOf, type StaleItem } from "../plan/page-plan.ts";
 import type { Rewrites } from "../plan/rewrites.ts";
 import type { Reason } from "../plan/stale/finding.ts";
@@ -32,9 +33,8 @@ export async function writeSections(editor: PageEditor, rewrites: Rewrites): Pro
   for (const id of ids) {
     await ownTurn();
     const drafted = draft.sections.find((section) => section.id === id);
-    const changed = drafted !== undefined && writeSection(editor, drafted);
+    if (drafted) writeSection(editor, drafted, rewrites.get(id) ?? []);
     editor.rewritten.add(id);
-    if (changed) editor.recordChange(id, rewrites.get(id) ?? []);
   }
   // A section that came back empty is recorded too, or it would be paid for again on every push.
   const page = findSection(editor.document, TOP)?.state.page;
@@ -64,11 +64,11 @@ function writeTop(editor: PageEditor, draft: Draft, reasons: readonly Reason[]):
   const edits = rewriteTop(top, draft, editor.run.model?.name, editor);
   editor.apply(edits);
   const isNewLayout = top.state.page?.modules !== modules;
-  if (updateMarker(editor, top, edits.length > 0 || isNewLayout)) editor.recordChange(TOP, reasons);
+  if (updateMarker(editor, top, edits.length > 0 || isNewLayout)) editor.recordChange(TOP, reasons, edits);
   if (top.state.page) top.state.page.modules = modules;
 }
 
-function writeSection(editor: PageEditor, drafted: DraftSection): boolean {
+function writeSection(editor: PageEditor, drafted: DraftSection, reasons: readonly Reason[]): void {
   const { document, spec } = editor;
   const heading = createHeading(drafted.title, 2, editor);
   const body = draftedBlocks(editor, drafted);
@@ -76,10 +76,11 @@ function writeSection(editor: PageEditor, drafted: DraftSection): boolean {
   if (section) {
     const edits = [...replaceByRole(section, heading), ...rewriteSection(section, body, document)];
     editor.apply(edits);
-    return updateMarker(editor, section, edits.length > 0);
+    if (updateMarker(editor, section, edits.length > 0)) editor.recordChange(drafted.id, reasons, edits);
+    return;
   }
   const unsaid = withoutRepeats(body, document);
-  if (unsaid.length === 0) return false;
+  if (unsaid.length === 0) return;
   const blocks = [...heading, ...createSectionMarker(editor.freshState(drafted.id)), ...unsaid];
   insertSection(
     document,
@@ -87,7 +88,9 @@ function writeSection(editor: PageEditor, drafted: DraftSection): boolean {
     blocks,
     spec.sections.map(({ id }) => id),
   );
-  return true;
+  // On a first page every word is new.
+  const edits = heading.map((target): Edit => ({ kind: "insert-after", target, fresh: unsaid }));
+  editor.recordChange(drafted.id, reasons, isBotPage(editor.original) ? edits : []);
 }
 
 export function draftedBlocks(editor: PageEditor, drafted: DraftSection): Block[] {
@@ -98,18 +101,19 @@ export function draftedBlocks(editor: PageEditor, drafted: DraftSection): Block[
 function updateMarker(editor: PageEditor, { state }: BotSection, isEdited: boolean): boolean {
   const { commit, writer, steering } = editor.freshState(state.id);
   if (!isEdited && state.writer === writer && state.steering === steering) return false;
-  Object.assign(state, { commit, writer, steering });
+  Object.assign(state, { commit, read: undefined, writer, steering });
   return true;
 }
 
 /** Removes sections that are no longer configured. The marker forgets them, so that they can be configured again. */
 export function removeSections(editor: PageEditor, items: readonly StaleItem[]): void {
   for (const { sectionId, reasons } of itemsOf("remove-section", items)) {
-    editor.recordChange(sectionId, reasons);
+    const section = findSection(editor.document, sectionId);
+    const edits = section ? sectionRemoval(section) : [];
+    editor.recordChange(sectionId, reasons, edits);
     const page = findSection(editor.document, TOP)?.state.page;
     if (page) page.sections = page.sections.filter((id) => id !== sectionId);
-    const section = findSection(editor.document, sectionId);
-    if (section) editor.apply(sectionRemoval(section));
+    editor.apply(edits);
   }
 }
 

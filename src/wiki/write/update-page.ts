@@ -5,12 +5,14 @@ import type { Edit } from "../document/edit/apply.ts";
 import { ROLES, TOP } from "../document/state.ts";
 import { pointOut } from "../plan/broken.ts";
 import { computedChanges, contentsChanges } from "../plan/computed-changes.ts";
-import { itemsOf, outstanding, type StaleItem } from "../plan/page-plan.ts";
+import { blockOf, itemsOf, outstanding, type StaleItem } from "../plan/page-plan.ts";
+import type { Rewrites } from "../plan/rewrites.ts";
 import { areDeclined, type PageWork } from "../plan/work.ts";
 import type { PageResult } from "../report.ts";
 import type { Run } from "../run.ts";
 import { rememberOpenings } from "./corrections.ts";
 import { resolveFindings } from "./edit/index.ts";
+import { currentLinks, recordVerdicts } from "./edit/record.ts";
 import { applyResolution } from "./edit/resolve.ts";
 import { PageEditor } from "./page-editor.ts";
 import type { PageWriter } from "./page-writer.ts";
@@ -35,6 +37,13 @@ export async function updatePage(work: PageWork, writer: PageWriter, run: Run): 
   if (work.kind === "write" || work.kind === "revise" || rewritten.size > 0) {
     recompute(editor, await computedChanges(editor, { rewritten }));
   }
+  if (work.kind === "update") await recordVerdicts(editor, work.plan, leftStale);
+  if (work.kind === "write")
+    await recordVerdicts(
+      editor,
+      work.plan,
+      items.filter((item) => !isRewritten(item, work.rewrites)),
+    );
   if (editor.isChanged) editor.apply(editsOf(contentsChanges(editor, rewritten.size > 0)));
   recordChildren(editor);
 
@@ -67,11 +76,10 @@ async function fixStaleItems(editor: PageEditor, work: Extract<PageWork, { kind:
   const failed = itemsOf("ask-model", items).filter(({ finding }) => unresolved.includes(finding));
   const left = [...work.leftStale, ...failed];
   const linkFixes = itemsOf("fix-links", items)
-    .filter(({ sectionId, fix }) => !rewrites.has(sectionId) || fix.block.entry?.role === ROLES.revised)
-    .map(({ fix }) => fix);
+    .filter((item) => !isRewritten(item, rewrites))
+    .map(async ({ fix }) => ({ ...fix, text: (await currentLinks(fix.block, plan, editor)) ?? fix.text }));
   recompute(editor, items);
-  const stillOpen = itemsOf("ask-model", left).map(({ finding }) => finding);
-  applyResolution(editor, { edits, stillTrue, unresolved: stillOpen }, linkFixes);
+  applyResolution(editor, edits, await Promise.all(linkFixes));
   removeSections(editor, items);
   await writeSections(editor, rewrites);
 
@@ -83,6 +91,11 @@ async function fixStaleItems(editor: PageEditor, work: Extract<PageWork, { kind:
     });
   }
   return left;
+}
+
+/** A rewrite keeps revised blocks as they are. */
+function isRewritten(item: StaleItem, rewrites: Rewrites): boolean {
+  return rewrites.has(item.sectionId) && blockOf(item)?.entry?.role !== ROLES.revised;
 }
 
 function recompute(editor: PageEditor, items: readonly StaleItem[]): void {

@@ -8,6 +8,11 @@ const PARAMETERS = { py: "planted, ", go: "planted int, ", ts: "planted: number,
 
 const extensionOf = (path) => path.split(".").at(-1);
 
+/** The page without its "where to start" tables, whose rows an edit inside their target must leave alone. */
+export function claimsOf(wiki) {
+  return wiki.replace(/^\|.*\bstart\b.*\n\|[ :|-]+\n(?:\|.*\n)+/gim, "");
+}
+
 async function citationsOf(wiki, codebase) {
   const links = [...wiki.matchAll(/\[([^\]]+)\]\(https:[^)]*?\/blob\/\w{40}\/([^)#?]+)[^)#]*#L(\d+)(?:-L(\d+))?\)/g)];
   const inCode = links.filter(
@@ -91,7 +96,8 @@ const PACKAGES = {
 };
 
 /** One beside the cited code, and one at the root. */
-function newPackages([{ path }]) {
+function newPackages([{ path } = {}]) {
+  if (!path) return [];
   const parents = new Set(["", path.includes("/src/") ? `${path.split("/")[0]}/` : path.replace(/[^/]*$/, "")]);
   return [...parents].map((parent) => ({
     kind: "new package",
@@ -102,7 +108,7 @@ function newPackages([{ path }]) {
 
 /** Every change of each kind that the wiki's citations allow, each once. `about` is what its reason must name. */
 export async function plantsFor(wiki, codebase) {
-  const citations = await citationsOf(wiki, codebase);
+  const citations = await citationsOf(claimsOf(wiki), codebase);
   const plants = [
     ...citations.flatMap((citation) => [
       ...changedValue(citation),

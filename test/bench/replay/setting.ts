@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { openCodebase } from "../../../src/code/open-codebase.ts";
 import { DEFAULT_CONFIG } from "../../../src/config/repository.ts";
@@ -8,7 +8,7 @@ import { temporaryFolder } from "../../support/repository.ts";
 import { updateWiki } from "../../wiki/fixture.ts";
 import { openRemembering } from "./remembering.ts";
 
-const COMMITS = 200;
+const COMMITS = Number(process.env.REPLAY_COMMITS ?? 200);
 export const WIKI = DEFAULT_CONFIG.path;
 
 /** The `<clone> <draft.md>` pairs of the command line. */
@@ -29,16 +29,19 @@ export function modelOf(answer) {
   return { name: "stand-in", complete: async (request) => answer(request), usage: () => NO_USAGE };
 }
 
-/** A scratch copy of a clone, its last commits oldest first, and a wiki made from the draft at the oldest. */
+/** A scratch copy of a clone, the commits from the draft's on, and a wiki made from the draft. */
 export async function openSetting({ clone, draft }) {
   const dir = temporaryFolder();
   execFileSync("git", ["clone", "--quiet", "--bare", "--shared", clone, dir]);
   const git = (args, options = {}) =>
     execFileSync("git", args, { cwd: dir, encoding: "utf8", maxBuffer: 2 ** 28, ...options });
-  const commits = git(["rev-list", "--first-parent", `--max-count=${COMMITS + 1}`, "HEAD"])
-    .trim()
-    .split("\n")
-    .reverse();
+  const history = git(["rev-list", "--first-parent", "HEAD"]).trim().split("\n").reverse();
+  // A stored draft records the commit that it was written for.
+  const record = draft.replace(/\.model-written\.md$/, ".json");
+  const written = record !== draft && existsSync(record) && JSON.parse(readFileSync(record, "utf8")).commit;
+  const start = written ? history.indexOf(written) : Math.max(0, history.length - 201);
+  if (start === -1) throw new Error(`${draft} was written for ${written}, which is not in ${clone}`);
+  const commits = history.slice(start, start + COMMITS + 1);
   const repository = await openRemembering(dir);
   const name = basename(clone.replace(/\/repo\/?$/, ""));
   const verdicts = new Map();

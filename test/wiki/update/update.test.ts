@@ -24,6 +24,13 @@ describe("edits", () => {
         page: "docs/WIKI.md",
         section: "Overview",
         reasons: expect.arrayContaining([{ text: expect.stringContaining("`RETRIES`"), commit }]),
+        edits: [
+          {
+            before: "It gives up after three attempts, as RETRIES says. There is no pause between them.",
+            after: "It gives up after five attempts, as RETRIES says.",
+            reasons: [{ text: "The code cited for `RETRIES` changed in src/http.ts", commit }],
+          },
+        ],
       },
     ]);
     expect(wiki.events.map(({ step }) => step)).toEqual(["model", "verify"]);
@@ -45,12 +52,13 @@ describe("edits", () => {
       "holds the",
       "- [`Store`](src/store.ts#L1-L2) is an object.",
     ],
-  ])("one stale %s changes one line", async (_, files, words, markdown) => {
+  ])("one stale %s changes the words of one line", async (_, files, words, markdown) => {
     const wiki = await Wiki.written();
     const before = wiki.text;
     wiki.repository.commit(files);
     await wiki.update(replacing(words, markdown));
-    expect(visibleDiff(before, wiki.text)).toEqual({
+    const unpinned = (text) => text.replace(/blob\/\w{40}/g, "");
+    expect(visibleDiff(unpinned(before), unpinned(wiki.text))).toEqual({
       removed: [expect.stringContaining(words)],
       added: [expect.stringContaining(markdown.slice(-9))],
     });

@@ -1,19 +1,23 @@
 import { toString as plainText } from "mdast-util-to-string";
 import type { Codebase } from "../../../code/codebase.ts";
 import type { Block } from "../../document/blocks.ts";
-import { type Finding, fingerprint, shortCommit } from "./finding.ts";
-import { sourceText } from "./history.ts";
+import { type CodeChange, changeAround } from "./definitions.ts";
+import { type Doubt, fingerprint, shortCommit } from "./finding.ts";
+import { type Past, sourceText } from "./history.ts";
 import { hunksIn } from "./line-diff.ts";
 import { outdatedVersion, spelling } from "./source-text.ts";
 import { subjectOf, symbolOf, type Trace } from "./trace.ts";
 
-type Doubt = Omit<Finding, "sectionId">;
-
 /** Why a citation no longer proves what its block says, if there is a reason. */
-export async function doubtCitation(trace: Trace, block: Block, head: Codebase): Promise<Doubt | undefined> {
+export async function doubtCitation(
+  trace: Trace,
+  block: Block,
+  head: Codebase,
+  past: Past | undefined,
+): Promise<Doubt | undefined> {
   const { link, since, path, lines, revision } = trace;
-  if (!link.lines || isNoise(trace, head)) return undefined;
-  const doubt = (text: string, state: string): Doubt => ({
+  if (!link.lines || (trace.isPointer && trace.fate !== "deleted")) return undefined;
+  const doubt = (text: string, state: string, around?: CodeChange): Doubt => ({
     text,
     block,
     subject: subjectOf(trace),
@@ -25,35 +29,37 @@ export async function doubtCitation(trace: Trace, block: Block, head: Codebase):
         change: revision &&
           link.lines && { revision, hunks: hunksIn({ ...link.lines, end: link.lines.end + 1 }, revision.hunks) },
       },
+      ...(around?.excerpts ?? []),
     ],
     fingerprint: fingerprint("citation", block, link.text, state),
   });
   const cited = symbolOf(link.text) ? `\`${link.text}\`` : `"${link.text}"`;
-  switch (trace.fate) {
+  const { change, isAllCited } = past && trace.fate !== "deleted" ? await changeAround(trace, block, past) : {};
+  switch (isAllCited && !change ? "same" : trace.fate) {
     case "deleted":
       return doubt(
         head.files.has(path) ? `The code cited for ${cited} is gone from ${path}` : `${path} is gone`,
         "gone",
       );
-    case "changed":
-      return doubt(`The code cited for ${cited} changed in ${path}`, await codeNow(trace, head));
+    case "changed": {
+      const state = [isAllCited ? "" : await codeNow(trace, head), change?.state ?? ""].join("");
+      return doubt(`The code cited for ${cited} changed in ${path}`, state, change);
+    }
     case "lost": {
       const text = `The code cited for ${cited} in ${path} may have changed, and commit ${shortCommit(since)} is not in this history to compare with`;
       return doubt(text, await codeNow(trace, head));
     }
     case "same": {
+      if (change) {
+        const state = change.state + (lines && revision ? revision.after.versionsIn(lines) : "");
+        return doubt(`The code around the lines cited for ${cited} changed in ${path}`, state, change);
+      }
       const version = outdatedVersionIn(trace, block);
       return version
         ? doubt(`The version ${version} changed in ${path}`, `${lines && revision?.after.versionsIn(lines)}`)
         : undefined;
     }
   }
-}
-
-/** Tests and lock files change all the time without making the wiki wrong. */
-function isNoise({ path }: Trace, head: Codebase): boolean {
-  const file = head.files.get(path);
-  return file !== undefined && (file.role === "test" || file.excluded !== undefined);
 }
 
 async function codeNow({ path, lines, revision }: Trace, head: Codebase): Promise<string> {

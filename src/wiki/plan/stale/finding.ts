@@ -27,10 +27,14 @@ export interface Finding extends Reason {
   block?: Block;
   /** What the block names that does not exist, so that it cannot be still true. */
   broken?: string;
+  /** Set when nothing is known against the block, but its section is due to be read again in full. */
+  isRereading?: boolean;
   excerpts: CodeExcerpt[];
   /** Made of the wiki's words and the code's present state, never of commits or line numbers. */
   fingerprint: string;
 }
+
+export type Doubt = Omit<Finding, "sectionId">;
 
 export function fingerprint(...facts: (string | Block | undefined)[]): string {
   const texts = facts.map((fact) => (typeof fact === "object" ? withoutPositions(fact.canonical) : fact));

@@ -3,10 +3,16 @@ import { type BotSection, botSections, findSection } from "../../document/docume
 import { digestCitedFiles } from "../../document/edit/create.ts";
 import { isProse, TOP } from "../../document/state.ts";
 import type { WikiPage } from "../wiki-page.ts";
+import { rereadings, rewrittenFiles } from "./churn.ts";
 import { doubtCitation } from "./citations.ts";
-import { type Finding, fingerprint } from "./finding.ts";
+import { descriptionFindings } from "./description.ts";
+import { exportDoubts } from "./exports.ts";
+import { type Doubt, type Finding, fingerprint } from "./finding.ts";
 import { fixLinks, hasMoved, type LinkFix } from "./link-fixes.ts";
 import { digestModules, moduleFindings, unplacedModules } from "./modules.ts";
+import { namedDoubts } from "./named.ts";
+import { Pointers } from "./pointers.ts";
+import { projectFindings } from "./project.ts";
 import { scopeFindings } from "./scope.ts";
 import { scriptFindings } from "./scripts.ts";
 import { type Trace, traceLink, traceLostLink } from "./trace.ts";
@@ -27,25 +33,42 @@ export async function findStaleness(
   brokenBlocks: ReadonlySet<Block>,
 ): Promise<Staleness> {
   const staleness: Staleness = { findings: [], linkFixes: [], traces: new Map() };
+  const pointers = new Pointers(page);
   for (const section of sections) {
-    staleness.findings.push(...(await scriptFindings(section, await page.history(section.state.commit))));
+    const past = await page.history(section.state.commit);
+    const doubts: Doubt[] = [];
+    staleness.findings.push(...(await scriptFindings(section, past)));
     for (const block of section.blocks.filter(({ entry }) => isProse(entry))) {
-      const traces = await traceBlock(block, page);
+      const traces = await traceBlock(block, page, pointers);
       staleness.traces.set(block, traces);
       // Code that another page covers counts here only when a reference to it breaks.
       const own = traces.filter((trace) => brokenBlocks.has(block) || page.spec.covers(trace.path));
-      const doubts = await Promise.all(own.map((trace) => doubtCitation(trace, block, page.codebase)));
-      staleness.findings.push(...doubts.flatMap((doubt) => (doubt ? [{ ...doubt, sectionId: section.state.id }] : [])));
+      for (const trace of own) {
+        const doubt = await doubtCitation(trace, block, page.codebase, await page.history(trace.since));
+        if (doubt) doubts.push(doubt);
+      }
+      if (past) {
+        const claims = own.filter(({ isPointer }) => !isPointer);
+        const names = pointers.claimedNames(block).filter(page.spec.covers);
+        doubts.push(
+          ...(await rewrittenFiles(block, claims, names, past)),
+          ...(await exportDoubts(block, claims, past)),
+        );
+      }
       staleness.findings.push(...movedAway(own, block, section));
       if (own.some(hasMoved)) staleness.linkFixes.push(fixLinks(block, traces, page.location));
     }
+    if (past) doubts.push(...(await namedDoubts(section, { page, past, traces: staleness.traces, pointers })));
+    doubts.push(...(await rereadings(section, staleness.traces, page)));
+    staleness.findings.push(...doubts.map((doubt) => ({ ...doubt, sectionId: section.state.id })));
+    if (past) staleness.findings.push(...(await descriptionFindings(section, past, page.spec.covers)));
   }
-  staleness.findings.unshift(...(await scopeFindings(page, sections, staleness.traces)));
+  staleness.findings.unshift(...(await scopeFindings(page, sections, staleness.traces, pointers)));
   staleness.findings.push(...(await layoutFindings(page, staleness.traces)));
   return staleness;
 }
 
-async function traceBlock(block: Block, page: WikiPage): Promise<Trace[]> {
+async function traceBlock(block: Block, page: WikiPage, pointers: Pointers): Promise<Trace[]> {
   const traces: Trace[] = [];
   for (const link of linksOf(block, page.location)) {
     const since = link.commit ?? block.entry?.commit ?? page.codebase.commit;
@@ -55,7 +78,8 @@ async function traceBlock(block: Block, page: WikiPage): Promise<Trace[]> {
       traces.push(await traceLostLink(link, since, page.codebase));
     } else traces.push({ link, since, fate: "same", path: link.path, lines: link.lines });
   }
-  return traces;
+  const pointing = pointers.ofLinks(block);
+  return traces.map((trace, index) => ({ ...trace, isPointer: pointing[index] }));
 }
 
 /** Cited code moved out of a file that the block names. Fixing the link alone would leave the words wrong. */
@@ -82,7 +106,7 @@ async function layoutFindings(page: WikiPage, traces: Traces): Promise<Finding[]
   const links = written.flatMap((block) => traces.get(block)?.map(({ link }) => link) ?? linksOf(block, location));
   const linked = [...links, ...[...traces.values()].flat()].map(({ path }) => path);
   const past = await page.history(state.commit);
-  if (past) return moduleFindings(past, covers, linked);
+  if (past) return [...(await moduleFindings(past, covers, linked)), ...(await projectFindings(past, covers))];
   const isSameLayout = state.page === undefined || state.page.modules === digestModules(codebase, covers);
   return isSameLayout ? [] : unplacedModules(codebase, covers, linked, state.commit);
 }

@@ -45,7 +45,15 @@ function mapLine(line: number, hunks: readonly Hunk[], side: "start" | "end"): n
   return isLineForLine ? line + after.start - before.start : after[side];
 }
 
+export function intersects(left: LineRange, right: LineRange): boolean {
+  return left.start <= right.end && left.end >= right.start;
+}
+
+export function encloses(outer: LineRange, inner: LineRange): boolean {
+  return outer.start <= inner.start && outer.end >= inner.end;
+}
+
 /** Lines added just before or after the range do not touch it. */
 export function hunksIn(range: LineRange, hunks: readonly Hunk[]): Hunk[] {
-  return hunks.filter(({ before }) => before.start <= range.end && before.end >= range.start);
+  return hunks.filter(({ before }) => intersects(before, range));
 }

@@ -31,6 +31,22 @@ export function currentDraft(block: Block, traces: readonly Trace[], location: P
   return toDraft(moveLinks(block, traces, location), location);
 }
 
+/** The block with its citations at the head. One whose lines are gone links the whole file instead. */
+export function repoint(block: Block, traces: readonly Trace[], location: PageLocation): string {
+  // A clone with no remote must still move a permalink, or the block would stay in doubt.
+  const webUrl = location.webUrl ?? /\((https?:[^\s()]+?)\/blob\/[0-9a-f]{40}/.exec(block.text)?.[1];
+  return retarget(block.text, { ...location, webUrl }, (link) => {
+    const trace = traceOf(link, traces);
+    if (!trace) return undefined;
+    const { path, lines } = trace;
+    return { path, lines, commit: link.commit && location.commit, text: renamedLabel(link, path) };
+  });
+}
+
+function traceOf(link: RepositoryLink, traces: readonly Trace[]): Trace | undefined {
+  return traces.find((candidate) => JSON.stringify(candidate.link) === JSON.stringify(link));
+}
+
 function isRenumbered({ link, lines }: Trace): boolean {
   if (link.commit !== undefined || !link.lines || !lines) return false;
   return lines.start !== link.lines.start || lines.end !== link.lines.end;
@@ -38,7 +54,7 @@ function isRenumbered({ link, lines }: Trace): boolean {
 
 function moveLinks(block: Block, traces: readonly Trace[], location: PageLocation): string {
   return retarget(block.text, location, (link) => {
-    const trace = traces.find((candidate) => JSON.stringify(candidate.link) === JSON.stringify(link));
+    const trace = traceOf(link, traces);
     if (!trace) return undefined;
     const commit = link.commit && location.commit;
     return { path: trace.path, lines: trace.lines ?? link.lines, commit, text: renamedLabel(link, trace.path) };

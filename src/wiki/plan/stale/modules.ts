@@ -7,6 +7,7 @@ import { sizeOf } from "../pages/split.ts";
 import { isSource } from "../pages/subsystem.ts";
 import { type Finding, fingerprint, shortCommit } from "./finding.ts";
 import type { Past } from "./history.ts";
+import { newPublicFiles } from "./public-files.ts";
 
 /** A package, a source folder, or a file large enough to count as one. */
 interface Module {
@@ -21,7 +22,7 @@ const MIN_BYTES = 1024;
 const FOLDER_SHARE = 0.01;
 const FILE_SHARE = 0.05;
 const LARGE_FILE_BYTES = 12 * 1024;
-const MAX_REPORTED = 8;
+const MAX_REPORTED = 40;
 const EXCERPT_FILES = 3;
 const EXCERPT_LINES = 70;
 /** Files whose mere presence makes a folder a package. */
@@ -72,24 +73,33 @@ function byFolder(files: readonly CodeFile[]): Map<string, CodeFile[]> {
 }
 
 /** `linked` are the paths that the page already speaks of. */
-export function moduleFindings(past: Past, covers: Covers, linked: readonly string[]): Finding[] {
+export async function moduleFindings(past: Past, covers: Covers, linked: readonly string[]): Promise<Finding[]> {
   const madeUpOf = (codebase: Codebase, kind: "added" | "deleted"): Module[] => {
     const paths = new Set(past.changes.filter((change) => change.kind === kind).map((change) => change.path));
     if (paths.size === 0) return [];
-    const modules = significantModules(codebase, covers).filter(({ files }) =>
-      files.every(({ path }) => paths.has(path)),
-    );
-    return outermost(modules);
+    return significantModules(codebase, covers).filter(({ files }) => files.every(({ path }) => paths.has(path)));
   };
   const cause = (module: Module): Finding["cause"] => ({
     since: past.base.commit,
     path: module.files[0]?.path ?? module.path,
   });
-  const appeared = madeUpOf(past.head, "added").filter((module) => !isLinked(module, linked));
+  const sizeable = madeUpOf(past.head, "added");
+  const small = (await newPublicFiles(past, covers))
+    .filter((file) => !sizeable.some(({ path }) => path === file.path))
+    .map((file) => ({ path: file.path, files: [file] }));
+  const fresh = [...sizeable, ...small];
+  const appeared = outermost(fresh).filter((module) => !isLinked(module, linked));
+  const grown = outermost(grownModules(past, covers)).filter(
+    (module) => !isLinked(module, linked) && !fresh.some(({ path }) => isAtOrUnder(module.path, path)),
+  );
   // Where the page links a vanished module, the broken link is the finding.
-  const vanished = madeUpOf(past.base, "deleted").filter((module) => !isLinked(module, linked));
+  const vanished = outermost(madeUpOf(past.base, "deleted")).filter((module) => !isLinked(module, linked));
   return [
     ...appeared.map((module) => ({ ...introduce(module, `${module.path} is a new module`), cause: cause(module) })),
+    ...grown.map((module) => ({
+      ...introduce(module, `${module.path} has grown into a module`),
+      cause: cause(module),
+    })),
     ...vanished.map((module) => ({
       text: `The module ${module.path} is gone`,
       cause: cause(module),
@@ -98,6 +108,17 @@ export function moduleFindings(past: Past, covers: Covers, linked: readonly stri
       fingerprint: fingerprint("vanished", module.path),
     })),
   ];
+}
+
+/** A module may start as a stub. One that only just crosses a threshold is no news. */
+function grownModules(past: Past, covers: Covers): Module[] {
+  if (past.changes.length === 0) return [];
+  const known = new Set(significantModules(past.base, covers).map(({ path }) => path));
+  const oldPaths = new Map(past.changes.map(({ path, oldPath }) => [path, oldPath]));
+  return significantModules(past.head, covers).filter(({ path, files }) => {
+    const before = sizeOf(files.flatMap((file) => past.base.files.get(oldPaths.get(file.path) ?? file.path) ?? []));
+    return !known.has(path) && before > 0 && sizeOf(files) >= 2 * before;
+  });
 }
 
 /** When the earlier commit is gone, any large folder that the page does not link may be new. */

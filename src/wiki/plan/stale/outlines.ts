@@ -1,13 +1,15 @@
-import type { Definition, LineRange, Outline } from "../../../code/codebase.ts";
+import type { Definition, LineRange } from "../../../code/codebase.ts";
 import type { Block } from "../../document/blocks.ts";
-import { type CodeExcerpt, type Finding, fingerprint } from "./finding.ts";
+import { byName } from "./definitions.ts";
+import { type CodeExcerpt, type Doubt, fingerprint } from "./finding.ts";
 import type { Past, Revision } from "./history.ts";
 import { hunksIn } from "./line-diff.ts";
 import { SourceText, spelling } from "./source-text.ts";
 import { findInOtherFiles, symbolOf } from "./trace.ts";
 
 export interface OutlineChange {
-  kind: "added" | "removed" | "signature";
+  /** `undefined`: its definition is gone, but the file still has the name, as an alias or an import would. */
+  kind: "added" | "removed" | "undefined" | "signature";
   path: string;
   /** With its class or receiver, as in `Store.save`. */
   name: string;
@@ -19,7 +21,12 @@ export interface OutlineChange {
 }
 
 const EXCERPT_LINES = 25;
-const EVENTS = { added: "was added to", removed: "was removed from", signature: "changed its signature in" };
+const EVENTS = {
+  added: "was added to",
+  removed: "was removed from",
+  undefined: "is still named, but no longer defined, in",
+  signature: "changed its signature in",
+};
 const compared = new WeakMap<Revision, Promise<OutlineChange[]>>();
 
 /** The definitions of one file that have appeared, vanished or changed their signature. */
@@ -38,7 +45,7 @@ async function compare(revision: Revision, past: Past): Promise<OutlineChange[]>
   for (const name of new Set([...before.keys(), ...after.keys()])) {
     const change = changeOf(name, before.get(name) ?? [], after.get(name) ?? [], revision);
     const hasMoved =
-      change?.kind === "removed" && (await findInOtherFiles(revision.before.path, change.definition.lines, past));
+      change && !after.has(name) && (await findInOtherFiles(revision.before.path, change.definition.lines, past));
     if (change && !hasMoved) changes.push(change);
   }
   return changes;
@@ -61,36 +68,37 @@ function changeOf(
   if (old && now && codeOf(revision.before, olds) === codeOf(revision.after, currents)) return undefined;
 
   const hunks = old ? hunksIn(openingOf(old), revision.hunks) : [];
-  const excerpt = { path, lines: now && openingOf(now), change: { revision, hunks } };
-  const kind = now ? (old ? "signature" : "added") : "removed";
+  const uses = now ? [] : revision.after.tokens.filter(({ text }) => text === definition.name);
+  const line = (
+    uses.find((use) => revision.hunks.some(({ after }) => use.line >= after.start && use.line <= after.end)) ?? uses[0]
+  )?.line;
+  const lines = now ? openingOf(now) : line === undefined ? undefined : { start: line, end: line };
+  const excerpt = { path, lines, change: { revision, hunks } };
+  const kind = now ? (old ? "signature" : "added") : lines ? "undefined" : "removed";
   return { kind, path, name, definition, signature, excerpt };
 }
 
 function signatureOf(overloads: readonly Definition[], path: string): string {
   const spelled = overloads.map(({ signature }) =>
-    spelling(new SourceText({ path, role: "source" }, signature).tokens),
+    withoutBody(spelling(new SourceText({ path, role: "source" }, signature).tokens)),
   );
   return [...new Set(spelled)].sort().join("\n");
+}
+
+/** Where a body is empty, or on the line that opens it, an outline may take it for part of the signature. */
+function withoutBody(signature: string): string {
+  return signature.replace(/(?<=\)(?: throws [\w ,.]+)?) \{ .*\}$|(?: ;)? end$| \{ \}$/, "");
 }
 
 function openingOf({ lines }: Definition): LineRange {
   return { start: lines.start, end: Math.min(lines.end, lines.start + EXCERPT_LINES) };
 }
 
-function byName(outline: Outline | undefined): Map<string, Definition[]> {
-  const groups = new Map<string, Definition[]>();
-  for (const definition of outline?.definitions ?? []) {
-    const name = definition.parent ? `${definition.parent}.${definition.name}` : definition.name;
-    groups.set(name, [...(groups.get(name) ?? []), definition]);
-  }
-  return groups;
-}
-
 export function namesDefinition(block: Block, { definition }: OutlineChange): boolean {
   return [...block.terms.references].some((reference) => symbolOf(reference) === definition.name);
 }
 
-export function outlineFinding(change: OutlineChange, since: string, block?: Block): Omit<Finding, "sectionId"> {
+export function outlineFinding(change: OutlineChange, since: string, block?: Block): Doubt {
   const { kind, path, name, definition, signature, excerpt } = change;
   return {
     text: `\`${name}\` ${EVENTS[kind]} ${path}`,

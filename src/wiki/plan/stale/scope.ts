@@ -1,22 +1,30 @@
+import type { Block } from "../../document/blocks.ts";
 import type { BotSection } from "../../document/document.ts";
 import type { WikiPage } from "../wiki-page.ts";
 import type { Finding } from "./finding.ts";
 import type { Traces } from "./index.ts";
 import { namesDefinition, type OutlineChange, outlineChanges, outlineFinding } from "./outlines.ts";
+import type { Pointers } from "./pointers.ts";
+import { symbolOf } from "./trace.ts";
 
 /** Definitions that changed in the files that a section links. Each casts doubt on the blocks that name it. */
 export async function scopeFindings(
   page: WikiPage,
   sections: readonly BotSection[],
   traces: Traces,
+  pointers: Pointers,
 ): Promise<Finding[]> {
   const findings: Finding[] = [];
+  const bearsOn = ({ kind, definition }: OutlineChange, block: Block): boolean =>
+    kind === "signature"
+      ? pointers.claimedNames(block).some((name) => symbolOf(name) === definition.name)
+      : kind !== "added";
   for (const section of sections) {
     const { id: sectionId, commit } = section.state;
     const inScope = (path: string): boolean => page.spec.covers(path) && countLinks(section, path, traces) > 0;
     for (const change of await changesSince(commit, inScope, page)) {
       const namers = section.blocks.filter(
-        (block) => change.kind !== "added" && traces.has(block) && namesDefinition(block, change),
+        (block) => traces.has(block) && namesDefinition(block, change) && bearsOn(change, block),
       );
       findings.push(...namers.map((block) => ({ ...outlineFinding(change, commit, block), sectionId })));
       if (sectionToExtend(change, sections, traces) === section && (await isUnseen(change, sections, page))) {

@@ -2,6 +2,7 @@ import type { Codebase, Definition, LineRange } from "../../../code/codebase.ts"
 import type { RepositoryLink } from "../../document/links.ts";
 import { findAgain, follow } from "./follow.ts";
 import { type Past, type Revision, sourceText } from "./history.ts";
+import { intersects } from "./line-diff.ts";
 
 /** What has become of the place that a link points to. */
 export interface Trace {
@@ -15,6 +16,8 @@ export interface Trace {
   revision?: Revision;
   /** Set when the lines went to another file by themselves, not with their file. */
   isSplitOff?: boolean;
+  /** The link only says where to start, and claims nothing about the code there. */
+  isPointer?: boolean;
 }
 
 /** Less code than this can turn up in another file by chance. */
@@ -42,6 +45,11 @@ export async function traceLostLink(link: RepositoryLink, since: string, head: C
   return { link, since, fate: "lost", path: link.path, lines };
 }
 
+/** Whether the link shows code that is no longer the head's. */
+export function isOutdated({ link, fate }: Trace): boolean {
+  return link.lines !== undefined && fate !== "same";
+}
+
 /** The symbol that a link's text names, without its qualifiers: `parse` for `Url.parse()`. */
 export function symbolOf(text: string): string | undefined {
   return /^(?:[\w$]+(?:\.|::|#|->))*([\w$]+[?!]?)(?:\(\))?$/.exec(text)?.[1];
@@ -65,7 +73,8 @@ async function linesOfSubject(
   head: Codebase,
 ): Promise<LineRange | undefined> {
   const name = symbolOf(link.text);
-  const [definition] = await definitionsOf(name, path, head);
+  const namesakes = await definitionsOf(name, path, head);
+  const definition = namesakes.find(({ lines }) => guess && intersects(lines, guess)) ?? namesakes[0];
   if (!definition || !guess) return definition?.lines ?? guess;
   const lines = (await head.read(path))?.split("\n").slice(guess.start - 1, guess.end) ?? [];
   return lines.some((line) => line.includes(definition.name)) ? guess : definition.lines;

@@ -25,7 +25,7 @@ export async function resolveFindings(
   const { model } = editor.run;
   if (findings.length === 0) return { edits: [], stillTrue: [], unresolved: [] };
   const judgement = await (model ? askForEdits(editor, model, findings, traces) : judgeByStructure(editor, findings));
-  const resolution = matchFindings(editor, findings, judgement);
+  const resolution = matchFindings(editor, findings, judgement, traces);
   if (model && resolution.unresolved.length === findings.length) await rememberFailure(findings, editor);
   await rememberStillTrue(resolution.stillTrue, editor);
   return resolution;

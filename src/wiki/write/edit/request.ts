@@ -22,7 +22,7 @@ export interface EditRequest {
   shown: Map<string, LineRange[]> | undefined;
 }
 
-const MAX_ADDITIONS = 25;
+const MAX_ADDITIONS = 60;
 const MAX_CONTEXT_CHARACTERS = 600;
 
 /** A doubted block is shown alone. For an addition the model may edit its whole section, and for a new module any. */
@@ -31,7 +31,11 @@ export async function requestForFindings(
   findings: readonly Finding[],
   traces: Traces,
 ): Promise<EditRequest> {
-  const additions = findings.filter(({ block }) => !block).slice(0, MAX_ADDITIONS);
+  // News of the whole project comes before that of single definitions, which the cap may cut.
+  const additions = findings
+    .filter(({ block }) => !block)
+    .sort((a, b) => Number(b.sectionId === TOP) - Number(a.sectionId === TOP))
+    .slice(0, MAX_ADDITIONS);
   const doubts = findings.filter(({ block }) => block);
   const opened = botSections(page.document).filter(({ state }) =>
     additions.some(({ sectionId }) => [TOP, state.id].includes(sectionId)),
@@ -42,7 +46,9 @@ export async function requestForFindings(
   );
 
   const code = await showCode(
-    [...doubts, ...additions].flatMap(({ excerpts }) => excerpts),
+    [...doubts, ...additions]
+      .sort((a, b) => Number(a.isRereading ?? 0) - Number(b.isRereading ?? 0))
+      .flatMap(({ excerpts }) => excerpts),
     page.codebase,
   );
   for (const { path, lines } of numbered.flatMap((block) => traces.get(block) ?? [])) {

@@ -1,11 +1,11 @@
-import { type Block, readBlocks } from "../../document/blocks.ts";
-import { botSections, sectionOf } from "../../document/document.ts";
+import { type Block, linksOf, readBlocks } from "../../document/blocks.ts";
+import { sectionOf } from "../../document/document.ts";
 import type { Edit } from "../../document/edit/apply.ts";
 import { asBotBlock } from "../../document/edit/create.ts";
 import { TOP } from "../../document/state.ts";
 import type { Finding } from "../../plan/stale/finding.ts";
+import type { Traces } from "../../plan/stale/index.ts";
 import type { LinkFix } from "../../plan/stale/link-fixes.ts";
-import { digestModules } from "../../plan/stale/modules.ts";
 import type { PageEditor } from "../page-editor.ts";
 import { isRestatement, type Judgement } from "./answer.ts";
 import { mentions } from "./from-draft.ts";
@@ -17,11 +17,18 @@ export interface Resolution {
   unresolved: Finding[];
 }
 
-export function matchFindings(editor: PageEditor, findings: readonly Finding[], judgement: Judgement): Resolution {
+export function matchFindings(
+  editor: PageEditor,
+  findings: readonly Finding[],
+  judgement: Judgement,
+  traces: Traces,
+): Resolution {
   const isBroken = (block: Block): boolean => findings.some((finding) => finding.broken && finding.block === block);
-  // New line numbers alone are worth a diff only where the old ones are broken.
+  // New line numbers alone are worth a diff only where the old ones are broken, or only the model could find them.
   const isPointless = (edit: Edit): boolean =>
-    isRestatement(edit) && (!isBroken(edit.target) || edit.fresh[0]?.hash === edit.target.hash);
+    isRestatement(edit) &&
+    !findsLostCode(edit, traces, editor) &&
+    (!isBroken(edit.target) || edit.fresh[0]?.hash === edit.target.hash);
   const kept = new Set([...judgement.kept, ...judgement.edits.filter(isPointless).map(({ target }) => target)]);
   const edits = judgement.edits
     .filter((edit) => !isPointless(edit))
@@ -34,6 +41,13 @@ export function matchFindings(editor: PageEditor, findings: readonly Finding[], 
   const open = findings.filter((finding) => !isAnswered(finding));
   const isStillTrue = ({ block }: Finding): boolean => (block ? kept.has(block) : !judgement.hasFailures);
   return { edits, stillTrue: open.filter(isStillTrue), unresolved: open.filter((finding) => !isStillTrue(finding)) };
+}
+
+function findsLostCode({ target, fresh }: Edit, traces: Traces, { location }: PageEditor): boolean {
+  const links = fresh.flatMap((block) => linksOf(block, location));
+  return (traces.get(target) ?? []).some(
+    ({ fate, link }, index) => fate === "deleted" && links[index]?.lines?.start !== link.lines?.start,
+  );
 }
 
 /** The model does not say why it made an edit, so that is told from the block it changed and the names it wrote. */
@@ -50,35 +64,22 @@ function causesOf({ kind, target, fresh }: Edit, findings: readonly Finding[], e
   return near.length > 0 ? near : findings.filter((finding) => finding.sectionId === sectionId);
 }
 
-/** Applies edits and link fixes. A changed section's marker moves to the head, unless that would hide an unresolved finding. */
-export function applyResolution(
-  editor: PageEditor,
-  { edits, unresolved }: Resolution,
-  linkFixes: readonly LinkFix[],
-): void {
+/** Applies the edits, and the link fixes of the blocks that they leave. */
+export function applyResolution(editor: PageEditor, edits: Resolution["edits"], linkFixes: readonly LinkFix[]): void {
   const changes = [
     ...edits.map(({ edit, findings }) => ({ edit, reasons: findings })),
     ...linkFixes
       .filter(({ block }) => !edits.some(({ edit }) => edit.kind === "replace" && edit.target === block))
-      .map((fix) => ({ edit: linkEdit(fix, editor), reasons: fix.reasons })),
+      .map(({ block, text, reasons }) => ({ edit: linkEdit(block, text, editor), reasons })),
   ];
-  const advanced = new Set(edits.flatMap(({ findings }) => findings.map(({ sectionId }) => sectionId)));
   for (const { edit, reasons } of changes) {
-    const sectionId = sectionOf(editor.document, edit.target)?.state.id ?? TOP;
-    editor.recordChange(sectionId, reasons);
-    advanced.add(sectionId);
+    editor.recordChange(sectionOf(editor.document, edit.target)?.state.id ?? TOP, reasons, [edit]);
   }
   editor.apply(changes.map(({ edit }) => edit));
-  for (const { state } of botSections(editor.document)) {
-    if (!advanced.has(state.id) || unresolved.some(({ sectionId, block }) => !block || sectionId === state.id))
-      continue;
-    state.commit = editor.codebase.commit;
-    if (state.page) state.page.modules = digestModules(editor.codebase, editor.spec.covers);
-  }
 }
 
 /** The fixed text differs only inside its links, so a formatter's layout of the block is kept. */
-function linkEdit({ block, text }: LinkFix, editor: PageEditor): Edit {
+export function linkEdit(block: Block, text: string, editor: PageEditor): Edit {
   const head = editor.document.blocks.find(({ kind, group }) => kind === "head" && group === block.group);
   const fixed = readBlocks(block.kind === "row" && head ? `${head.text}\n${text}` : text).at(-1) ?? block;
   const group = block.kind === "whole" ? fixed.group : block.group;

@@ -1,0 +1,146 @@
+import { describe, expect, test } from "vitest";
+import { Wiki } from "./harness.ts";
+import { DRAFT, FILES, manifest } from "./project.ts";
+
+const QUEUE = `export class Queue {
+  private jobs = [];
+
+  next() {
+    this.tidy();
+    return this.jobs.shift();
+  }
+
+  private tidy() {
+    this.jobs.sort();
+  }
+}
+`;
+const HOOKS = "export function install() {\n  return 1;\n}\n";
+const RETRY = "export function backOff(tries: number) {\n  return tries * 2;\n}\n";
+const INDEX = 'export { parse } from "./url.ts";\nexport { request } from "./http.ts";\n';
+const SPEC = 'test("splits", () => {\n  expect(parse("a/b").host).toBe("a");\n});\n';
+const RUBY = "class Cache\n  def clear(key)\n    @items.delete(key)\n  end\nend\n";
+const PYTHON = "class Pool:\n    def take(self):\n        return 1\n";
+
+const files = {
+  ...FILES,
+  "src/queue.ts": QUEUE,
+  "src/hooks.ts": HOOKS,
+  "src/retry.ts": RETRY,
+  "src/index.ts": INDEX,
+  "src/cache.rb": RUBY,
+  "src/pool.py": PYTHON,
+  "test/url.test.ts": SPEC,
+  "test/http.test.ts": SPEC,
+};
+const draft = `${DRAFT}
+Oldest first: [\`next\`](src/queue.ts#L4) hands out the oldest job.
+
+Waiting work sits in a [\`Queue\`](src/queue.ts#L1-L12).
+
+Pauses double, by \`backOff\`.
+
+Callers get [two functions](src/index.ts#L1-L2).
+
+Hosts are checked by [one case](test/url.test.ts#L1-L3).
+
+Servers are checked in [\`test/http.test.ts\`](test/http.test.ts).
+
+Forgetting is done by [\`clear\`](src/cache.rb#L2-L4).
+
+Lending is done by [\`Pool\`](src/pool.py#L1-L3).
+
+| Change | Start at |
+| - | - |
+| Add a hook | [\`install\`](src/hooks.ts#L1-L3) |
+`;
+
+async function changed(changes) {
+  const wiki = await Wiki.written({ draft }, files);
+  wiki.repository.commit(changes);
+  return wiki;
+}
+
+/** The first word of each doubted block. */
+async function doubted(changes) {
+  const { plan } = await (await changed(changes)).open({ kind: "update" });
+  return [...new Set(plan.items.flatMap(({ finding }) => finding?.block?.text.match(/\w+/)[0] ?? []))];
+}
+
+describe("a block is doubted", () => {
+  test.each([
+    ["by the body of a cited signature", { "src/queue.ts": QUEUE.replace("shift", "pop") }, ["Oldest", "Waiting"]],
+    ["by a definition that it only names", { "src/retry.ts": RETRY.replace("* 2", "* 3") }, ["Pauses"]],
+    ["by a cited test", { "test/url.test.ts": SPEC.replace('toBe("a")', 'toBe("b")') }, ["Hosts"]],
+    ["by the rewriting of a linked file", { "test/http.test.ts": "it.todo(`later`);\n" }, ["Servers"]],
+    ["by exports after the cited ones", { "src/index.ts": `${INDEX}export * from "./store.ts";\n` }, ["Callers"]],
+    ["by another description", { "README.md": "# fetcher\n\nA scheduler for nightly backup jobs.\n" }, ["Fetches"]],
+    ["by the loss of the place to start", { "src/hooks.ts": "export const none = [];\n" }, ["Add"]],
+  ])("%s", async (_, changes, blocks) => {
+    expect(await doubted(changes)).toEqual(blocks);
+  });
+});
+
+test("needless doubts are not raised", async () => {
+  const wiki = await changed({
+    "src/hooks.ts": HOOKS.replace("()", "(early: boolean)").replace("1", "2"),
+    "src/queue.ts": QUEUE.replace("sort()", "reverse()").replace("= [];", "= [];\n  private seen = 0;"),
+    "src/pool.py": `${PYTHON}\n    def _grow(self):\n        pass\n`,
+    "src/retry.ts": `// Waits.\n${RETRY}`,
+    "test/http.test.ts": `${SPEC}test("more", () => {});\n`,
+    "README.md": "# fetcher\n\n[![CI](ci.svg)](ci)\n\nFetches addresses, and keeps all the answers.\n",
+    "package.json": manifest({ version: "1.5.0" }),
+  });
+  expect(await wiki.reasons()).toEqual([]);
+});
+
+test("reasons are true of an emptied body and of an alias", async () => {
+  const wiki = await changed({
+    "src/cache.rb": RUBY.replace("    @items.delete(key)\n", ""),
+    "src/url.ts": `${FILES["src/url.ts"].split("\n\n")[0]}\nexport { join as format } from "node:path";\n`,
+  });
+  const reasons = await wiki.reasons();
+  expect(reasons).toContain("The code cited for `clear` changed in src/cache.rb");
+  expect(reasons).toContain("`format` is still named, but no longer defined, in src/url.ts");
+  expect(reasons.join()).not.toMatch(/signature|was removed/);
+});
+
+test("the model is asked whether the project's news belongs on the page", async () => {
+  const names = [..."abcdefghijk"];
+  const wiki = await changed({
+    "package.json": manifest({
+      version: "2.0.0",
+      engines: { node: ">=22" },
+      bin: { fetch: "cli.js" },
+      exports: { "./testing": "./testing.js" },
+    }),
+    "cmd/sync/main.go": "package main\n",
+    ...Object.fromEntries(names.map((name) => [`src/${name}.ts`, `export function ${name}() {}\n`])),
+  });
+  await wiki.update("still true");
+  for (const news of [
+    "package.json ships a new executable, `fetch`",
+    "package.json exports a new public module, `./testing`",
+    "package.json went to major version 2",
+    "package.json now needs node 22.0 or later",
+    "cmd/sync/main.go is a new executable",
+    ...names.map((name) => `src/${name}.ts is a new module`),
+  ]) {
+    expect(wiki.requests[0].prompt).toContain(news);
+  }
+});
+
+test("a section whose files have churned is read again in full, once", async () => {
+  const helpers = (from, to) =>
+    Array.from({ length: to - from }, (_, at) => `function h${from + at}() { return ${from + at}; }\n`).join("");
+  const record = { kind: "update", recordsVerdicts: true };
+  const wiki = await Wiki.written();
+  const http = FILES["src/http.ts"];
+  wiki.repository.commit({ "src/http.ts": http + helpers(0, 240) });
+  await wiki.refresh(record, "still true");
+  expect(wiki.requests[0].prompt).toContain("It gives up");
+  expect(wiki.requests[0].prompt).not.toContain("Nothing survives");
+  expect(wiki.drafts).toEqual([]);
+  wiki.cache = new Wiki().cache;
+  expect(await wiki.reasons()).toEqual([]);
+});
