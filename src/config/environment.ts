@@ -31,6 +31,10 @@ export const environmentSchema = z.object({
   GITHUB_API_URL: httpUrl.optional(),
   GITHUB_TOKEN: text,
   ANTHROPIC_API_KEY: text,
+  ANTHROPIC_WORKSPACE_ID: z
+    .string()
+    .regex(/^[\w-]+$/, "must be a workspace's id, such as wrkspc_01AbC")
+    .optional(),
   ANTHROPIC_BASE_URL: httpUrl.optional(),
   WIKI_MODEL: text,
   WIKI_PROVIDER: z.enum(["anthropic", "bedrock", "vertex"]).default("anthropic"),

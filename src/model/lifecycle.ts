@@ -1,5 +1,6 @@
 import { z } from "zod";
-import type { Environment } from "../config/environment.ts";
+import { DEFAULT_MODELS, type Environment } from "../config/environment.ts";
+import { WikiError } from "../errors.ts";
 import { explainModelError } from "./errors.ts";
 import { connect, connectToAnthropic, requireModelSettings, usesModel } from "./provider.ts";
 
@@ -11,13 +12,20 @@ export interface ModelDescription {
 
 const modelInfoSchema = z.object({ lifecycle: z.string().nullish(), retires_at: z.string().nullish() }).catch({});
 const TIMEOUT_MS = 15_000;
+const ID_FORMS = {
+  // An ARN or an inference profile. Only models up to Claude 3 are served without one.
+  bedrock: /^(arn:|[a-z-]+\.anthropic\.claude-|anthropic\.claude-(3|v2|instant))/,
+  // A date follows an @, where the other providers have a hyphen.
+  vertex: /^claude-(?!.*-\d{8})[\w.-]+(@\w+)?$/,
+};
 
-/** Spends nothing. Bedrock and Vertex have no such look-up, so for them this proves only that the SDK starts. */
+/** Spends nothing. Bedrock and Vertex have no such look-up, so for them this checks the id's form and that the SDK starts. */
 export async function describeModel(environment: Environment): Promise<ModelDescription | undefined> {
   if (!usesModel(environment)) return undefined;
   requireModelSettings(environment);
   const name = environment.WIKI_MODEL;
   if (environment.WIKI_PROVIDER !== "anthropic") {
+    requireIdForm(environment.WIKI_PROVIDER, name);
     await connect(environment);
     return { name };
   }
@@ -28,4 +36,12 @@ export async function describeModel(environment: Environment): Promise<ModelDesc
   } catch (error) {
     throw explainModelError(error, name);
   }
+}
+
+function requireIdForm(provider: keyof typeof ID_FORMS, name: string): void {
+  if (ID_FORMS[provider].test(name)) return;
+  throw new WikiError("settings", {
+    problem: `${name} cannot be a model's id on ${provider}.`,
+    advice: `Unset WIKI_MODEL, or spell it as that provider does, such as ${DEFAULT_MODELS[provider]}.`,
+  });
 }

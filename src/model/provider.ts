@@ -6,6 +6,9 @@ export interface Client {
   messages: Pick<Anthropic["messages"], "stream">;
 }
 
+/** The provider turned the request down for good, and charged nothing for it. */
+export class ProviderRefusal extends WikiError {}
+
 /** The SDK's own retries would be neither metered nor bounded, and its debug log would print source. */
 const CLIENT_OPTIONS = { maxRetries: 0, logLevel: "off" } as const;
 
@@ -27,6 +30,7 @@ export async function connectToAnthropic(environment: Environment): Promise<Anth
     ...CLIENT_OPTIONS,
     apiKey: environment.ANTHROPIC_API_KEY,
     authToken: null,
+    defaultHeaders: { "anthropic-workspace-id": environment.ANTHROPIC_WORKSPACE_ID },
     baseURL: environment.ANTHROPIC_BASE_URL ?? "https://api.anthropic.com",
   });
 }

@@ -1,7 +1,11 @@
+import { APIError } from "@anthropic-ai/sdk";
 import { encodeEventStreamMessage, LLMock } from "@copilotkit/aimock";
 import nock from "nock";
-import { afterAll, afterEach, beforeAll, expect, it, vi } from "vitest";
+import { afterAll, afterEach, beforeAll, expect, it, onTestFinished, vi } from "vitest";
 import { readEnvironment } from "../../src/config/environment.ts";
+import { describeModel } from "../../src/model/lifecycle.ts";
+import { bedrockRefusal } from "../sandbox/claude/bedrock.ts";
+import { startClaude } from "../sandbox/claude/server.ts";
 import { modelAt, REQUEST } from "./harness.ts";
 
 // The real SDK, but with a token in hand, so that it never looks for Google credentials.
@@ -59,10 +63,17 @@ it("streams from a gateway under a path, which leaves out cache counts", async (
   expect(model.usage().usd).toBeCloseTo((9 * 3 + 4 * 15) / 1e6, 9);
 });
 
-it("streams from Bedrock", async () => {
+function useCloudProviders() {
   vi.stubEnv("AWS_REGION", "us-east-1");
   vi.stubEnv("AWS_BEARER_TOKEN_BEDROCK", "test");
   vi.stubEnv("ANTHROPIC_BEDROCK_BASE_URL", "https://bedrock.example");
+  vi.stubEnv("CLOUD_ML_REGION", "us-east5");
+  vi.stubEnv("ANTHROPIC_VERTEX_PROJECT_ID", "wiki");
+  vi.stubEnv("ANTHROPIC_VERTEX_BASE_URL", "https://vertex.example/v1");
+}
+
+it("streams from Bedrock", async () => {
+  useCloudProviders();
   const frames = eventsOf(ANSWER).map((event) =>
     encodeEventStreamMessage("chunk", { bytes: btoa(JSON.stringify(event)) }),
   );
@@ -74,9 +85,7 @@ it("streams from Bedrock", async () => {
 });
 
 it("streams from Vertex", async () => {
-  vi.stubEnv("CLOUD_ML_REGION", "us-east5");
-  vi.stubEnv("ANTHROPIC_VERTEX_PROJECT_ID", "wiki");
-  vi.stubEnv("ANTHROPIC_VERTEX_BASE_URL", "https://vertex.example/v1");
+  useCloudProviders();
   nock("https://vertex.example", { reqheaders: { authorization: "Bearer test" } })
     .post("/v1/projects/wiki/locations/us-east5/publishers/anthropic/models/claude-sonnet-4-6:streamRawPredict")
     .reply(200, eventStream(ANSWER), { "content-type": "text/event-stream" });
@@ -97,4 +106,68 @@ it.each([
   [{ WIKI_MODEL: "claude-sonnet-4-6" }, "claude-sonnet-4-6", false],
 ])("chooses the model from %j", (variables, WIKI_MODEL, isDefaultModel) => {
   expect(readEnvironment(variables)).toMatchObject({ WIKI_MODEL, isDefaultModel });
+});
+
+const failureOf = async (url, variables) =>
+  (await modelAt(url, { variables })).complete(REQUEST).catch((error) => error);
+const refused = (status, message) => ({ status, body: { type: "error", error: { message } } });
+
+it.each([
+  ["bedrock", bedrockRefusal("claude-sonnet-4-6"), /identifier is invalid\. Set WIKI_MODEL.*global\.anthropic/],
+  ["bedrock", bedrockRefusal("anthropic.claude-sonnet-4-6"), /on-demand throughput.*Set WIKI_MODEL/],
+  ["bedrock", { status: 403, body: { Message: "The role may not invoke it." } }, /may not invoke it.*role may use/],
+  [
+    "bedrock",
+    { status: 403, body: { message: "Bad signature.\n\ntoken:abc" } },
+    /signature\. Check.*cloud credentials/,
+  ],
+  [
+    "vertex",
+    { status: 403, body: [{ error: { message: "The API is disabled." } }] },
+    /: The API is disabled\. Check that/,
+  ],
+  ["vertex", { status: 404, body: { error: { message: "Not in us-east5." } } }, /Not in us-east5\. Check WIKI_MODEL/],
+  ["anthropic", refused(403, "Request not allowed"), /not allowed\. Check that.*region/],
+  ["anthropic", refused(401, "Wrong key sk-test-12345678"), /Wrong key \[redacted\]\. Check ANTHROPIC_API_KEY/],
+  ["anthropic", refused(400, "Your credit balance is too low"), /too low\. Add credit/],
+  ["anthropic", refused(400, "prompt is too long"), /too long\. Lower snapshot/],
+  ["anthropic", { status: 403, body: "<html><h1>Blocked by proxy</h1></html>" }, /403\): Blocked by proxy\. Check/],
+  ["anthropic", { status: 403, body: "" }, /403\)\. Check/],
+])("gives the reason from %s, with advice that fits: %j", async (WIKI_PROVIDER, { status, body }, message) => {
+  useCloudProviders();
+  nock(`https://${WIKI_PROVIDER}.example`).post(/./).reply(status, body);
+  const error = await failureOf("https://anthropic.example", { WIKI_PROVIDER, WIKI_MODEL: "claude-sonnet-4-6" });
+  expect(error.message).toMatch(message);
+  expect(error).toMatchObject({ retryAfterSeconds: undefined, cause: expect.any(APIError) });
+});
+
+it("names a workspace when the key needs one, and tells the monthly cap from a rate limit", async () => {
+  const claude = await startClaude({ workspaceId: "wrkspc_1" });
+  onTestFinished(claude.close);
+  claude.answer(ANSWER);
+  expect((await failureOf(claude.url)).advice).toContain("ANTHROPIC_WORKSPACE_ID");
+  const variables = { ANTHROPIC_WORKSPACE_ID: "wrkspc_1" };
+  claude.fault("monthly-cap");
+  claude.fault({ status: 429, message: "Too many input tokens", retryAfter: 60 });
+  const [capped, limited] = [await failureOf(claude.url, variables), await failureOf(claude.url, variables)];
+  expect(capped).toMatchObject({ message: expect.stringMatching(/monthly.*Raise it/), retryAfterSeconds: undefined });
+  expect(limited).toMatchObject({ problem: expect.stringContaining("Too many input tokens"), retryAfterSeconds: 60 });
+  expect(await (await modelAt(claude.url, { variables })).complete(REQUEST)).toBe(ANSWER);
+});
+
+it.each([
+  ["bedrock", "", true],
+  ["bedrock", "us-gov.anthropic.claude-sonnet-4-5-20250929-v1:0", true],
+  ["bedrock", "arn:aws:bedrock:us-east-1:1:application-inference-profile/a", true],
+  ["bedrock", "claude-sonnet-4-6", false],
+  ["bedrock", "anthropic.claude-sonnet-4-6", false],
+  ["vertex", "", true],
+  ["vertex", "claude-haiku-4-5@20251001", true],
+  ["vertex", "claude-haiku-4-5-20251001", false],
+  ["vertex", "global.anthropic.claude-sonnet-4-6", false],
+])("knows whether %s can have the model %j", async (WIKI_PROVIDER, WIKI_MODEL, canExist) => {
+  useCloudProviders();
+  const description = describeModel(readEnvironment({ WIKI_PROVIDER, WIKI_MODEL }));
+  if (canExist) await expect(description).resolves.toHaveProperty("name");
+  else await expect(description).rejects.toThrow("cannot be a model's id");
 });

@@ -3,7 +3,7 @@ import { text as readText } from "node:stream/consumers";
 import { listen, sendJson } from "../http.ts";
 import { createHold, type Hold, type Rule, type RuleOptions, Rules } from "../rules.ts";
 import { MODELS, type ModelFacts, modelInfo, TYPICAL_MODEL } from "./models.ts";
-import { Refusal } from "./refusal.ts";
+import { monthlyCap, Refusal } from "./refusal.ts";
 import { type Answer, composeReply, type Interruption, streamReply, wholeMessage } from "./reply.ts";
 import { type Body, blocksOf, checkAgainstModel, parseBody, textOf, toolResultsOf } from "./request.ts";
 import { PromptCache, type Usage } from "./usage.ts";
@@ -23,7 +23,12 @@ export interface ClaudeRequest {
 export type Answerer = (request: ClaudeRequest) => string | Answer | Promise<string | Answer>;
 
 export type ClaudeFault =
-  "overloaded" | "refusal" | "max_tokens" | Interruption | { status: number; message?: string; retryAfter?: number };
+  | "overloaded"
+  | "monthly-cap"
+  | "refusal"
+  | "max_tokens"
+  | Interruption
+  | { status: number; message?: string; retryAfter?: number };
 
 export interface Claude {
   url: string;
@@ -41,6 +46,8 @@ export interface Claude {
 export interface ClaudeOptions {
   /** The only key accepted; any key by default. */
   apiKey?: string;
+  /** The key is scoped to no workspace, so each request must name this one. */
+  workspaceId?: string;
   /** More models, or other facts for known ones. */
   models?: Record<string, Partial<ModelFacts>>;
   /** A pause after each event of a stream. */
@@ -49,7 +56,12 @@ export interface ClaudeOptions {
 
 const MAX_REQUEST_BYTES = 32 * 1024 * 1024;
 
-export async function startClaude({ apiKey, models = {}, chunkMs = 0 }: ClaudeOptions = {}): Promise<Claude> {
+export async function startClaude({
+  apiKey,
+  workspaceId,
+  models = {},
+  chunkMs = 0,
+}: ClaudeOptions = {}): Promise<Claude> {
   const requests: ClaudeRequest[] = [];
   const answers = new Rules<ClaudeRequest, string | Answer | Answerer>("newest first");
   const faults = new Rules<ClaudeRequest, ClaudeFault>("oldest first");
@@ -87,6 +99,7 @@ export async function startClaude({ apiKey, models = {}, chunkMs = 0 }: ClaudeOp
     }
     const fault = faults.take(request);
     if (fault === "overloaded") throw new Refusal(529, "Overloaded");
+    if (fault === "monthly-cap") throw monthlyCap();
     if (typeof fault === "object") throw refusalFor(fault);
 
     const reply = composeReply(await answerFor(request, fault), body.model, body.max_tokens, usage);
@@ -99,7 +112,7 @@ export async function startClaude({ apiKey, models = {}, chunkMs = 0 }: ClaudeOp
 
   async function route(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const json = await readText(request);
-    checkHeaders(request, apiKey);
+    checkHeaders(request, { apiKey, workspaceId });
     const line = `${request.method} ${request.url?.split("?")[0]}`;
     const modelId = /^GET \/v1\/models\/([^/]+)$/.exec(line)?.[1];
     if (line === "POST /v1/messages") return createMessage(json, response);
@@ -130,10 +143,13 @@ export async function startClaude({ apiKey, models = {}, chunkMs = 0 }: ClaudeOp
   };
 }
 
-function checkHeaders({ headers }: IncomingMessage, apiKey: string | undefined): void {
+function checkHeaders({ headers }: IncomingMessage, { apiKey, workspaceId }: ClaudeOptions): void {
   const given = headers["x-api-key"] ?? headers.authorization?.replace(/^Bearer /, "");
   if (!given || (apiKey && given !== apiKey)) throw new Refusal(401, "invalid x-api-key");
   if (!headers["anthropic-version"]) throw new Refusal(400, "anthropic-version: header is required");
+  if (workspaceId && headers["anthropic-workspace-id"] !== workspaceId) {
+    throw new Refusal(400, "This API key is not scoped to a workspace: send the anthropic-workspace-id header.");
+  }
 }
 
 function describeRequest(body: Body, response: ServerResponse): ClaudeRequest {
