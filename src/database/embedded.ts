@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
-import { mkdir, rename, rm } from "node:fs/promises";
+import { access, constants, mkdir, readdir, rename, rm } from "node:fs/promises";
+import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
@@ -8,6 +9,26 @@ import pLimit from "p-limit";
 import { type Database, SEARCH_PATH, type Sql } from "./database.ts";
 
 const SMALL_FOOTPRINT = ["shared_buffers=8MB", "min_wal_size=32MB", "max_wal_size=64MB"];
+
+/** PostgreSQL's codes for damaged data or indexes, an inconsistent catalogue and a missing file. */
+const DAMAGE_CODES = ["XX000", "XX001", "XX002", "58P01"];
+
+/** The engine would not start on a folder. It rarely says why. */
+class EngineFailure extends Error {}
+
+/** Whether the folder's contents may be to blame, rather than a statement of ours or the files' permissions. */
+export async function isCorruption(error: unknown, folder: string): Promise<boolean> {
+  const isDamage = error instanceof Error && "code" in error && DAMAGE_CODES.includes(String(error.code));
+  if (!isDamage && !(error instanceof EngineFailure)) return false;
+  try {
+    for (const name of ["", ...(await readdir(folder, { recursive: true }))]) {
+      await access(join(folder, name), constants.R_OK | constants.W_OK);
+    }
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 /** The caller holds the folder's lock. */
 export async function openEmbedded(folder: string): Promise<Database> {
@@ -51,6 +72,10 @@ async function startEngine(folder: string): Promise<PGlite> {
     return await PGlite.create({
       dataDir: folder,
       startParams: [...PGlite.defaultStartParams, ...SMALL_FOOTPRINT.flatMap((setting) => ["-c", setting])],
+    });
+  } catch (cause) {
+    throw new EngineFailure(`the engine did not start${cause instanceof Error ? ` (${cause.message})` : ""}`, {
+      cause,
     });
   } finally {
     // The engine leaves its own exit status on the process.

@@ -47,18 +47,46 @@ async function openEmbeddedStore(dataDir: string, log: Logger): Promise<JobStore
 }
 
 async function openOrRebuild(folder: string, log: Logger): Promise<JobStore> {
-  const { openEmbedded } = await import("../database/embedded.ts");
+  const { isCorruption, openEmbedded } = await import("../database/embedded.ts");
+  const open = async (): Promise<JobStore> => migrateAndOpenQueue(await openEmbedded(folder), log);
+  if (!existsSync(folder)) return open();
   try {
-    return await migrateAndOpenQueue(await openEmbedded(folder), log);
+    return await open();
   } catch (error) {
-    // A WikiError, such as "this database is from a newer release", does not mean corruption.
-    if (error instanceof WikiError || !existsSync(folder)) throw error;
-    const aside = `${folder}.corrupt`;
-    await rm(aside, { recursive: true, force: true });
+    if (error instanceof WikiError) throw error;
+    if (!(await isCorruption(error, folder))) throw leftAlone(folder, error);
+    const aside = unusedName(`${folder}.corrupt`);
     await rename(folder, aside);
-    log.error({ err: error, aside }, "The embedded database is corrupt: set aside, and rebuilding it from GitHub");
-    return migrateAndOpenQueue(await openEmbedded(folder), log);
+    try {
+      const store = await open();
+      log.error({ err: error, aside }, "The embedded database is corrupt: set aside, and rebuilding it from GitHub");
+      return store;
+    } catch (cause) {
+      // A new database fails too, so the fault is the machine's, such as a full disk or too little memory.
+      await rm(folder, { recursive: true, force: true });
+      await rename(aside, folder);
+      throw leftAlone(folder, cause);
+    }
   }
+}
+
+function unusedName(path: string, number = 1): string {
+  const name = number === 1 ? path : `${path}-${number}`;
+  return existsSync(name) ? unusedName(path, number + 1) : name;
+}
+
+function leftAlone(folder: string, cause: unknown): WikiError {
+  return new WikiError("database", {
+    problem: `The embedded database in ${folder} could not be opened, and was left in place: ${messageOf(cause)}.`,
+    advice:
+      "Check the free memory and disk space, and that this user can write there. " +
+      "To start with an empty one, move the folder away: no wiki is lost.",
+    cause,
+  });
+}
+
+function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : "the engine did not start";
 }
 
 async function migrateAndOpenQueue(database: Database, log: Logger): Promise<JobStore> {
@@ -81,9 +109,8 @@ async function readEveryTable(database: Database): Promise<void> {
 }
 
 function unusableFolder(dataDir: string, error: unknown): WikiError {
-  const reason = error instanceof Error ? error.message : "the engine did not start";
   return new WikiError("database", {
-    problem: `The embedded database cannot be kept in ${dataDir}: ${reason}.`,
+    problem: `The embedded database cannot be kept in ${dataDir}: ${messageOf(error)}.`,
     advice: "Set WIKI_DATA_DIR to a folder on a local disk that this user can write to, or set DATABASE_URL.",
     cause: error,
   });

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
-import { mkdtemp, readdir, rm, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterEach, beforeEach, expect, onTestFinished, test } from "vitest";
+import { PGlite } from "@electric-sql/pglite";
+import { afterEach, beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import { readEnvironment } from "../../src/config/environment.ts";
 import { lockFolder } from "../../src/database/folder-lock.ts";
 import { openJobStore } from "../../src/queue/store.ts";
@@ -41,6 +42,32 @@ test.each([
   expect(await execute(READ_ROWS)).toEqual([]);
   expect(await readdir(dataDir)).toEqual(["database", "database.corrupt", "locks"]);
   expect(process.exitCode ?? 0).toBe(0);
+});
+
+test("a migration that fails is not taken for corruption", async () => {
+  await execute(`${ADD_ROW}; DELETE FROM migrations`);
+  await expect(open()).rejects.toMatchObject({ code: "database", problem: expect.stringContaining("already exists") });
+  expect(await readdir(dataDir)).toEqual(["database", "locks"]);
+});
+
+test("a folder that was set aside earlier is kept", async () => {
+  for (const name of ["database", "database.corrupt"]) {
+    await mkdir(join(dataDir, name));
+    await writeFile(join(dataDir, name, "PG_VERSION"), name);
+  }
+  expect(await execute(READ_ROWS)).toEqual([]);
+  expect(await readFile(join(dataDir, "database.corrupt", "PG_VERSION"), "utf8")).toBe("database.corrupt");
+  expect(await readFile(join(dataDir, "database.corrupt-2", "PG_VERSION"), "utf8")).toBe("database");
+});
+
+test("an engine that cannot start on any folder leaves the database where it was", async () => {
+  await mkdir(join(dataDir, "database"));
+  await writeFile(join(dataDir, "database", "ours"), "");
+  const create = vi.spyOn(PGlite, "create").mockRejectedValue(new Error("Aborted()"));
+  onTestFinished(() => create.mockRestore());
+  await expect(open()).rejects.toMatchObject({ code: "database" });
+  expect(await readdir(dataDir)).toEqual(["database", "locks"]);
+  expect(await readdir(join(dataDir, "database"))).toEqual(["ours"]);
 });
 
 test("a folder in use is refused, naming the ways forward", async () => {
