@@ -2,6 +2,8 @@ import { z } from "zod";
 
 export const CONFIG_PATHS = [".github/wiki.yml", ".github/wiki.yaml"] as const;
 export const MAX_CONFIG_BYTES = 32 * 1024;
+/** It satisfies repositories that lint for conventional commits. */
+export const DEFAULT_COMMIT_PREFIX = "docs:";
 
 const DEFAULT_SECTIONS = ["Overview", "Architecture", "Key Modules", "Getting Started", "Notable Details"];
 
@@ -68,6 +70,14 @@ export const repositoryConfigSchema = z.strictObject({
   pullRequest: z
     .strictObject({
       title: line(256).optional().describe("The pull request's title."),
+      commitPrefix: z
+        .string()
+        .trim()
+        .max(40)
+        .regex(/^\P{C}*$/u, "must be a single line")
+        .default(DEFAULT_COMMIT_PREFIX)
+        .describe("What commit subjects and the default title start with."),
+      signOff: z.boolean().default(false).describe("Add a Signed-off-by trailer to each commit."),
       labels: z.array(line(50)).max(20).default([]).describe("Labels for a new pull request."),
       reviewers: z.array(line(100)).max(15).default([]).describe("Logins, or org/team, asked to review."),
       draft: z.boolean().default(false).describe("Open it as a draft."),

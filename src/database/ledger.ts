@@ -113,14 +113,14 @@ function limitError(limit: Limit, allowed: number, total: Total, usd: number): W
     `and the next call could cost ${dollars(usd)}.`;
   const raise = `The operator can raise ${limit.setting}`;
   if (total.usd - total.inFlight + usd <= allowed) {
-    const advice = `The work resumes when the calls under way have ended. ${raise}.`;
+    const advice = `Calls under way hold part of it until they end. ${raise}.`;
     return new WikiError("spend-limit", { problem, advice, retryAfterSeconds: IN_FLIGHT_WAIT_SECONDS });
   }
   if (limit.isDaily && usd <= allowed) {
-    const advice = `The work resumes after midnight UTC. ${raise}.`;
+    const advice = `It starts afresh at midnight UTC. ${raise}.`;
     return new WikiError("spend-limit", { problem, advice, retryAfterSeconds: total.secondsToMidnight });
   }
-  const advice = `${raise}, and the work then resumes. Or lower snapshot.maxTotalBytes in .github/wiki.yml.`;
+  const advice = `${raise}. Or lower snapshot.maxTotalBytes in .github/wiki.yml.`;
   return new WikiError("spend-limit", { problem, advice });
 }
 

@@ -51,3 +51,14 @@ export async function recentRuns(sql: Sql, repositoryId: number, count: number):
   );
   return runs.map((run) => ({ ...run, commit: run.commit ?? undefined }));
 }
+
+/** The repositories whose last run failed, not counting runs that were skipped. */
+export async function failedRepositories(sql: Sql): Promise<number[]> {
+  const rows = await select<{ id: number }>(
+    sql,
+    `SELECT id FROM repositories WHERE 'failed' = (
+       SELECT outcome FROM runs WHERE repository_id = repositories.id AND outcome <> 'skipped' ORDER BY id DESC LIMIT 1
+     )`,
+  );
+  return rows.map((row) => row.id);
+}

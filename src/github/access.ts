@@ -1,12 +1,14 @@
 import { createAppAuth } from "@octokit/auth-app";
 import { Octokit } from "@octokit/rest";
 import { LRUCache } from "lru-cache";
+import type { RetryTime } from "../code/git/remote/connection.ts";
 import { type Environment, githubUrls } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
 import { hasStatus, rateLimited, rateLimitWait } from "./errors.ts";
+import { sendWithToken, type Token, whenToRetry } from "./new-token.ts";
 import { clientOptions } from "./transport.ts";
 
-/** No client retries by itself, except once with a new token when GitHub has refused the old one. */
+/** No client retries by itself, except when GitHub refuses a token that is very new or has expired. */
 export interface GitHubAccess {
   appId: number;
   /** Signed as the App itself. */
@@ -20,6 +22,8 @@ export interface GitHubAccess {
 interface TokenClient {
   octokit: Octokit;
   token(): Promise<string>;
+  /** For git, after GitHub has refused the token. */
+  whenToRetry(): Promise<RetryTime>;
 }
 
 interface TokenScope {
@@ -38,13 +42,13 @@ export function createGitHubAccess(environment: Environment & { APP_ID: string; 
   const auth = { appId, privateKey: environment.PRIVATE_KEY };
   const app = new Octokit({ ...options, authStrategy: createAppAuth, auth });
 
-  const tokens = new LRUCache<string, string, TokenScope>({
+  const tokens = new LRUCache<string, Token, TokenScope>({
     max: MAX_TOKENS,
     ignoreFetchAbort: true,
     fetchMethod: async (_key, _stale, { context, options: entry }) => {
       const { data } = await app.rest.apps.createInstallationAccessToken({ ...context });
       entry.ttl = Math.max(1, Date.parse(data.expires_at) - Date.now() - RENEW_BEFORE_MS);
-      return data.token;
+      return { value: data.token, issuedAt: Date.now(), wasAccepted: false };
     },
   });
 
@@ -65,24 +69,32 @@ export function createGitHubAccess(environment: Environment & { APP_ID: string; 
   }
 
   function clientFor(scope: TokenScope): TokenClient {
-    const token = (forceRefresh = false): Promise<string> =>
+    const current = (forceRefresh = false): Promise<Token> =>
       tokens.forceFetch(JSON.stringify(scope), { context: scope, forceRefresh });
     const octokit = new Octokit(options);
     octokit.hook.wrap("request", async (request, endpoint) => {
-      endpoint.headers.authorization = `token ${await token()}`;
+      const send = (token: Token) =>
+        sendWithToken(token, async () => {
+          endpoint.headers.authorization = `token ${token.value}`;
+          return request(endpoint);
+        });
+      const token = await current();
       try {
-        return await request(endpoint);
+        return await send(token);
       } catch (error) {
-        // A request refused with 401 was not carried out, so even a write is safe to send again.
+        // The token has expired or been revoked.
         if (!hasStatus(error, 401)) throw error;
-        endpoint.headers.authorization = `token ${await token(true)}`;
-        return request(endpoint);
+        return send(await current(true));
       }
     });
     octokit.hook.wrap("request", (request, endpoint) =>
       heedRateLimit(scope.installation_id, async () => request(endpoint)),
     );
-    return { octokit, token: () => token() };
+    return {
+      octokit,
+      token: async () => (await current()).value,
+      whenToRetry: async () => whenToRetry(await current()),
+    };
   }
 
   return {

@@ -14,6 +14,8 @@ export interface NewCommit {
   /** Without it GitHub would delete every file that `edits` does not name. */
   baseTree: string;
   edits: TreeEdit[];
+  /** Adds a `Signed-off-by` line to the trailers that end the message. */
+  signOff: boolean;
 }
 
 export interface BranchMove {
@@ -40,8 +42,12 @@ export async function createCommit({ api, at }: GitHubRepository, commit: NewCom
     }));
     tree = (await api.git.createTree({ ...at, base_tree: commit.baseTree, tree: entries })).data.sha;
   }
-  const { data } = await api.git.createCommit({ ...at, message: commit.message, parents: commit.parents, tree });
-  return data.sha;
+  const create = async (message: string) =>
+    (await api.git.createCommit({ ...at, message, parents: commit.parents, tree })).data;
+  const { sha, author } = await create(commit.message);
+  if (!commit.signOff) return sha;
+  // A sign-off must match the author, whom GitHub chooses. The first commit only served to learn the name and address.
+  return (await create(`${commit.message}\nSigned-off-by: ${author.name} <${author.email}>`)).sha;
 }
 
 export async function readBranch({ api, at }: GitHubRepository, branch: string): Promise<string | undefined> {

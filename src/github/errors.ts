@@ -28,6 +28,17 @@ export function ignoreRefusal(error: unknown): undefined {
   return undefined;
 }
 
+/** Why GitHub refused a request that we can do without; undefined when it did not. */
+export async function refusalOf(request: Promise<unknown>): Promise<string | undefined> {
+  try {
+    await request;
+    return undefined;
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    return githubMessage(error);
+  }
+}
+
 /** GitHub's error message. Some refusals share a status and differ only in this. */
 export function githubMessage(error: RequestError): string {
   const { data } = refusalSchema.safeParse(error.response?.data);

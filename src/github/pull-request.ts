@@ -1,6 +1,6 @@
 import { WikiError } from "../errors.ts";
 import { BRANCH } from "./branch.ts";
-import { githubMessage, hasStatus, isRefusal, NOTHING_TO_DO } from "./errors.ts";
+import { githubMessage, hasStatus, NOTHING_TO_DO, refusalOf } from "./errors.ts";
 import type { GitHubRepository } from "./repository.ts";
 
 const LIST_LAG_WAIT_SECONDS = 5;
@@ -89,27 +89,46 @@ export async function closePullRequest({ api, at }: GitHubRepository, number: nu
   await api.pulls.update({ ...at, pull_number: number, state: "closed", body });
 }
 
-/** Returns what GitHub refused instead of throwing, since the pull request is usable without either. */
+/** A label or reviewer that GitHub refused. The pull request is usable without it. */
+export interface RefusedExtra {
+  /** Undefined for the labels. */
+  reviewer?: string;
+  message: string;
+  /** GitHub hides teams from an App without the Members permission. */
+  isHiddenTeam?: boolean;
+}
+
 export async function addLabelsAndReviewers(
-  { api, at }: GitHubRepository,
+  repository: GitHubRepository,
   number: number,
   { labels, reviewers }: { labels: string[]; reviewers: string[] },
-): Promise<{ setting: string; message: string }[]> {
-  const refusals: { setting: string; message: string }[] = [];
-  const refused = (setting: string) => (error: unknown) => {
-    if (!isRefusal(error)) throw error;
-    refusals.push({ setting, message: githubMessage(error) });
-  };
-  if (labels.length > 0) await api.issues.addLabels({ ...at, issue_number: number, labels }).catch(refused("labels"));
-  if (reviewers.length > 0) {
-    const names = reviewers.map((name) => name.replace(/^@/, ""));
-    const people = names.filter((name) => !name.includes("/"));
-    const teams = names.flatMap((name) => name.split("/").slice(1));
-    await api.pulls
-      .requestReviewers({ ...at, pull_number: number, reviewers: people, team_reviewers: teams })
-      .catch(refused("reviewers"));
+): Promise<RefusedExtra[]> {
+  const { api, at } = repository;
+  const message = labels.length > 0 && (await refusalOf(api.issues.addLabels({ ...at, issue_number: number, labels })));
+  const names = reviewers.map((name) => name.replace(/^@/, ""));
+  return [...(message ? [{ message }] : []), ...(await requestReviewers(repository, number, names))];
+}
+
+async function requestReviewers(
+  repository: GitHubRepository,
+  number: number,
+  names: string[],
+): Promise<RefusedExtra[]> {
+  if (names.length === 0) return [];
+  const { api, at } = repository;
+  const people = names.filter((name) => !name.includes("/"));
+  const teams = names.flatMap((name) => name.split("/").slice(1));
+  const message = await refusalOf(
+    api.pulls.requestReviewers({ ...at, pull_number: number, reviewers: people, team_reviewers: teams }),
+  );
+  if (message === undefined) return [];
+  if (names.length === 1) {
+    return [{ reviewer: names[0], message, isHiddenTeam: teams.length > 0 && !/collaborator/i.test(message) }];
   }
-  return refusals;
+  // One bad name fails the whole request, and GitHub does not say which.
+  const refused: RefusedExtra[] = [];
+  for (const name of names) refused.push(...(await requestReviewers(repository, number, [name])));
+  return refused;
 }
 
 function toPullRequest(raw: RawPullRequest): PullRequest {

@@ -1,4 +1,5 @@
 import type { Octokit } from "@octokit/rest";
+import type { RetryTime } from "../code/git/remote/connection.ts";
 import type { RepositoryFacts } from "../code/snapshot/snapshot.ts";
 import { type Environment, githubUrls } from "../config/environment.ts";
 import type { GitHubAccess } from "./access.ts";
@@ -16,6 +17,7 @@ export interface GitHubRepository {
   cloneUrl: string;
   /** Undefined when the clone URL leads away from the configured GitHub. */
   gitToken: (() => Promise<string>) | undefined;
+  whenToRetry(): Promise<RetryTime>;
   isFork: boolean;
   isReadOnly: boolean;
   hasPullRequests: boolean;
@@ -31,7 +33,7 @@ export async function findRepository(
   { installationId, repositoryId }: { installationId: number; repositoryId: number },
   { github, environment }: { github: GitHubAccess; environment: Environment },
 ): Promise<GitHubRepository | undefined> {
-  const { octokit, token } = github.repository(installationId, repositoryId);
+  const { octokit, token, whenToRetry } = github.repository(installationId, repositoryId);
   const listed = await findListed(octokit, repositoryId);
   if (!listed) return undefined;
   const ownOrigins = Object.values(githubUrls(environment)).map((url) => new URL(url).origin);
@@ -44,6 +46,7 @@ export async function findRepository(
     webUrl: listed.html_url,
     cloneUrl: listed.clone_url,
     gitToken: ownOrigins.includes(URL.parse(listed.clone_url)?.origin ?? "") ? token : undefined,
+    whenToRetry,
     isFork: listed.fork,
     isReadOnly: listed.archived || listed.disabled,
     hasPullRequests: !("has_pull_requests" in listed) || listed.has_pull_requests !== false,

@@ -38,11 +38,12 @@ export async function releaseClaim(sql: Sql, jobId: string): Promise<boolean> {
   return released.length > 0;
 }
 
-/** False when none of the repositories has a run in progress. */
+/** False when none of the repositories has a run, or another job that can be cancelled, in progress. */
 export async function cancelRuns(sql: Sql, repositoryIds: number[]): Promise<boolean> {
   const cancelled = await select(
     sql,
-    "UPDATE claims SET is_cancelled = true WHERE queue = 'runs' AND repository_id = ANY($1) RETURNING job_id",
+    `UPDATE claims SET is_cancelled = true
+     WHERE repository_id = ANY($1) AND (queue = 'runs' OR data::jsonb @> '{"isCancellable": true}') RETURNING job_id`,
     [repositoryIds],
   );
   return cancelled.length > 0;

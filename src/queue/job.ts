@@ -19,6 +19,10 @@ export interface JobData {
   installationId?: number;
   repositoryId?: number;
   deliveryId?: string;
+  /** `/wiki cancel` stops it, as it does any running job of `runs`. */
+  isCancellable?: boolean;
+  /** It was cancelled while it waited, and starts with its signal aborted so that it can say so. */
+  isCancelled?: boolean;
 }
 
 export interface Job<Data extends JobData = JobData> {

@@ -85,6 +85,17 @@ export class Queue {
     return dropped.map((row) => row.key);
   }
 
+  /** Marks a repository's waiting jobs that can be cancelled, and makes them due. False when there is none. */
+  async cancelWaiting(sql: Sql, repositoryId: number): Promise<boolean> {
+    const cancelled = await select(
+      sql,
+      `UPDATE ${SCHEMA}.job SET data = data || '{"isCancelled": true}', start_after = now()
+       WHERE state < 'active' AND data @> $1::text::jsonb RETURNING id`,
+      [JSON.stringify({ repositoryId, isCancellable: true })],
+    );
+    return cancelled.length > 0;
+  }
+
   /** A push that is not yet scheduled counts as a run that is due. */
   counts(): Promise<QueueCount[]> {
     return select<QueueCount>(

@@ -33,6 +33,10 @@ const WIND_DOWN_MS = 5000;
 const PROMPT_RECOVERIES = 3;
 
 const INTERRUPTED = new Error("The worker is leaving.");
+const CANCELLATION = new WikiError("cancelled", {
+  problem: "The run was cancelled.",
+  advice: "Comment `/wiki update` to start another.",
+});
 
 /** Polls each handler's queue, and performs its due jobs up to the handler's concurrency. */
 export function startWorker({ database, queue }: JobStore, handlers: JobHandler[], log: Logger): Worker {
@@ -66,10 +70,7 @@ export function startWorker({ database, queue }: JobStore, handlers: JobHandler[
 
   async function abortCancelledJobs({ workerId }: WorkerLock): Promise<void> {
     if (running.size === 0) return;
-    for (const id of await cancelledJobs(database, workerId)) {
-      const details = { problem: "The run was cancelled.", advice: "Comment `/wiki update` to start another." };
-      running.get(id)?.controller.abort(new WikiError("cancelled", details));
-    }
+    for (const id of await cancelledJobs(database, workerId)) running.get(id)?.controller.abort(CANCELLATION);
   }
 
   async function recoverOrphans({ workerId }: WorkerLock): Promise<void> {
@@ -87,6 +88,7 @@ export function startWorker({ database, queue }: JobStore, handlers: JobHandler[
         if (!job) break;
         const controller = new AbortController();
         if (!hasLock) controller.abort(INTERRUPTED);
+        if (job.data.isCancelled) controller.abort(CANCELLATION);
         running.set(job.id, { handler, controller, ended: runJob(handler, job, controller.signal) });
       }
     }

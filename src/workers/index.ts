@@ -1,6 +1,4 @@
 import { join } from "node:path";
-import { select } from "../database/database.ts";
-import { describeLimits } from "../database/ledger.ts";
 import type { JobHandler } from "../queue/job.ts";
 import { repeat } from "../queue/repeat.ts";
 import { startWorker } from "../queue/worker.ts";
@@ -9,7 +7,8 @@ import type { JobContext } from "./context.ts";
 import { saveEvent, type WebhookEvent } from "./events.ts";
 import { reconcileHandler, scheduleReconcile } from "./reconcile/index.ts";
 import { repositoryHandler } from "./repository/index.ts";
-import { scheduleNextPush, scheduleRun } from "./schedule.ts";
+import { resumeStoppedRuns } from "./resume.ts";
+import { scheduleNextPush } from "./schedule.ts";
 import { folderSweep } from "./upkeep/folders.ts";
 import { sweepTables } from "./upkeep/tables.ts";
 
@@ -34,7 +33,7 @@ export async function startJobs(
 ): Promise<Jobs> {
   const { environment, store, log } = context;
   await scheduleReconcile(store.database, store.queue, { attempt: 1 });
-  await resumeIfLimitsChanged(context);
+  await resumeStoppedRuns(context);
 
   const worker = startWorker(store, handlers, log);
   const pushes = repeat(PUSH_SWEEP_MS, log, "Pushes could not be scheduled", async () => {
@@ -58,17 +57,4 @@ export async function startJobs(
       await Promise.all([worker.stop(drainMs), pushes.stop(), folders.stop(), tables.stop()]);
     },
   };
-}
-
-/** Runs the repositories that a spend limit stopped, if the operator has changed the limits since. */
-async function resumeIfLimitsChanged({ environment, store }: JobContext): Promise<void> {
-  const stopped = await select<{ id: number }>(
-    store.database,
-    "SELECT id FROM repositories WHERE held_by_limits <> $1",
-    [describeLimits(environment)],
-  );
-  for (const { id } of stopped) {
-    const request = { repositoryId: id, reason: { kind: "deferred", inSeconds: 0 } } as const;
-    await store.database.transaction((sql) => scheduleRun(sql, store.queue, request));
-  }
 }

@@ -4,6 +4,8 @@ import { stateSchema, usageSchema } from "./repository/pull-request/state.ts";
 
 const notesSchema = z.object({
   isPaused: z.boolean(),
+  /** Whether GitHub showed a pause that is older than this database. `isPaused` overrides it. */
+  hadPauseLabel: z.boolean(),
   /** Commits on which a check run of ours may be unfinished. */
   openChecks: z.array(z.string()),
   /** GitHub has been searched for unfinished check runs that are older than this database. */
@@ -18,7 +20,7 @@ const notesSchema = z.object({
   evidenceCommit: z.string(),
   lastUpdateAt: z.number(),
   /** The head at which a run last failed or was cancelled, and whether automatic runs now skip that head. */
-  stopped: z.object({ commit: z.string(), isFinal: z.boolean() }).nullable(),
+  stopped: z.object({ commit: z.string(), isFinal: z.boolean(), settings: z.string().optional() }).nullable(),
   /** When someone without write access was last answered. */
   lastRefusalAt: z.number(),
 });

@@ -1,5 +1,6 @@
 // Decides when a repository's run is due. A repository has at most one waiting job, and every trigger is merged into
 // it. That is the debounce: each push moves the job's due time back, up to a limit.
+import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Sql, select } from "../database/database.ts";
 import { type RepositoryRef, rememberRepository } from "../database/repositories.ts";
@@ -31,6 +32,8 @@ interface RunTiming {
 
 export interface RunData extends RunTiming, RepositoryRef {
   deliveryId?: string;
+  /** Handed from each attempt to the next. A job that an earlier release queued has none. */
+  runId?: string;
 }
 
 /** A repository that is never quiet still gets a run after this many debounce periods. */
@@ -76,7 +79,7 @@ export async function scheduleNextPush({ store, environment }: JobContext): Prom
 export async function scheduleRun(
   sql: Sql,
   queue: Queue,
-  request: { repositoryId: number; reason: RunTrigger; deliveryId?: string },
+  request: { repositoryId: number; reason: RunTrigger; deliveryId?: string; runId?: string },
 ): Promise<void> {
   const { repositoryId } = request;
   // Locks the row, so that two processes cannot overwrite each other's trigger.
@@ -91,7 +94,10 @@ export async function scheduleRun(
   const waiting = await queue.waiting<RunData>(sql, "runs", key);
   const timing = addReason(waiting ?? { attempt: 1 }, request.reason, repository.now.getTime());
   const deliveryId = request.deliveryId ?? waiting?.deliveryId;
-  const data: RunData = { ...timing, repositoryId, installationId: repository.installationId, deliveryId };
+  // A command begins a new run, with its own spend limit, even while an earlier one waits to go on.
+  const continued = timing.commandAt === undefined ? (request.runId ?? waiting?.runId) : undefined;
+  const runId = continued ?? randomUUID();
+  const data: RunData = { ...timing, repositoryId, installationId: repository.installationId, deliveryId, runId };
   await queue.put(sql, {
     queue: "runs",
     key,

@@ -28,7 +28,7 @@ interface RepositoryRecords {
   finishCommand(commandId: string): Promise<void>;
   /** Starts a run at once. */
   requestRun(): Promise<void>;
-  /** Aborts the current run on whichever worker has it. False when none is running. */
+  /** Aborts the current run and any question, on whichever worker has them. False when there is none. */
   requestCancel(): Promise<boolean>;
 }
 
@@ -61,6 +61,10 @@ function recordsOf(context: JobContext, repositoryId: number): RepositoryRecords
     queuedCommands: () => queuedCommands(database, repositoryId),
     finishCommand: (commandId) => markFinished(database, repositoryId, commandId),
     requestRun: () => database.transaction(runAtOnce),
-    requestCancel: () => cancelRuns(database, [repositoryId]),
+    async requestCancel() {
+      // In this order, a job that starts between the two is not missed.
+      const wasWaiting = await queue.cancelWaiting(database, repositoryId);
+      return (await cancelRuns(database, [repositoryId])) || wasWaiting;
+    },
   };
 }

@@ -30,8 +30,8 @@ export async function openWorkspace(
 ): Promise<Workspace> {
   const cacheDir = join(services.environment.WIKI_DATA_DIR, "repositories", String(repository.id));
   const wasCached = existsSync(cacheDir);
-  const { cloneUrl, gitToken } = repository;
-  const git = await openRemoteRepository({ cloneUrl, cacheDir, token: gitToken, signal });
+  const { cloneUrl, gitToken, whenToRetry } = repository;
+  const git = await openRemoteRepository({ cloneUrl, cacheDir, token: gitToken, whenToRetry, signal });
   return { ...services, repository, git, notes: openNotes(services.records.notes), cacheDir, wasCached, signal };
 }
 
@@ -61,6 +61,6 @@ export async function openWikiAtHead(workspace: Workspace): Promise<{ wiki: Wiki
     throw new WikiError("source", { problem: "The repository is empty.", advice: "Push some code first." });
   }
   const config = await readConfigAt(workspace.git, commit);
-  const signal = deadlineSignal(workspace.environment, config);
+  const signal = deadlineSignal(workspace.environment, config, workspace.signal);
   return { wiki: await openWiki(workspace, { commit, config, signal }), signal };
 }

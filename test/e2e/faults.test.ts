@@ -101,7 +101,7 @@ describe.concurrent("a refusal is reported once with its mend, and the draft is 
 
   it("source that cannot be read, for which the model is not called", async () => {
     const project = world.project();
-    project.failGitHub(/^git$/, { status: 404, message: "Repository not found." }, Infinity);
+    project.failGitHub(/^git$/, { status: 451, message: "Repository access blocked." }, Infinity);
     github.install(project.repository);
     await project.until(() => project.check?.conclusion === "neutral");
     expect(project.modelCalls).toEqual([]);

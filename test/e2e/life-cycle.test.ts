@@ -79,7 +79,7 @@ describe.concurrent("cached code and records are deleted", () => {
     await project.until(() => !existsSync(folder));
 
     await project.run(() => github.install(repository));
-    expect(await project.command("/wiki status")).not.toContain("paused");
+    expect(await project.command("/wiki status")).toContain("paused");
     expect(repository.pulls).toHaveLength(1);
   });
 });

@@ -46,12 +46,18 @@ describe("tokens", () => {
     await vi.waitFor(async () => expect(await token()).toBe("long"));
   });
 
-  it("sends a refused request again with a new token, but only once", async () => {
+  it("replaces an old token that is refused, but only once", async () => {
     mint("old");
     mint("new");
-    nock(API).matchHeader("authorization", "token old").get("/repos/acme/tool").reply(401, {});
-    nock(API).matchHeader("authorization", "token new").get("/repos/acme/tool").reply(401, {});
-    expect(await failureOf(client().octokit.rest.repos.get(at))).toMatchObject({ retryAfterSeconds: 5 });
+    const { octokit, token } = client();
+    await token();
+    const refuseLater = () => {
+      vi.setSystemTime(Date.now() + 120_000);
+      return {};
+    };
+    nock(API).matchHeader("authorization", "token old").get("/repos/acme/tool").reply(401, refuseLater);
+    nock(API).matchHeader("authorization", "token new").get("/repos/acme/tool").reply(401, refuseLater);
+    expect(await failureOf(octokit.rest.repos.get(at))).toMatchObject({ retryAfterSeconds: 5 });
   });
 
   it("does not follow a Link header to another host", async () => {
@@ -88,10 +94,13 @@ describe("trouble", () => {
     ["a missing permission", 403, "Resource not accessible", { ...spent, "x-ratelimit-remaining": "9" }, undefined],
     ["a validation error", 422, "Validation Failed", {}, undefined],
   ])("waits as %s asks, and never repeats the write", async (_name, status, message, headers, seconds) => {
-    vi.useFakeTimers({ now: NOW * 1000, toFake: ["Date"] });
+    vi.useFakeTimers({ now: (NOW - 120) * 1000, toFake: ["Date"] });
     mint("secret");
+    const { octokit, token } = client();
+    await token();
+    vi.setSystemTime(NOW * 1000);
     nock(API).post("/repos/acme/tool/issues/1/comments").reply(status, { message }, headers);
-    const error = await failureOf(client().octokit.rest.issues.createComment({ ...at, issue_number: 1, body: "Hi" }));
+    const error = await failureOf(octokit.rest.issues.createComment({ ...at, issue_number: 1, body: "Hi" }));
     expect(error).toMatchObject({ code: "github", retryAfterSeconds: seconds });
     expect(error.message).not.toContain("secret");
   });

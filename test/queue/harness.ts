@@ -52,8 +52,8 @@ export function useStore(backend) {
     waitingIds: async () => (await harness.waitingRuns()).map((job) => job.data.repositoryId),
     /** Waits until nothing is running or due. */
     idle: () => until(async () => (await harness.store.queue.counts()).every(({ state }) => state === "scheduled")),
-    work({ runRepository, receiveCommand }, settings) {
-      const context = harness.context(settings);
+    work({ runRepository, receiveCommand, ...parts }, settings) {
+      const context = harness.context(settings, parts);
       const handlers = [commandHandler(context, receiveCommand), repositoryHandler(context, runRepository)];
       const worker = startWorker(harness.store, handlers, log);
       workers.push(worker);

@@ -1,9 +1,12 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test, vi } from "vitest";
+import { recordRun } from "../../src/database/run-history.ts";
 import { WikiError } from "../../src/errors.ts";
 import { addClaim } from "../../src/queue/claims.ts";
 import { MAX_ATTEMPTS } from "../../src/queue/job.ts";
+import { openNotes } from "../../src/workers/notes.ts";
+import { describeSettings, resumeStoppedRuns } from "../../src/workers/resume.ts";
 import { scheduleRun } from "../../src/workers/schedule.ts";
 import { BACKENDS } from "../database/backends.ts";
 import { until } from "../sandbox/until.ts";
@@ -136,6 +139,64 @@ describe.each(BACKENDS)("on %s", (backend) => {
       expect(requests().map((request) => request.attempt)).toEqual([1, 2]);
     });
 
+    test("an internal error is counted, and is in the history", async () => {
+      await harness.push(1);
+      const runEnded = vi.fn();
+      harness.work({ runRepository: () => Promise.reject(new TypeError()), observer: { runEnded } });
+      await harness.idle();
+      expect(runEnded).toHaveBeenCalledWith(expect.objectContaining({ outcome: "failed" }));
+      expect(await harness.records(1).recentRuns(1)).toMatchObject([{ detail: "Stopped by an internal error." }]);
+    });
+
+    test.each([
+      ["a temporary error", async () => result({ outcome: "retrying" })],
+      ["a spend limit", async () => result({ outcome: "deferred" })],
+      ["a throw", () => Promise.reject(new Error())],
+    ])("the attempt after %s shares the run's budget, and the next push does not", async (_name, first) => {
+      await harness.push(1);
+      const { requests, started } = working(async () => (requests().length === 1 ? first() : result()));
+      await harness.idle();
+      await harness.rows("UPDATE wikiwright_queue.job SET start_after = now()");
+      await started(2).then(harness.idle);
+      await harness.push(1);
+      await started(3);
+      const [one, two, three] = requests().map((request) => request.runId);
+      expect([two === one, three === one]).toEqual([true, false]);
+    });
+
+    test("progress resets the attempts", async () => {
+      await harness.push(1);
+      const request = { repositoryId: 1, reason: { kind: "retry", attempt: MAX_ATTEMPTS, inSeconds: 0 } };
+      await harness.store.database.transaction((sql) => scheduleRun(sql, harness.store.queue, request));
+      working(async () => result({ outcome: "retrying", againInSeconds: 60, hasProgressed: true }));
+      await harness.idle();
+      expect(await harness.waitingRuns()).toMatchObject([{ data: { attempt: 2 }, inSeconds: expect.closeTo(60, -2) }]);
+    });
+
+    test("a start tries a failure again, but pays again only under other settings", async () => {
+      const { environment } = harness.context();
+      const paid = { commit: "abc", isFinal: true, settings: describeSettings(environment) };
+      const endings = [
+        ["failed", { commit: "abc", isFinal: false }],
+        ["failed", paid],
+        ["cancelled", { commit: "abc", isFinal: true }],
+        ["published", null],
+      ];
+      for (const [index, [outcome, stopped]] of endings.entries()) {
+        await harness.push(index + 1);
+        await openNotes(harness.records(index + 1).notes).set("stopped", stopped);
+        for (const ended of [outcome, "skipped"]) {
+          await recordRun(harness.store.database, index + 1, result({ outcome: ended }));
+        }
+      }
+      await harness.rows("DELETE FROM wikiwright_queue.job");
+      await resumeStoppedRuns(harness.context());
+      expect(await harness.waitingIds()).toEqual([1]);
+      await resumeStoppedRuns(harness.context({ WIKI_MODEL: "claude-opus-5" }));
+      expect(await harness.waitingIds()).toEqual([1, 2]);
+      expect(await openNotes(harness.records(2).notes).get("stopped")).toMatchObject({ isFinal: false });
+    });
+
     test("it is in the history, newest first", async () => {
       const outcomes = ["published", "unchanged"];
       working(async () =>
@@ -159,6 +220,24 @@ describe.each(BACKENDS)("on %s", (backend) => {
       await harness.idle();
       expect(requests()[0].signal.reason).toMatchObject({ code: "cancelled" });
       expect(await harness.waitingRuns()).toEqual([]);
+    });
+
+    test.each(["running", "waiting"])("cancel reaches a question that is %s", async (state) => {
+      const reasons = [];
+      const receiveCommand = vi.fn(async (_command, _services, _refusing, signal) => {
+        await untilAborted({ signal });
+        reasons.push(signal.reason);
+      });
+      await harness.save({ kind: "command", command: command("ask", { text: "/wiki ask Why?" }), isFromMember: true });
+      if (state === "running") {
+        harness.work({ receiveCommand });
+        await until(() => receiveCommand.mock.calls.length > 0);
+      }
+      expect(await harness.records(2).requestCancel()).toBe(false);
+      expect(await harness.records(1).requestCancel()).toBe(true);
+      if (state === "waiting") harness.work({ receiveCommand });
+      await harness.idle();
+      expect(reasons).toMatchObject([{ code: "cancelled" }]);
     });
 
     test("a drain lets the running job finish and takes no other", async () => {

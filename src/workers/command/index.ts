@@ -3,6 +3,7 @@ import { DEFAULT_CONFIG } from "../../config/repository.ts";
 import type { Command } from "../../database/commands.ts";
 import { savedCommand } from "../../database/commands.ts";
 import type { Sql } from "../../database/database.ts";
+import { WikiError } from "../../errors.ts";
 import { asWikiError, ignoreRefusal } from "../../github/errors.ts";
 import { findRepository, mayWrite } from "../../github/repository.ts";
 import { addEyesReaction } from "../../github/thread.ts";
@@ -10,9 +11,9 @@ import type { JobData, JobHandler } from "../../queue/job.ts";
 import type { Queue } from "../../queue/queue.ts";
 import { deadlineSignal } from "../../wiki/deadline.ts";
 import type { JobContext } from "../context.ts";
-import { INTERNAL_ERROR } from "../repository/outcome.ts";
+import { INTERNAL_ERROR, INTERRUPTED } from "../repository/outcome.ts";
 import { type RepositoryServices, servicesFor } from "../services.ts";
-import { explainError, prose } from "../wording.ts";
+import { duration, explainError, paragraphs, prose } from "../wording.ts";
 import { openWorkspace, type Workspace } from "../workspace.ts";
 import { parseCommand } from "./parse.ts";
 import { type CommandCall, type Reply, replyTo } from "./reply.ts";
@@ -36,12 +37,14 @@ export async function receiveCommand(
   command: Command,
   services: RepositoryServices,
   refusing: Set<number>,
+  signal: AbortSignal,
 ): Promise<void> {
   const { environment, records, log } = services;
   try {
     const repository = await findRepository(command, services);
     if (!repository || repository.isReadOnly || !isAllowedOwner(environment, repository.at.owner)) return;
-    const workspace = await openWorkspace(repository, services, deadlineSignal(environment, DEFAULT_CONFIG));
+    const gitDeadline = deadlineSignal(environment, DEFAULT_CONFIG, signal);
+    const workspace = { ...(await openWorkspace(repository, services, gitDeadline)), signal };
     const reply = replyTo(command, repository);
     if (!(await mayWrite(repository, command.author))) return await refuseStranger(workspace, reply, refusing);
     if (!reply || command.origin.kind === "check") return await records.queueCommand(command.id);
@@ -74,9 +77,9 @@ export function commandHandler(context: JobContext, receive = receiveCommand): J
   return {
     queue: "commands",
     concurrency: CONCURRENCY,
-    async perform({ data }, { log }) {
+    async perform({ data }, { log, signal }) {
       const command = await savedCommand(database, data.commandId);
-      if (command) await receive(command, servicesFor(context, command.repositoryId, log), refusing);
+      if (command) await receive(command, servicesFor(context, command.repositoryId, log), refusing, signal);
     },
     requeue: (sql, data, inSeconds) => put(sql, queue, data, inSeconds),
   };
@@ -91,7 +94,8 @@ export function sendCommand(
   const { id, repositoryId, installationId, author, text } = command;
   const { kind } = parseCommand(text);
   const line = kind !== "mistake" && COMMANDS[kind].runs === "slow" ? id : `${repositoryId}/${author}`;
-  return put(sql, queue, { attempt: 1, commandId: id, repositoryId, installationId, line, ...hints }, 0);
+  const data = { attempt: 1, commandId: id, repositoryId, installationId, line, isCancellable: kind === "ask" };
+  return put(sql, queue, { ...data, ...hints }, 0);
 }
 
 function put(sql: Sql, queue: Queue, data: CommandData, inSeconds: number): Promise<void> {
@@ -130,6 +134,7 @@ async function answerCommand(
   try {
     markdown = await answer(workspace, call);
   } catch (error) {
+    if (workspace.signal.aborted) return answerAborted(reply, workspace.signal.reason);
     const known = asWikiError(error);
     // A spend limit lasts for hours, and by then a question is better asked again.
     const isWorthRetrying = !known || (known.retryAfterSeconds !== undefined && known.code !== "spend-limit");
@@ -138,9 +143,21 @@ async function answerCommand(
       throw error;
     }
     if (!known) workspace.log.error({ err: error }, "A command failed");
-    markdown = known ? explainError(known) : INTERNAL_ERROR.markdown;
+    markdown = known ? paragraphs(explainError(known), askAgainAdvice(known)) : INTERNAL_ERROR.markdown;
   }
   await reply.writeIfAllowed(markdown, true);
+}
+
+/** On shutdown the reason is thrown again, so that the job goes back to the queue. */
+async function answerAborted(reply: Reply, reason: unknown): Promise<void> {
+  if (reason instanceof WikiError) return reply.writeIfAllowed("Cancelled before it was answered.", true);
+  await reply.writeIfAllowed(INTERRUPTED.markdown, false);
+  throw reason;
+}
+
+function askAgainAdvice({ retryAfterSeconds }: WikiError): string | undefined {
+  if (retryAfterSeconds === undefined) return undefined;
+  return `This is not tried again by itself: comment again in about ${duration(Math.max(60, retryAfterSeconds))}.`;
 }
 
 async function countAttempt({ records }: Workspace, { id }: Command): Promise<number> {

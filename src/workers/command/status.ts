@@ -3,6 +3,7 @@ import { findPullRequest, type PullRequest } from "../../github/pull-request.ts"
 import { clip, dollars } from "../../text.ts";
 import { planUpdate } from "../../wiki/plan/index.ts";
 import { inertCode } from "../../wiki/safety/text.ts";
+import { isPaused } from "../pause.ts";
 import { SWITCHED_OFF } from "../repository/outcome.ts";
 import { hasBotWiki } from "../repository/read.ts";
 import { commitLink, duration, explainError, listed, paragraphs, prose, pullLink } from "../wording.ts";
@@ -13,7 +14,7 @@ const MAX_FINDING_LENGTH = 400;
 const RECENT_RUNS = 5;
 
 export async function answerStatus(workspace: Workspace): Promise<string> {
-  const { repository, notes } = workspace;
+  const { repository } = workspace;
   // A lasting error, such as a broken configuration, is shown in place of the wiki's state.
   const wiki = await wikiSection(workspace).catch((error: unknown) => {
     const known = asWikiError(error);
@@ -23,7 +24,7 @@ export async function answerStatus(workspace: Workspace): Promise<string> {
   return paragraphs(
     wiki,
     pullSection(await findPullRequest(repository), repository.webUrl),
-    (await notes.get("isPaused")) && "Automatic runs are **paused** until `/wiki resume`.",
+    (await isPaused(workspace)) && "Automatic runs are **paused** until `/wiki resume`.",
     await runsSection(workspace),
     await spendSection(workspace),
   );

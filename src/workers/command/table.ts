@@ -1,6 +1,8 @@
 import { ignoreRefusal } from "../../github/errors.ts";
 import type { Task } from "../../wiki/run.ts";
+import { endPause, startPause } from "../pause.ts";
 import { CANCELLED } from "../repository/outcome.ts";
+import { paragraphs, prose } from "../wording.ts";
 import type { Workspace } from "../workspace.ts";
 import { answerAsk } from "./ask.ts";
 import { type CommandCall, replyTo } from "./reply.ts";
@@ -10,8 +12,7 @@ export type CommandDefinition = {
   /** `[optional]` is the rest of the command's line. `<required>` is the rest of the comment. */
   takes: "" | `[${string}]` | `<${string}>`;
   help: string;
-} & /** `answer` returns the reply. A `slow` command gets a queue key of its own, so that a cancel never waits for it. */
-(
+} /** `answer` returns the reply. A `slow` command gets a queue key of its own, so that a cancel never waits for it. */ & (
   | { runs: "at-once" | "slow"; answer(workspace: Workspace, call: CommandCall): string | Promise<string> }
   /** It changes the wiki, so it waits for the repository's next run. */
   | { runs: "queued"; task(argument: string): Task }
@@ -62,14 +63,18 @@ export function helpText(): string {
   return ["| Command | What it does |", "|---|---|", ...rows].join("\n");
 }
 
-async function pause({ notes }: Workspace): Promise<string> {
-  await notes.set("isPaused", true);
-  return "Automatic runs are paused. Commands still work, and `/wiki resume` starts them again.";
+async function pause(workspace: Workspace): Promise<string> {
+  const refusal = await startPause(workspace);
+  return paragraphs(
+    "Automatic runs are paused. Commands still work, and `/wiki resume` starts them again.",
+    refusal &&
+      `GitHub refused the label that records this (${prose(refusal)}), so only the server's database holds it.`,
+  );
 }
 
-async function resume({ notes, records }: Workspace): Promise<string> {
-  await notes.set("isPaused", false);
-  await records.requestRun();
+async function resume(workspace: Workspace): Promise<string> {
+  await endPause(workspace);
+  await workspace.records.requestRun();
   return "Automatic runs are on again.";
 }
 

@@ -3,7 +3,7 @@ import { select } from "../../database/database.ts";
 import { recordRun } from "../../database/run-history.ts";
 import { WikiError } from "../../errors.ts";
 import { createModel } from "../../model/create.ts";
-import { NO_USAGE } from "../../model/model.ts";
+import { type Cache, NO_USAGE } from "../../model/model.ts";
 import { backoffSeconds, type JobHandler, MAX_ATTEMPTS } from "../../queue/job.ts";
 import { deadlineSignal } from "../../wiki/deadline.ts";
 import { planUpdate } from "../../wiki/plan/index.ts";
@@ -30,7 +30,7 @@ import {
   readPullRequestState,
   readUpdateBranch,
 } from "./read.ts";
-import { type RepositoryRun, type RunRequest, reportRun, startRun } from "./run.ts";
+import { isOutOfAttempts, type RepositoryRun, type RunRequest, reportRun, startRun } from "./run.ts";
 import {
   declinedFingerprints,
   findWritableRepository,
@@ -88,12 +88,8 @@ export async function runRepository(request: RunRequest, services: RepositorySer
       return publishUpdate(run, view, update, deadline);
     });
   } catch (error) {
-    outcome = errorOutcome(error, request);
-    if (outcome === INTERNAL_ERROR) {
-      // Report a bug before throwing it, or the check run would hang and the command go unanswered.
-      await reportRun(run, outcome);
-      throw error;
-    }
+    outcome = errorOutcome(error, { signal: request.signal, isLastAttempt: isOutOfAttempts(run) });
+    if (outcome === INTERNAL_ERROR) return { ...(await reportRun(run, outcome)), outcome: "failed", bug: error };
   }
   return reportRun(run, outcome);
 }
@@ -105,7 +101,7 @@ export function repositoryHandler(context: JobContext, perform = runRepository):
     queue: "runs",
     concurrency: context.environment.WIKI_CONCURRENCY,
     async perform(job, { signal, log }) {
-      const { repositoryId, attempt, deliveryId } = job.data;
+      const { repositoryId, attempt, deliveryId, runId = job.id } = job.data;
       // The row is newer than the job: the repository may have been transferred or uninstalled meanwhile.
       const [repository] = await select<{ installationId: number }>(
         database,
@@ -117,22 +113,26 @@ export function repositoryHandler(context: JobContext, perform = runRepository):
       log.info("Run started");
       const startedAt = performance.now();
       const isLastAttempt = attempt >= MAX_ATTEMPTS;
-      const request = { ...repository, runId: job.id, repositoryId, attempt, isLastAttempt, signal };
-      const finished = await perform(request, servicesFor(context, repositoryId, log));
+      const request = { ...repository, runId, repositoryId, attempt, isLastAttempt, signal };
+      const finished = await perform(request, servicesFor(context, repositoryId, log)).catch((bug): FinishedRun => {
+        if (signal.aborted) throw bug;
+        return { ...INTERNAL_ERROR, commit: undefined, usage: NO_USAGE, stepSeconds: {}, bug };
+      });
       context.observer.runEnded(finished);
       const { outcome, commit, usage } = finished;
       const seconds = Math.round(performance.now() - startedAt) / 1000;
-      log.info({ outcome, commit, usd: usage.usd, seconds, detail: finished.detail }, "Run ended");
+      log.info({ outcome, commit, usd: usage.usd, seconds, detail: finished.detail, err: finished.bug }, "Run ended");
       if (signal.aborted && !(signal.reason instanceof WikiError)) throw signal.reason;
 
-      const reason = nextTrigger(finished, attempt);
+      const reason = nextTrigger(finished, finished.hasProgressed ? 1 : attempt);
       await database.transaction(async (sql) => {
         await recordRun(sql, repositoryId, finished);
-        if (reason) await scheduleRun(sql, queue, { repositoryId, reason, deliveryId });
+        if (reason) await scheduleRun(sql, queue, { repositoryId, reason, deliveryId, runId });
       });
+      if ("bug" in finished) throw finished.bug;
     },
-    requeue: (sql, { repositoryId, attempt, deliveryId }, inSeconds) =>
-      scheduleRun(sql, queue, { repositoryId, deliveryId, reason: { kind: "retry", attempt, inSeconds } }),
+    requeue: (sql, { repositoryId, attempt, deliveryId, runId }, inSeconds) =>
+      scheduleRun(sql, queue, { repositoryId, deliveryId, runId, reason: { kind: "retry", attempt, inSeconds } }),
   };
 }
 
@@ -173,7 +173,14 @@ async function updateWiki(
 
   const budget = records.budget(run.request.runId);
   const salt = task.kind === "regenerate" ? run.command?.id : undefined;
-  const model = await createModel({ environment, cache: records.cache, budget, signal, salt });
+  const cache: Cache = {
+    ...records.cache,
+    async set(key, answer) {
+      await records.cache.set(key, answer);
+      run.hasProgressed = true;
+    },
+  };
+  const model = await createModel({ environment, cache, budget, signal, salt });
   const earlier = (await notes.get("unreportedUsage")) ?? NO_USAGE;
   let isUnchanged = false;
   try {

@@ -1,7 +1,8 @@
 import type { PastRun } from "../../database/run-history.ts";
-import { WikiError } from "../../errors.ts";
+import { type ErrorCode, WikiError } from "../../errors.ts";
 import { asWikiError } from "../../github/errors.ts";
 import type { Usage } from "../../model/model.ts";
+import { ProviderRefusal } from "../../model/provider.ts";
 import { dollars } from "../../text.ts";
 import type { Report } from "../../wiki/report.ts";
 import type { Step, Task } from "../../wiki/run.ts";
@@ -22,8 +23,8 @@ export interface RunOutcome {
   againInSeconds?: number;
   /** The run succeeded, but left something that only a person can fix. */
   needsAttention?: boolean;
-  /** The model's answer was of no use, and asking again would cost as much again. */
-  isModelAtFault?: boolean;
+  /** Another try would be paid for and end the same way, as after a useless answer. A provider's refusal is free. */
+  wouldCostAgain?: boolean;
 }
 
 /** The outcome with the run's figures, for the history and the metrics. */
@@ -32,9 +33,14 @@ export interface FinishedRun extends RunOutcome {
   commit: string | undefined;
   usage: Usage;
   stepSeconds: Partial<Record<Step, number>>;
+  /** A model's answer was finished and cached, so the next attempt has less to do. */
+  hasProgressed?: boolean;
+  /** What was thrown, after an internal error. */
+  bug?: unknown;
 }
 
 const MAX_NAMED_SECTIONS = 8;
+const COSTLY_ERRORS: ErrorCode[] = ["model", "unusable-draft", "deadline", "spend-limit"];
 const NO_CHANGE = "That led to no change in the wiki.";
 
 export function isSuccess({ outcome }: RunOutcome): boolean {
@@ -68,7 +74,7 @@ export const CANCELLED: RunOutcome = {
   markdown: "Cancelled. Nothing was published. Comment `/wiki update` to start again.",
 };
 
-const INTERRUPTED: RunOutcome = {
+export const INTERRUPTED: RunOutcome = {
   outcome: "retrying",
   detail: "Interrupted by a restart.",
   markdown: "The server is restarting. The work resumes by itself.",
@@ -79,7 +85,7 @@ export const INTERNAL_ERROR: RunOutcome = {
   outcome: "failed",
   title: "The wiki was not updated",
   detail: "Stopped by an internal error.",
-  markdown: "An internal error stopped this run. The server's log has the cause; comment `/wiki update` to try again.",
+  markdown: "An internal error stopped this. The server's log has the cause; a new command tries again.",
 };
 
 /** `INTERNAL_ERROR` for a bug. */
@@ -104,11 +110,11 @@ export function errorOutcome(
   if (againInSeconds !== undefined && !isLastAttempt) {
     return { outcome: "retrying", detail, markdown: `${prose(detail)} Trying again by itself.`, againInSeconds };
   }
-  const gaveUp = againInSeconds !== undefined && "That was the last of several tries. `/wiki update` starts another.";
+  const gaveUp = againInSeconds !== undefined && "That was the last of several tries. A new command starts another.";
   const markdown = paragraphs(explainError(error), gaveUp);
-  const isModelAtFault = !gaveUp && ["model", "unusable-draft", "deadline"].includes(error.code);
+  const wouldCostAgain = !gaveUp && COSTLY_ERRORS.includes(error.code) && !(error instanceof ProviderRefusal);
   const title = error.code === "config" ? "The wiki's configuration needs mending" : "The wiki was not updated";
-  return { outcome: "failed", title, detail, markdown, isModelAtFault };
+  return { outcome: "failed", title, detail, markdown, wouldCostAgain };
 }
 
 export function unchangedOutcome(task: Task, report: Report | undefined): RunOutcome {

@@ -1,3 +1,4 @@
+import { DEFAULT_COMMIT_PREFIX } from "../../config/repository.ts";
 import { WikiError } from "../../errors.ts";
 import { BRANCH, createCommit, moveBranch, readBranch } from "../../github/branch.ts";
 import { ensureCheck } from "../../github/checks.ts";
@@ -7,6 +8,7 @@ import {
   closePullRequest,
   openPullRequest,
   type PullRequest,
+  type RefusedExtra,
   rereadPullRequest,
   updatePullRequest,
 } from "../../github/pull-request.ts";
@@ -18,7 +20,7 @@ import type { Workspace } from "../workspace.ts";
 import { closedOutcome, publishedOutcome, type RunOutcome, unchangedOutcome } from "./outcome.ts";
 import { evidenceHeadline, evidenceSection, openPointsSection, renderBody } from "./pull-request/body.ts";
 import { type NextCommit, prepareCommit } from "./pull-request/commit.ts";
-import { commitMessage, SUBJECTS } from "./pull-request/commit-message.ts";
+import { commitMessage, isOurTitle, subjectOf } from "./pull-request/commit-message.ts";
 import { currentState, nextState, openPointsOf, type WikiUpdate, withCommits } from "./pull-request/next-state.ts";
 import type { PullRequestState } from "./pull-request/state.ts";
 import { differingPaths, type RepositoryView } from "./read.ts";
@@ -70,7 +72,7 @@ export async function publishUpdate(
     open &&= await rereadPullRequest(repository, open.number);
     if (open && open.status !== "open") throw new ConcurrentChangeError();
     state = nextState(state, view, update);
-    const sha = await writeCommit(run, commit, state, report);
+    const sha = await writeCommit(run, view, commit, state, report);
     state = withCommits({ ...state, base: commit.base }, [sha]);
     await notes.set("pendingState", state);
     // The last chance to cancel: once the branch has moved, the pull request's body must follow.
@@ -112,29 +114,33 @@ export async function closeObsoletePullRequest(
 
 async function writeCommit(
   { repository, git }: Workspace,
+  { wiki }: RepositoryView,
   { parents, onto, edits }: NextCommit,
-  { source, model }: PullRequestState,
+  { source, model, path }: PullRequestState,
   { outcome, changes }: Report,
 ): Promise<string> {
   const isOnlyMerge = outcome === "unchanged" && parents.length > 1;
-  const subject = isOnlyMerge ? SUBJECTS.merge : SUBJECTS[outcome === "created" ? "add" : "update"];
-  const message = commitMessage(subject, { source, model, changes: outcome === "updated" ? changes : [] });
-  return createCommit(repository, { message, parents, baseTree: await git.treeId(onto), edits });
+  const { commitPrefix, signOff } = wiki.config.pullRequest;
+  const subject = subjectOf(isOnlyMerge ? "merge" : outcome === "created" ? "add" : "update", commitPrefix);
+  const message = commitMessage(subject, { source, model, path, changes: outcome === "updated" ? changes : [] });
+  return createCommit(repository, { message, parents, baseTree: await git.treeId(onto), edits, signOff });
 }
 
 async function writePullRequest(
   { repository, notes }: Workspace,
-  { wiki }: RepositoryView,
+  { wiki, pullState }: RepositoryView,
   open: PullRequest | undefined,
   state: PullRequestState,
 ): Promise<{ number: number; warnings: string[] }> {
   const settings = wiki.config.pullRequest;
-  const body = renderBody(state, repository.webUrl, open?.body);
-  const title = settings.title ?? SUBJECTS[state.isFirst ? "add" : "update"];
+  const { commitPrefix } = settings;
+  const titlePrefix = commitPrefix === DEFAULT_COMMIT_PREFIX ? undefined : commitPrefix;
+  const body = renderBody({ ...state, titlePrefix }, repository.webUrl, open?.body);
+  const title = settings.title ?? subjectOf(state.isFirst ? "add" : "update", commitPrefix);
   if (open) {
     // Any other title was chosen by a person.
-    const isOurTitle = Object.values(SUBJECTS).includes(open.title);
-    await updatePullRequest(repository, open, { title: isOurTitle ? title : open.title, body });
+    const isOurs = isOurTitle(open.title, [commitPrefix, pullState?.titlePrefix ?? DEFAULT_COMMIT_PREFIX]);
+    await updatePullRequest(repository, open, { title: isOurs ? title : open.title, body });
   } else {
     await notes.set("isUndecorated", true);
   }
@@ -142,11 +148,16 @@ async function writePullRequest(
   if (!(await notes.get("isUndecorated"))) return { number, warnings: [] };
   const refusals = await addLabelsAndReviewers(repository, number, settings);
   await notes.set("isUndecorated", false);
-  const warnings = refusals.map(
-    ({ setting, message }) =>
-      `GitHub refused \`pullRequest.${setting}\` (${message}). Correct it in \`.github/wiki.yml\`.`,
-  );
-  return { number, warnings };
+  return { number, warnings: refusals.map(refusalWarning) };
+}
+
+function refusalWarning({ reviewer, message, isHiddenTeam }: RefusedExtra): string {
+  const what = reviewer ? `\`${reviewer}\` in \`pullRequest.reviewers\`` : "`pullRequest.labels`";
+  const advice = isHiddenTeam
+    ? "To ask a team, the App needs the organization permission Members: read. The operator can add it, " +
+      "or you can name the team in CODEOWNERS."
+    : `Correct it in \`.github/wiki.yml\`${reviewer ? ", or give them access to the repository" : ""}.`;
+  return `GitHub refused ${what} (${message}). ${advice}`;
 }
 
 /** The check run on our branch's commit, which says how many references were verified. */

@@ -4,6 +4,7 @@ import type { Command } from "../../database/commands.ts";
 import type { PullRequest } from "../../github/pull-request.ts";
 import { findRepository, type GitHubRepository } from "../../github/repository.ts";
 import { isDeclined } from "../../wiki/plan/index.ts";
+import { isPaused } from "../pause.ts";
 import type { RepositoryServices } from "../services.ts";
 import { duration } from "../wording.ts";
 import {
@@ -52,12 +53,13 @@ export function skipIfUnsupported({ repository, command }: RepositoryRun): RunOu
 
 /** A command overrides all of these but `enabled: false`. */
 export async function skipIfNotDue(
-  { notes, command }: RepositoryRun,
+  run: RepositoryRun,
   { head, config, pull }: { head: string; config: RepositoryConfig; pull: PullRequest | undefined },
 ): Promise<RunOutcome | undefined> {
+  const { notes, command } = run;
   if (!config.enabled) return SWITCHED_OFF;
   if (command) return undefined;
-  if (await notes.get("isPaused")) return skipped("Automatic runs are paused until `/wiki resume`.");
+  if (await isPaused(run)) return skipped("Automatic runs are paused until `/wiki resume`.");
   if (config.trigger === "manual") return skipped("With `trigger: manual`, only a command starts a run.");
   const stopped = await notes.get("stopped");
   if (stopped?.isFinal && stopped.commit === head) {

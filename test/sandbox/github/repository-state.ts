@@ -61,6 +61,7 @@ export class RepositoryState {
   /** Whether moving a branch across workflow changes needs the Workflows permission. */
   guardsWorkflows = false;
   allowsDrafts = true;
+  readonly labels = new Set<string>();
   /** How many more listings leave out the open pull requests. */
   laggingPullLists = 0;
 

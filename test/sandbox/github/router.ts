@@ -7,6 +7,7 @@ import { CHECK_ROUTES } from "./routes/checks.ts";
 import { COMMENT_ROUTES } from "./routes/comments.ts";
 import { GIT_OBJECT_ROUTES } from "./routes/git-objects.ts";
 import { GIT_REF_ROUTES } from "./routes/git-refs.ts";
+import { LABEL_ROUTES } from "./routes/labels.ts";
 import { PULL_ROUTES } from "./routes/pulls.ts";
 import { REPOSITORY_ROUTES } from "./routes/repositories.ts";
 import type { Call, Reply, RepositoryCall, RepositoryRoutes } from "./routes/route.ts";
@@ -26,6 +27,7 @@ const ROUTES: RepositoryRoutes = {
   ...GIT_REF_ROUTES,
   ...PULL_ROUTES,
   ...COMMENT_ROUTES,
+  ...LABEL_ROUTES,
   ...CHECK_ROUTES,
 };
 const PATTERNS = [...Object.keys(APP_ROUTES), LIST_REPOSITORIES, ...Object.keys(ROUTES)].map((route) => {

@@ -23,7 +23,7 @@ export function authoriseFetch(repository: Repository | undefined, tokens: Token
     if (repository && !repository.settings.private) return repository;
     throw new Refusal(401, "Authentication required", CHALLENGE);
   }
-  const token = tokens.check(password);
+  const token = tokens.check(password, "git");
   if (repository && !repository.settings.private) return repository;
   if (!repository || !reaches(token, repository)) throw new Refusal(404, "Repository not found.");
   if (!grants(token.permissions, "contents", "read")) throw new Refusal(403, "Write access to repository not granted.");

@@ -12,6 +12,15 @@ export interface Token {
   repositories: RepositoryState[] | undefined;
   permissions: Permissions;
   expiresAt: number;
+  /** How many more times the API and git will refuse it for being new. */
+  lag: TokenLag;
+}
+
+export interface TokenLag {
+  api?: number;
+  git?: number;
+  /** The API's answer, 403 by default. Git's is "Repository not found". */
+  status?: 401 | 403;
 }
 
 const HOUR_MS = 3_600_000;
@@ -48,26 +57,33 @@ export function reaches({ installation, repositories }: Token, repository: Repos
 }
 
 export class Tokens {
+  /** Given to each token issued from now on, so that minting another does not help. */
+  lag: TokenLag = {};
   readonly #byValue = new Map<string, Token>();
 
   get issued(): Token[] {
     return [...this.#byValue.values()];
   }
 
-  issue(grant: Omit<Token, "value" | "expiresAt">): Token {
+  issue(grant: Omit<Token, "value" | "expiresAt" | "lag">): Token {
     const value = ["ghs", randomBytes(randomInt(18, 120)).toString("hex")].join("_");
-    const token = { ...grant, value, expiresAt: Date.now() + HOUR_MS };
+    const token = { ...grant, value, expiresAt: Date.now() + HOUR_MS, lag: { ...this.lag } };
     this.#byValue.set(value, token);
     return token;
   }
 
-  check(value: string): Token {
+  check(value: string, service: "api" | "git" = "api"): Token {
     const token = this.#byValue.get(value);
     const isLive =
       token && token.expiresAt > Date.now() && token.installation.hub.installations.has(token.installation.id);
     if (!isLive) throw new Refusal(401, "Bad credentials");
     if (token.installation.isSuspended) throw new Refusal(403, "This installation has been suspended");
-    return token;
+    const refusalsLeft = token.lag[service] ?? 0;
+    if (refusalsLeft === 0) return token;
+    token.lag[service] = refusalsLeft - 1;
+    if (service === "git") throw new Refusal(404, "Repository not found.");
+    if (token.lag.status === 401) throw new Refusal(401, "Bad credentials");
+    throw new Refusal(403, "Resource not accessible by integration");
   }
 
   expire(value: string): void {

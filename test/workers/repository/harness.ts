@@ -87,11 +87,11 @@ export function setUp({ files = {}, settings = {}, variables = {} } = {}) {
     return { ...result, rest, writes, modelCalls: claude.requests.length - callsBefore };
   }
 
-  async function receive(comment) {
+  async function receive(comment, signal = new AbortController().signal) {
     const { id, author, body } = comment;
     const command = { ...ids, id: `comment-${id}`, author, text: findCommand(body), origin: originOf(comment) };
     commands.set(command.id, command);
-    await receiveCommand(command, services, refusing);
+    await receiveCommand(command, services, refusing, signal);
     return comment;
   }
 

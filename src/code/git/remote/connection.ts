@@ -4,9 +4,13 @@ import { MAX_BLOB_BYTES } from "../../classify/exclusions.ts";
 import { isObjectId } from "../objects.ts";
 import { type GitContext, GitFailure, runGit } from "../process.ts";
 
+export type RetryTime = "now" | "later" | "never";
+
 export interface Remote {
   cloneUrl: string;
   token?: (() => Promise<string>) | undefined;
+  /** Asked when the remote refuses the token, which may only be too new. */
+  whenToRetry?: (() => Promise<RetryTime>) | undefined;
   signal?: AbortSignal | undefined;
 }
 
@@ -19,6 +23,7 @@ const HAS_MOVED = /returned error: 30\d/;
 const UNAUTHORISED = /returned error: 401|authentication failed|could not read (username|password)/i;
 const REFUSED =
   /returned error: 4(?!01|08|29)\d\d|repository.* not found|permission denied \(|host key verification failed|does not appear to be a git repository|is this a git repository|transport '\w+' not allowed/i;
+const NO_ACCESS = /returned error: 40[34]|repository.* not found/i;
 const UNREACHABLE = /unable to access|RPC failed|could not read from remote|hung up|unexpected disconnect/i;
 
 async function credentialsFor({ cloneUrl, token }: Remote): Promise<[string, string][]> {
@@ -50,6 +55,22 @@ async function connect(remote: Remote, gitDir: string): Promise<GitContext> {
   return { gitDir, config, usesNetwork: true, signal: remote.signal };
 }
 
+async function runOnRemote(remote: Remote, gitDir: string, command: string[]): Promise<string> {
+  for (;;) {
+    try {
+      return await runGit(await connect(remote, gitDir), command);
+    } catch (error) {
+      if (!(error instanceof GitFailure && (UNAUTHORISED.test(error.stderr) || NO_ACCESS.test(error.stderr))))
+        throw error;
+      const time = (await remote.whenToRetry?.()) ?? "never";
+      if (time === "now") continue;
+      if (time === "never") throw error;
+      const { problem, advice } = explainFetchFailure(error);
+      throw new WikiError("source", { problem, advice, retryAfterSeconds: RETRY_SECONDS });
+    }
+  }
+}
+
 export function explainFetchFailure(failure: GitFailure): WikiError {
   const problem = `The repository could not be fetched: ${failure.summary}.`;
   if (HAS_MOVED.test(failure.stderr)) {
@@ -77,7 +98,7 @@ export async function lookUpRef(remote: Remote, ref: string): Promise<string | u
   const { names, scope } = fullNames(ref);
   const peeledFirst = names.flatMap((name) => [`${name}^{}`, name]);
   try {
-    const listing = await runGit(await connect(remote, devNull), ["ls-remote", ...scope, "source", ...peeledFirst]);
+    const listing = await runOnRemote(remote, devNull, ["ls-remote", ...scope, "source", ...peeledFirst]);
     const rows = listing.split("\n").map((line) => line.split("\t"));
     const ids = peeledFirst.map((name) => rows.find((row) => row[1] === name)?.[0] ?? "");
     return ids.find(isObjectId);
@@ -91,7 +112,7 @@ export async function fetchCommits(remote: Remote, gitDir: string, commits: stri
   const options = ["--quiet", "--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", `--filter=${FILTER}`];
   const refspecs = [...new Set(commits)].map((commit) => `+${commit}:refs/fetched/${commit}`);
   try {
-    await runGit(await connect(remote, gitDir), ["fetch", ...options, `--depth=${depth}`, "source", ...refspecs]);
+    await runOnRemote(remote, gitDir, ["fetch", ...options, `--depth=${depth}`, "source", ...refspecs]);
     return true;
   } catch (error) {
     if (!(error instanceof GitFailure)) throw error;

@@ -1,31 +1,57 @@
+import { posix } from "node:path";
 import type { CommitSummary } from "../../../code/git/repository.ts";
 import { clip } from "../../../text.ts";
 import type { SectionChange } from "../../../wiki/report.ts";
 import { commitSafe } from "../../../wiki/safety/text.ts";
 
-/** These are pull request titles too. The prefix satisfies repositories that lint either. */
-export const SUBJECTS = {
-  add: "docs: add a wiki",
-  update: "docs: update the wiki",
-  merge: "docs: merge the default branch into the wiki update",
+const PHRASES = {
+  add: "add a wiki",
+  update: "update the wiki",
+  merge: "merge the default branch into the wiki update",
 };
 
 const MAX_LISTED = 20;
+/** The limit in commitlint's conventional rules, for the body and the trailers alike. */
 const MAX_LINE_LENGTH = 100;
+/** Such as `chore(wiki)`. In YAML its colon would need quotes, so it may be left out. */
+const BARE_TYPE = /^[a-z]+(\([^)]*\))?$/;
 
+/** A commit's subject, or a pull request's title. */
+export function subjectOf(kind: keyof typeof PHRASES, prefix: string): string {
+  return withPrefix(PHRASES[kind], prefix);
+}
+
+/** Only the exact prefixes count, since a person may have put their own before our words. */
+export function isOurTitle(title: string, prefixes: string[]): boolean {
+  return prefixes.some((prefix) => Object.values(PHRASES).some((phrase) => title === withPrefix(phrase, prefix)));
+}
+
+/** `path` is the front page's. */
 export function commitMessage(
   subject: string,
-  { source, model, changes }: { source: string; model: string; changes: readonly SectionChange[] },
+  { source, model, path, changes }: { source: string; model: string; path: string; changes: readonly SectionChange[] },
 ): string {
-  const lines = changes.slice(0, MAX_LISTED).map(({ section, reasons }) => {
-    const line = `- ${section}: ${reasons.map(({ text }) => text).join("; ")}`;
-    return commitSafe(clip(line, MAX_LINE_LENGTH));
+  const lines = changes.slice(0, MAX_LISTED).map(({ page, section, reasons }) => {
+    const place = page === path ? section : `${posix.basename(page)}, ${section}`;
+    return safeLine(`- ${place}: ${reasons.map(({ text }) => text).join("; ")}`);
   });
-  const trailers = `Source-Commit: ${source}\nModel: ${commitSafe(model)}`;
+  const trailers = `Source-Commit: ${source}\n${safeLine(`Model: ${model}`)}`;
   return [subject, lines.join("\n"), trailers].filter(Boolean).join("\n\n");
 }
 
-/** Recognises a commit of ours that the pull request's state does not list. */
+/** Recognises a commit of ours that the pull request's state does not list, whatever the prefix was at the time. */
 export function looksLikeOurs({ subject, authorEmail }: CommitSummary): boolean {
-  return authorEmail.includes("[bot]@") && Object.values(SUBJECTS).includes(subject);
+  return (
+    authorEmail.includes("[bot]@") && Object.values(PHRASES).some((phrase) => subject.toLowerCase().endsWith(phrase))
+  );
+}
+
+function withPrefix(phrase: string, prefix: string): string {
+  if (prefix === "") return phrase.charAt(0).toUpperCase() + phrase.slice(1);
+  return `${prefix}${BARE_TYPE.test(prefix) ? ":" : ""} ${phrase}`;
+}
+
+/** Clipped last, because making a line safe lengthens it. What defuses a word comes before its end, so it stays. */
+function safeLine(text: string): string {
+  return clip(commitSafe(text), MAX_LINE_LENGTH);
 }

@@ -44,6 +44,8 @@ export const stateSchema = z.object({
   /** Digests of what was stale on the default branch: what closing the pull request declines. */
   findings: z.array(z.string()),
   model: z.string(),
+  /** The prefix that we last gave the title, unless it was the default. */
+  titlePrefix: z.string().optional(),
   summary: z.string(),
   changes: sample(
     z.object({

@@ -3,6 +3,7 @@ import { found, invalid, limitLength, Refusal } from "../refusal.ts";
 import type { Repository } from "../repository.ts";
 import { listedPullShape, pullShape } from "../shapes/conversations.ts";
 import { commitShape } from "../shapes/repository.ts";
+import { grants } from "../tokens.ts";
 import { created, ok, paged, type Reply, type RepositoryCall, type RepositoryRoutes } from "./route.ts";
 
 interface PullText {
@@ -102,6 +103,9 @@ function requestReviewers(call: RepositoryCall<{ reviewers?: string[]; team_revi
   const pull = findPull(call);
   if (!reviewers.every((login) => repository.roles.has(login))) {
     throw new Refusal(422, "Reviews may only be requested from collaborators.");
+  }
+  if (team_reviewers.length > 0 && !grants(call.token.permissions, "members", "read")) {
+    throw invalid("PullRequest", { message: "Could not resolve to a node with the global id of 'T_kwDOAAAAAQ'." });
   }
   pull.reviewers = [...new Set([...pull.reviewers, ...reviewers, ...team_reviewers])];
   return created(listedPullShape(repository, pull));
