@@ -48,6 +48,8 @@ describe.each(BACKENDS)("on %s", (backend) => {
       for (const runId of ["a", "b"]) await spend(budget(1, runId), 5);
       const error = await refusal(budget(1, "c"), 1);
       expect(error.advice).toContain("WIKI_MAX_REPO_DAILY_USD");
+      // A question shows this advice too, and is not resumed.
+      expect(error.advice).not.toContain("resume");
       expect(error.retryAfterSeconds).toBeCloseTo(86_400 - ((Date.now() / 1000) % 86_400), -3);
       await spend(budget(2, "d"), 1);
       await harness.rows("UPDATE spend SET reserved_at = reserved_at - interval '1 day'");
