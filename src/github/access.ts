@@ -5,7 +5,7 @@ import type { RetryTime } from "../code/git/remote/connection.ts";
 import { type Environment, githubUrls } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
 import { hasStatus, rateLimited, rateLimitWait } from "./errors.ts";
-import { sendWithToken, type Token, whenToRetry } from "./new-token.ts";
+import { type InstallationToken, sendWithToken, whenToRetry } from "./new-token.ts";
 import { clientOptions } from "./transport.ts";
 
 /** No client retries by itself, except when GitHub refuses a token that is very new or has expired. */
@@ -42,7 +42,7 @@ export function createGitHubAccess(environment: Environment & { APP_ID: string; 
   const auth = { appId, privateKey: environment.PRIVATE_KEY };
   const app = new Octokit({ ...options, authStrategy: createAppAuth, auth });
 
-  const tokens = new LRUCache<string, Token, TokenScope>({
+  const tokens = new LRUCache<string, InstallationToken, TokenScope>({
     max: MAX_TOKENS,
     ignoreFetchAbort: true,
     fetchMethod: async (_key, _stale, { context, options: entry }) => {
@@ -69,11 +69,11 @@ export function createGitHubAccess(environment: Environment & { APP_ID: string; 
   }
 
   function clientFor(scope: TokenScope): TokenClient {
-    const current = (forceRefresh = false): Promise<Token> =>
+    const current = (forceRefresh = false): Promise<InstallationToken> =>
       tokens.forceFetch(JSON.stringify(scope), { context: scope, forceRefresh });
     const octokit = new Octokit(options);
     octokit.hook.wrap("request", async (request, endpoint) => {
-      const send = (token: Token) =>
+      const send = (token: InstallationToken) =>
         sendWithToken(token, async () => {
           endpoint.headers.authorization = `token ${token.value}`;
           return request(endpoint);

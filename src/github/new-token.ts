@@ -5,7 +5,7 @@ import type { RetryTime } from "../code/git/remote/connection.ts";
 import { WikiError } from "../errors.ts";
 import { explainGitHubError, githubMessage, hasStatus, rateLimitWait } from "./errors.ts";
 
-export interface Token {
+export interface InstallationToken {
   value: string;
   issuedAt: number;
   /** The API has carried out a request with it. */
@@ -20,14 +20,14 @@ const RETRY_SECONDS = 5;
 const NAMES_LASTING_CAUSE = /suspended|archived|locked|workflow/i;
 
 /** When to repeat a request that was refused. It has already paused when it says `now`. */
-export async function whenToRetry({ issuedAt }: Token): Promise<RetryTime> {
+export async function whenToRetry({ issuedAt }: InstallationToken): Promise<RetryTime> {
   const age = Date.now() - issuedAt;
   if (age < WAIT_UNTIL_MS) return sleep(PAUSE_MS, "now");
   return age < BELIEVE_AFTER_MS ? "later" : "never";
 }
 
 /** A refused request was not carried out, so even a write is safe to send again. */
-export async function sendWithToken<Result>(token: Token, send: () => Promise<Result>): Promise<Result> {
+export async function sendWithToken<Result>(token: InstallationToken, send: () => Promise<Result>): Promise<Result> {
   for (;;) {
     try {
       const result = await send();
@@ -43,7 +43,7 @@ export async function sendWithToken<Result>(token: Token, send: () => Promise<Re
   }
 }
 
-function mayBeTooNew(error: unknown, { wasAccepted }: Token): boolean {
+function mayBeTooNew(error: unknown, { wasAccepted }: InstallationToken): boolean {
   // Once a token works, a 404 is an everyday answer, such as for a branch that does not exist yet.
   if (hasStatus(error, 404)) return !wasAccepted;
   if (rateLimitWait(error) !== undefined) return false;

@@ -20,7 +20,7 @@ import type { Workspace } from "../workspace.ts";
 import { closedOutcome, publishedOutcome, type RunOutcome, unchangedOutcome } from "./outcome.ts";
 import { evidenceHeadline, evidenceSection, openPointsSection, renderBody } from "./pull-request/body.ts";
 import { type NextCommit, prepareCommit } from "./pull-request/commit.ts";
-import { commitMessage, isOurTitle, subjectOf } from "./pull-request/commit-message.ts";
+import { commitMessage, commitSubject, isOurTitle } from "./pull-request/commit-message.ts";
 import { currentState, nextState, openPointsOf, type WikiUpdate, withCommits } from "./pull-request/next-state.ts";
 import type { PullRequestState } from "./pull-request/state.ts";
 import { differingPaths, type RepositoryView } from "./read.ts";
@@ -121,7 +121,7 @@ async function writeCommit(
 ): Promise<string> {
   const isOnlyMerge = outcome === "unchanged" && parents.length > 1;
   const { commitPrefix, signOff } = wiki.config.pullRequest;
-  const subject = subjectOf(isOnlyMerge ? "merge" : outcome === "created" ? "add" : "update", commitPrefix);
+  const subject = commitSubject(isOnlyMerge ? "merge" : outcome === "created" ? "add" : "update", commitPrefix);
   const message = commitMessage(subject, { source, model, path, changes: outcome === "updated" ? changes : [] });
   return createCommit(repository, { message, parents, baseTree: await git.treeId(onto), edits, signOff });
 }
@@ -136,7 +136,7 @@ async function writePullRequest(
   const { commitPrefix } = settings;
   const titlePrefix = commitPrefix === DEFAULT_COMMIT_PREFIX ? undefined : commitPrefix;
   const body = renderBody({ ...state, titlePrefix }, repository.webUrl, open?.body);
-  const title = settings.title ?? subjectOf(state.isFirst ? "add" : "update", commitPrefix);
+  const title = settings.title ?? commitSubject(state.isFirst ? "add" : "update", commitPrefix);
   if (open) {
     // Any other title was chosen by a person.
     const isOurs = isOurTitle(open.title, [commitPrefix, pullState?.titlePrefix ?? DEFAULT_COMMIT_PREFIX]);

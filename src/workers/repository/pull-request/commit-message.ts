@@ -17,7 +17,7 @@ const MAX_LINE_LENGTH = 100;
 const BARE_TYPE = /^[a-z]+(\([^)]*\))?$/;
 
 /** A commit's subject, or a pull request's title. */
-export function subjectOf(kind: keyof typeof PHRASES, prefix: string): string {
+export function commitSubject(kind: keyof typeof PHRASES, prefix: string): string {
   return withPrefix(PHRASES[kind], prefix);
 }
 
