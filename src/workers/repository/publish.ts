@@ -1,7 +1,7 @@
 import { DEFAULT_COMMIT_PREFIX } from "../../config/repository.ts";
 import { WikiError } from "../../errors.ts";
 import { BRANCH, createCommit, moveBranch, readBranch } from "../../github/branch.ts";
-import { ensureCheck } from "../../github/checks.ts";
+import { createCheck, ensureCheck } from "../../github/checks.ts";
 import { isRefusal, NOTHING_TO_DO } from "../../github/errors.ts";
 import {
   addLabelsAndReviewers,
@@ -84,7 +84,7 @@ export async function publishUpdate(
   }
 
   const { number, warnings } = await writePullRequest(run, view, open, state);
-  if (view.wiki.config.checkRun) await ensureEvidenceCheck(run, state);
+  if (view.wiki.config.checkRun) await ensureEvidenceCheck(run, state, { isNew: commit !== undefined });
   const wasCommittedBeforeCrash = run.command !== undefined && update.command === undefined;
   const action = !open ? "opened" : commit || wasCommittedBeforeCrash ? "updated" : "kept";
   return publishedOutcome(
@@ -161,7 +161,11 @@ function refusalWarning({ reviewer, message, isHiddenTeam }: RefusedExtra): stri
 }
 
 /** The check run on our branch's commit, which says how many references were verified. */
-async function ensureEvidenceCheck({ repository, notes, log }: Workspace, state: PullRequestState): Promise<void> {
+async function ensureEvidenceCheck(
+  { repository, notes, log }: Workspace,
+  state: PullRequestState,
+  { isNew }: { isNew: boolean },
+): Promise<void> {
   const commit = state.commits.at(-1);
   if (commit === undefined || commit === (await notes.get("evidenceCommit"))) return;
   const summary = paragraphs(
@@ -170,7 +174,9 @@ async function ensureEvidenceCheck({ repository, notes, log }: Workspace, state:
     openPointsSection(state),
   );
   try {
-    await ensureCheck(repository, commit, { conclusion: "success", title: evidenceHeadline(state), summary });
+    // A commit that this run made can have none yet, which spares a request.
+    const write = isNew ? createCheck : ensureCheck;
+    await write(repository, commit, { conclusion: "success", title: evidenceHeadline(state), summary });
   } catch (error) {
     if (!isRefusal(error)) throw error;
     log.warn({ status: error.status }, "GitHub refused the pull request's check run");
