@@ -52,13 +52,13 @@ export async function recentRuns(sql: Sql, repositoryId: number, count: number):
   return runs.map((run) => ({ ...run, commit: run.commit ?? undefined }));
 }
 
-/** The repositories whose last run failed, not counting runs that were skipped. */
-export async function failedRepositories(sql: Sql): Promise<number[]> {
-  const rows = await select<{ id: number }>(
+/** The repositories whose last run failed, not counting runs that were skipped, with what that run cost. */
+export function failedRepositories(sql: Sql): Promise<{ id: number; usd: number }[]> {
+  return select(
     sql,
-    `SELECT id FROM repositories WHERE 'failed' = (
-       SELECT outcome FROM runs WHERE repository_id = repositories.id AND outcome <> 'skipped' ORDER BY id DESC LIMIT 1
-     )`,
+    `SELECT id, usd FROM (
+       SELECT DISTINCT ON (repository_id) repository_id AS id, outcome, usd FROM runs
+       WHERE outcome <> 'skipped' ORDER BY repository_id, runs.id DESC
+     ) AS latest WHERE outcome = 'failed'`,
   );
-  return rows.map((row) => row.id);
 }

@@ -28,11 +28,16 @@ export async function resumeStoppedRuns({ environment, store }: JobContext): Pro
     describeLimits(environment),
   ]);
   const ids = new Set(held.map(({ id }) => id));
-  for (const id of await failedRepositories(database)) {
+  const settings = describeSettings(environment);
+  for (const { id, usd } of await failedRepositories(database)) {
     const notes = openNotes(storedValues(database, "notes", id));
     const stopped = await notes.get("stopped");
-    if (stopped?.isFinal && stopped.settings === describeSettings(environment)) continue;
-    if (stopped?.isFinal) await notes.set("stopped", { ...stopped, isFinal: false });
+    if (stopped?.isFinal) {
+      // Version 0.1.0 saved no settings, and made even a free refusal final.
+      const isFinal = stopped.settings === undefined ? usd > 0 && !ids.has(id) : stopped.settings === settings;
+      await notes.set("stopped", { ...stopped, isFinal, settings });
+      if (isFinal) continue;
+    }
     ids.add(id);
   }
   for (const repositoryId of ids) {

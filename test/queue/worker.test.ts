@@ -181,6 +181,8 @@ describe.each(BACKENDS)("on %s", (backend) => {
         ["failed", paid],
         ["cancelled", { commit: "abc", isFinal: true }],
         ["published", null],
+        // As the first release saved a wrong key.
+        ["failed", { commit: "abc", isFinal: true }],
       ];
       for (const [index, [outcome, stopped]] of endings.entries()) {
         await harness.push(index + 1);
@@ -191,9 +193,9 @@ describe.each(BACKENDS)("on %s", (backend) => {
       }
       await harness.rows("DELETE FROM wikiwright_queue.job");
       await resumeStoppedRuns(harness.context());
-      expect(await harness.waitingIds()).toEqual([1]);
+      expect(await harness.waitingIds()).toEqual([1, 5]);
       await resumeStoppedRuns(harness.context({ WIKI_MODEL: "claude-opus-5" }));
-      expect(await harness.waitingIds()).toEqual([1, 2]);
+      expect(await harness.waitingIds()).toEqual([1, 2, 5]);
       expect(await openNotes(harness.records(2).notes).get("stopped")).toMatchObject({ isFinal: false });
     });
 
