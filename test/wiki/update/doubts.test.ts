@@ -20,6 +20,7 @@ const RETRY = "export function backOff(tries: number) {\n  return tries * 2;\n}\
 const INDEX = 'export { parse } from "./url.ts";\nexport { request } from "./http.ts";\n';
 const SPEC = 'test("splits", () => {\n  expect(parse("a/b").host).toBe("a");\n});\n';
 const RUBY = "class Cache\n  def clear(key)\n    @items.delete(key)\n  end\nend\n";
+const CI = "jobs:\n  lint:\n    run: biome\n  test:\n    run: vitest\n";
 const PYTHON = "class Pool:\n    def take(self):\n        return 1\n";
 
 const files = {
@@ -30,6 +31,7 @@ const files = {
   "src/index.ts": INDEX,
   "src/cache.rb": RUBY,
   "src/pool.py": PYTHON,
+  ".github/workflows/ci.yml": CI,
   "test/url.test.ts": SPEC,
   "test/http.test.ts": SPEC,
 };
@@ -47,6 +49,8 @@ Hosts are checked by [one case](test/url.test.ts#L1-L3).
 Servers are checked in [\`test/http.test.ts\`](test/http.test.ts).
 
 Forgetting is done by [\`clear\`](src/cache.rb#L2-L4).
+
+Style [is checked](.github/workflows/ci.yml#L2-L3) on each push.
 
 Lending is done by [\`Pool\`](src/pool.py#L1-L3).
 
@@ -86,6 +90,7 @@ test("needless doubts are not raised", async () => {
     "src/hooks.ts": HOOKS.replace("()", "(early: boolean)").replace("1", "2"),
     "src/queue.ts": QUEUE.replace("sort()", "reverse()").replace("= [];", "= [];\n  private seen = 0;"),
     "src/pool.py": `${PYTHON}\n    def _grow(self):\n        pass\n`,
+    ".github/workflows/ci.yml": CI.replace("vitest", "jest"),
     "src/retry.ts": `// Waits.\n${RETRY}`,
     "test/http.test.ts": `${SPEC}test("more", () => {});\n`,
     "README.md": "# fetcher\n\n[![CI](ci.svg)](ci)\n\nFetches addresses, and keeps all the answers.\n",

@@ -71,7 +71,10 @@ export async function changeAround(
 
 /** A class counts when the citation takes in its head or bears its name, not when it is of one member or field. */
 function citedDefinitions(lines: LineRange, label: string | undefined, outline: Outline | undefined): Definition[] {
-  const all = outline?.definitions ?? [];
+  // A heading, or a key such as `jobs:`, holds many unrelated things. A settings table counts when cited from its start.
+  const all = (outline?.definitions ?? []).filter(
+    (each) => each.kind !== "heading" && (each.kind !== "section" || each.lines.start === lines.start),
+  );
   const touched = all.filter(
     (each) => intersects(each.lines, lines) || (each.docLines && intersects(each.docLines, lines)),
   );

@@ -79,7 +79,12 @@ export async function namedDoubts(section: BotSection, lookup: Lookup): Promise<
 /** `Store.save` means one class's method. `store.save` may mean any. */
 function meant(span: string, name: string, definitions: readonly Definition[]): Definition[] {
   const owner = /([A-Z][\w$]*)(?:\.|::|#|->)[\w$]+[?!]?(?:\(.*\))?$/.exec(span)?.[1];
-  return definitions.filter((each) => each.name === name && (!owner || !each.parent || each.parent === owner));
+  return definitions.filter(
+    (each) =>
+      each.name === name &&
+      !["heading", "section"].includes(each.kind) &&
+      (!owner || !each.parent || each.parent === owner),
+  );
 }
 
 /** A name means the definition in the files that its block links, else in its section's, else its only one. */
