@@ -29,6 +29,8 @@ export function describeResult({ files, report }: UpdateResult): string[] {
     ...report.pointedOut.map(
       ({ page, reference, reason }) => `Left in a person's text in ${page}: ${reference}: ${reason}`,
     ),
+    ...report.openQuestions.map(({ page, text }) => `Open question on ${page}: ${text}`),
+    ...report.notices,
     usage.calls > 0 && `${report.model}: ${input} tokens in, ${usage.outputTokens} out, $${usage.usd.toFixed(3)}.`,
     deepOffer && `Too large for one page: "depth: deep" in .github/wiki.yml adds ${deepOffer.pages} pages${estimate}.`,
   ];

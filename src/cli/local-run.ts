@@ -44,6 +44,7 @@ function fileCache(folder: string): Cache {
 function runBudget(limitUsd: number): Budget {
   let committedUsd = 0;
   return {
+    available: async () => limitUsd - committedUsd,
     async reserve(heldUsd) {
       if (committedUsd + heldUsd > limitUsd) {
         throw new WikiError("spend-limit", {

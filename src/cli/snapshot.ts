@@ -1,6 +1,7 @@
 import { buildSnapshot } from "../code/snapshot/build.ts";
 import type { Snapshot } from "../code/snapshot/snapshot.ts";
 import { readEnvironment } from "../config/environment.ts";
+import { MAP_BYTES } from "../wiki/write/reading.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
 import { print, printJson } from "./terminal.ts";
 
@@ -8,13 +9,15 @@ const EXAMPLES_PER_REASON = 3;
 
 export async function snapshot(sourceText: string, { ref, json }: SourceOptions): Promise<void> {
   const { codebase, config } = await openSource(sourceText, ref, readEnvironment(process.env));
-  const taken = await buildSnapshot(codebase, config.snapshot);
-  if (!json) return print(describe(taken));
+  const taken = await buildSnapshot(codebase, config.snapshot, {
+    mapBytes: config.investigate ? MAP_BYTES.front : undefined,
+  });
+  if (!json) return print(describe(taken, config.investigate));
   const files = taken.files.map(({ path, mode, score, content }) => ({ path, mode, score, content }));
   printJson({ commit: taken.commit, files, tree: taken.tree, skipped: taken.skipped });
 }
 
-function describe({ commit, files, skipped, sourceBytes }: Snapshot): string[] {
+function describe({ commit, files, skipped }: Snapshot, isMap: boolean): string[] {
   const rows = files.map(({ path, mode, score, content }) => {
     const bytes = String(Buffer.byteLength(content));
     return `${score.toFixed(1).padStart(7)}  ${bytes.padStart(6)}  ${mode.padEnd(9)}  ${path}`;
@@ -24,9 +27,8 @@ function describe({ commit, files, skipped, sourceBytes }: Snapshot): string[] {
     const more = paths.length > EXAMPLES_PER_REASON ? ", …" : "";
     return `${String(paths.length).padStart(7)}  ${reason}: ${paths.slice(0, EXAMPLES_PER_REASON).join(", ")}${more}`;
   });
-  const share = Math.round((100 * sourceBytes.shown) / Math.max(1, sourceBytes.total));
   return [
-    `At ${commit.slice(0, 7)} the model reads ${files.length} files, which show ${share}% of the source.`,
+    `At ${commit.slice(0, 7)} the model is given ${files.length} files${isMap ? ", as a map from which it chooses what to read" : ""}.`,
     "",
     "  score   bytes  mode       path",
     ...rows,

@@ -33,6 +33,7 @@ export function showProgress(): (event: ProgressEvent) => void {
   return (event) => {
     if (!process.stderr.isTTY) return;
     if (event.kind === "step" && !event.page) line([event.step, event.detail].filter(Boolean).join(": "));
+    if (event.kind === "read") line(`${event.page ? `${event.page}: ` : ""}reading ${event.subject}`);
     if (event.kind === "page" && event.state !== "waiting") line(`${event.page}: ${event.state}`);
     if (event.kind === "text") {
       process.stderr.write(styleText("dim", printable(event.chunk), { stream: process.stderr }));

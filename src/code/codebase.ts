@@ -74,6 +74,16 @@ export interface Scan {
   uses: number[];
 }
 
+export interface SearchOptions {
+  limit: number;
+  /** The most hits taken from one file. */
+  perFile?: number;
+  where?: (path: string) => boolean;
+}
+
+/** A regular expression backtracked for too long, and was stopped. */
+export class SlowPatternError extends Error {}
+
 export interface SearchHit {
   path: string;
   line: number;
@@ -95,8 +105,8 @@ export interface Codebase {
   imports(): Promise<ImportGraph>;
   /** Those of `literals` that occur, not as part of a longer word, in some readable file. The wiki and change logs do not count. */
   occurring(literals: readonly string[]): Promise<Set<string>>;
-  /** Lines holding `literal`, ignoring case, source files first. */
-  search(literal: string, options: { limit: number; under?: string }): Promise<SearchHit[]>;
+  /** Lines that match, source files first. A string matches in any letter case. Throws `SlowPatternError`. */
+  search(query: string | RegExp, options: SearchOptions): Promise<SearchHit[]>;
   /** The same repository at another commit; undefined when that commit is gone. */
   at(commit: string): Promise<Codebase | undefined>;
   /** `commit` must be one that `at` has found. */

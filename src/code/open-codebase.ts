@@ -1,4 +1,5 @@
 import type { RepositoryConfig } from "../config/repository.ts";
+import { escapeRegExp } from "../text.ts";
 import { Analyser, type AnalyserOptions } from "./analysis/analyser.ts";
 import { decodeText } from "./classify/decode.ts";
 import { classifyFiles } from "./classify/files.ts";
@@ -6,7 +7,7 @@ import { isChangeLog } from "./classify/roles.ts";
 import type { Codebase, CodeFile, FileRole, ImportGraph, Manifest } from "./codebase.ts";
 import { isObjectId } from "./git/objects.ts";
 import { type FileChange, type GitRepository, requireContent, type TreeEntry, treeAt } from "./git/repository.ts";
-import { fileNameOf, isAtOrUnder, joinPath } from "./paths.ts";
+import { fileNameOf } from "./paths.ts";
 
 export interface CodebaseOptions extends AnalyserOptions {
   commit: string;
@@ -97,10 +98,10 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
       for (const literal of unknown) occurrences.set(literal, found.has(literal));
       return new Set(literals.filter((literal) => occurrences.get(literal)));
     },
-    async search(literal, { limit, under = "" }) {
-      const folder = joinPath(under);
-      const within = searchable().filter(({ path }) => isAtOrUnder(path, folder));
-      return literal === "" ? [] : analyser.search(within, literal, limit);
+    async search(query, { where = () => true, ...limits }) {
+      const within = searchable().filter(({ path }) => where(path));
+      const pattern = typeof query === "string" ? new RegExp(escapeRegExp(query), "i") : query;
+      return query === "" ? [] : analyser.search(within, pattern, limits);
     },
     async at(id) {
       if (id === commit) return codebase;

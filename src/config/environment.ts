@@ -47,7 +47,7 @@ export const environmentSchema = z.object({
   DATABASE_URL: z.url({ protocol: /^postgres(ql)?$/, error: "must be a postgres:// URL" }).optional(),
   WIKI_DEBOUNCE_SECONDS: amount(60),
   WIKI_RECONCILE_SECONDS: count(3600, 1, 604_800),
-  WIKI_DEADLINE_SECONDS: count(300, 1, 3600),
+  WIKI_DEADLINE_SECONDS: count(600, 1, 3600),
   WIKI_CONCURRENCY: count(4, 1, 64),
   WIKI_MAX_RUN_USD: amount(5),
   WIKI_MAX_REPO_DAILY_USD: amount(10),

@@ -55,6 +55,10 @@ export const repositoryConfigSchema = z.strictObject({
     .describe("The subsystem pages of a deep wiki; found automatically when empty."),
   trigger: z.enum(["push", "daily", "weekly", "manual"]).default("push").describe("When automatic runs happen."),
   checkRun: z.boolean().default(true).describe("Show progress in a check run."),
+  investigate: z
+    .boolean()
+    .default(true)
+    .describe("Let the model read the code that it needs. With false, it writes from a larger snapshot in one call."),
   snapshot: z
     .strictObject({
       maxFiles: limit(1, 200, 40, "Files shown to the model, per page."),

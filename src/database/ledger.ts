@@ -61,6 +61,13 @@ export function createBudget(context: LedgerContext, repositoryId: number, runId
   }
 
   return {
+    async available() {
+      let least = Infinity;
+      for (const limit of [RUN, REPOSITORY, DEPLOYMENT]) {
+        least = Math.min(least, environment[limit.setting] - (await totalOf(database, limit, repositoryId, runId)).usd);
+      }
+      return least;
+    },
     async reserve(worstUsd) {
       const reservation = await database.transaction((sql) => tryToReserve(sql, validUsd(worstUsd)));
       if (reservation instanceof WikiError) {

@@ -1,9 +1,13 @@
-import { createHash } from "node:crypto";
 import type { Environment } from "../config/environment.ts";
+import { Conversation } from "./conversation.ts";
+import { Endpoint, NoToolsError } from "./endpoint.ts";
 import { createMeter } from "./meter.ts";
 import type { Budget, Cache, Model, ModelRequest } from "./model.ts";
-import { priceOf } from "./price.ts";
-import { connect, requireModelSettings, usesModel } from "./provider.ts";
+import { usesModel } from "./provider.ts";
+import { TurnCache } from "./turns.ts";
+
+/** Of `WIKI_DEADLINE_SECONDS`. The rest is for writing, repairing and publishing. */
+const READING_TIME_SHARE = 0.4;
 
 export interface ModelOptions {
   environment: Environment;
@@ -17,9 +21,8 @@ export interface ModelOptions {
 export async function createModel(options: ModelOptions): Promise<Model | undefined> {
   const { environment, cache, budget, signal, salt } = options;
   if (!usesModel(environment)) return undefined;
-  const name = environment.WIKI_MODEL;
-  const price = priceOf(environment);
-  const meter = createMeter(budget, price);
+  const meter = createMeter(budget);
+  const endpoint = new Endpoint(environment, meter, signal);
   const prefixesBegun = new Map<string, Promise<void>>();
 
   /** The provider's cache can be read only once the first response has begun, so the others wait for that. */
@@ -38,34 +41,38 @@ export async function createModel(options: ModelOptions): Promise<Model | undefi
     return begun;
   }
 
-  async function pay(request: ModelRequest): Promise<string> {
-    requireModelSettings(environment);
-    // Most runs never call the model, and so never load its SDK.
-    const [{ converse }, client] = await Promise.all([import("./conversation.ts"), connect(environment)]);
-    const begun = await awaitPrefix(request.shared);
-    return converse({ client, meter, signal }, name, request, begun).finally(begun);
+  const context = {
+    configuredModel: environment.WIKI_MODEL,
+    isDefaultModel: environment.isDefaultModel,
+    endpoint,
+    meter,
+    turns: new TurnCache(cache, salt),
+    signal,
+    maxReadingMs: environment.WIKI_DEADLINE_SECONDS * 1000 * READING_TIME_SHARE,
+    awaitPrefix,
+  };
+
+  async function complete(request: ModelRequest): Promise<string> {
+    try {
+      return await new Conversation(context, request).run();
+    } catch (error) {
+      if (!(error instanceof NoToolsError)) throw error;
+      return complete((await request.withoutTools?.()) ?? { ...request, reading: undefined });
+    }
   }
 
   return {
-    name,
-    price,
-    usage: meter.usage,
-    async complete(request) {
-      signal.throwIfAborted();
-      const known = await cache.get(answerKey(name, request, salt));
-      if (known !== undefined) {
-        request.listen?.()(known);
-        return known;
-      }
-      const answer = await pay(request);
-      await cache.set(answerKey(name, request, salt), answer);
-      if (salt !== undefined) await cache.set(answerKey(name, request, undefined), answer);
-      return answer;
+    get name() {
+      return endpoint.model;
     },
+    get notice() {
+      return endpoint.notice;
+    },
+    get price() {
+      return endpoint.price;
+    },
+    maxRunUsd: environment.WIKI_MAX_RUN_USD,
+    usage: meter.usage,
+    complete,
   };
-}
-
-function answerKey(model: string, { system, shared, prompt, tools }: ModelRequest, salt: string | undefined): string {
-  const identity = JSON.stringify([model, system, shared, prompt, tools?.commit, salt]);
-  return `answer:${createHash("sha256").update(identity).digest("hex")}`;
 }

@@ -5,13 +5,15 @@ import { costOf, type Tokens, worstCost } from "./price.ts";
 
 export interface Meter {
   /** Reserves the most that a call can cost. The caller reports what it did use, whether or not it failed. */
-  open(requestBytes: number, maxTokens: number): Promise<(tokens: Tokens) => Promise<void>>;
+  open(promptTokens: number, maxTokens: number, price: Price): Promise<(tokens: Tokens) => Promise<void>>;
+  /** The dollars left under the limits. Our own open calls do not count, since they will give most of theirs back. */
+  available(): Promise<number>;
   usage(): Usage;
 }
 
-export function createMeter(budget: Budget, price: Price): Meter {
+export function createMeter(budget: Budget): Meter {
   const total = { ...NO_USAGE };
-  const openCalls = new Set<Promise<void>>();
+  const openCalls = new Map<Promise<void>, number>();
   let settledCalls = 0;
 
   /** Open calls reserve far more than they will spend, so a refused reservation waits for one to end and tries again. */
@@ -23,7 +25,7 @@ export function createMeter(budget: Budget, price: Price): Meter {
       if (!(error instanceof WikiError && error.code === "spend-limit")) throw error;
       if (settledCalls === settledBefore) {
         if (openCalls.size === 0) throw error;
-        await Promise.race(openCalls);
+        await Promise.race(openCalls.keys());
       }
       return reserve(usd);
     }
@@ -41,19 +43,21 @@ export function createMeter(budget: Budget, price: Price): Meter {
   const oneAtATime = pLimit(1);
   return {
     usage: () => ({ ...total }),
-    open: (requestBytes, maxTokens) =>
+    available: async () => [...openCalls.values()].reduce((sum, usd) => sum + usd, 0) + (await budget.available()),
+    open: (promptTokens, maxTokens, price) =>
       oneAtATime(async () => {
-        const hold = await reserve(worstCost(requestBytes, maxTokens, price));
+        const worstUsd = worstCost(promptTokens, maxTokens, price);
+        const reservation = await reserve(worstUsd);
         let close = (): void => {};
         const call = new Promise<void>((resolve) => {
           close = resolve;
         });
-        openCalls.add(call);
+        openCalls.set(call, worstUsd);
         return async (tokens) => {
           const usd = costOf(tokens, price);
           add(tokens, usd);
           try {
-            await hold.settle(usd);
+            await reservation.settle(usd);
           } finally {
             settledCalls += 1;
             openCalls.delete(call);

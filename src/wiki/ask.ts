@@ -2,10 +2,11 @@ import { redactSecrets } from "../code/secrets/redact.ts";
 import { buildSnapshot } from "../code/snapshot/build.ts";
 import { WikiError } from "../errors.ts";
 import { askRequest, type Question } from "../model/prompts/ask.ts";
-import { repositoryTools } from "../model/tools.ts";
+import { Reader } from "../model/tools/reader.ts";
 import type { Run } from "./run.ts";
 import { verifyTexts } from "./verify/index.ts";
 import { readReferences } from "./verify/references.ts";
+import { QUESTION_READING, withReading } from "./write/reading.ts";
 
 const UNCLEAR = "Unclear from the provided files.";
 const MAX_QUESTION_LENGTH = 4000;
@@ -28,7 +29,11 @@ export async function answerQuestion({ question, history }: Question, run: Run):
     });
   }
   run.progress({ kind: "step", step: "snapshot" });
-  const snapshot = await buildSnapshot(codebase, { ...config.snapshot, ...SMALL_SNAPSHOT });
+  const snapshot = await buildSnapshot(
+    codebase,
+    { ...config.snapshot, ...SMALL_SNAPSHOT },
+    { mapBytes: SMALL_SNAPSHOT.maxTotalBytes },
+  );
   const redacted = {
     question: await redactSecrets(question),
     history: await Promise.all(history.map(async (turn) => ({ ...turn, text: await redactSecrets(turn.text) }))),
@@ -36,7 +41,7 @@ export async function answerQuestion({ question, history }: Question, run: Run):
 
   run.progress({ kind: "step", step: "model" });
   const request = askRequest(redacted, { config, facts, snapshot });
-  const answer = await model.complete({ ...request, tools: repositoryTools(codebase) });
+  const answer = await model.complete(withReading(request, new Reader(codebase), QUESTION_READING, run));
   if (answer.trim().toLowerCase() === UNCLEAR.toLowerCase()) return UNCLEAR;
 
   run.progress({ kind: "step", step: "verify" });

@@ -9,9 +9,8 @@ import type { Report } from "./report.ts";
 import type { Run } from "./run.ts";
 import { requestForFindings } from "./write/edit/request.ts";
 import { PageWriter } from "./write/page-writer.ts";
+import { MAP_BYTES, pageCost } from "./write/reading.ts";
 
-/** A page's answer, with an allowance for a repair round. */
-const PAGE_OUTPUT_TOKENS = 5500;
 const EDIT_OUTPUT_TOKENS = 600;
 /** Instructions, tree and README, beside a page's files. */
 const PAGE_OVERHEAD_BYTES = 20 * 1024;
@@ -55,8 +54,12 @@ export async function estimateWork(
     const price = run.model?.price;
     let cost = FREE;
     if (price && action === "write") {
-      const { system, shared = "", prompt } = await writer.request(page.spec, { corrections: [] });
-      cost = callCost(Buffer.byteLength(system + shared + prompt), PAGE_OUTPUT_TOKENS, price);
+      const reading = writer.readingFor(page.spec);
+      const { system, shared = "", prompt } = await writer.request(page.spec, { corrections: [] }, reading);
+      // The model reads what it is allowed, unless there is less to read.
+      const readable = [...run.codebase.files.values()].filter((file) => !file.excluded);
+      const readBytes = Math.min(reading?.maxBytes ?? 0, sizeOf(readable));
+      cost = pageCost(Buffer.byteLength(system + shared + prompt), readBytes, page.spec.isFront, price);
     } else if (price && action === "edit" && work.kind === "update") {
       const { request } = await requestForFindings(page, work.findings, traces);
       cost = callCost(Buffer.byteLength(request.system + request.prompt), EDIT_OUTPUT_TOKENS, price);
@@ -92,7 +95,7 @@ export async function offerDeepWiki({ codebase, config, model }: Run): Promise<R
   const withShipping = [...sizes, budget];
   const price = model?.price;
   const costs = withShipping.map((bytes) =>
-    price ? callCost(bytes + PAGE_OVERHEAD_BYTES, PAGE_OUTPUT_TOKENS, price) : FREE,
+    price ? pageCost(PAGE_OVERHEAD_BYTES + MAP_BYTES.deep, bytes, false, price) : FREE,
   );
   return { pages: withShipping.length, usd: totalUsd(costs) };
 }

@@ -29,6 +29,14 @@ export interface PageResult {
   leftStale: SectionChange[];
 }
 
+/** What the model saw of the repository, in its snapshots and through its tools. */
+export interface Reading extends Pick<Snapshot, "skipped"> {
+  /** `lines` are those seen of a file that was not seen whole, such as `1-40, 95`. Empty when only its outline was. */
+  files: { path: string; mode: "full" | "condensed"; lines?: string }[];
+  /** Non-test source, and how much of it was seen. */
+  sourceBytes: { total: number; shown: number };
+}
+
 export interface Report {
   outcome: "created" | "updated" | "unchanged";
   commit: string;
@@ -41,9 +49,11 @@ export interface Report {
   pointedOut: BrokenReference[];
   leftStale: SectionChange[];
   /** Undefined when no page was written anew, so no snapshot was taken. */
-  reading:
-    | (Pick<Snapshot, "skipped" | "sourceBytes"> & { files: { path: string; mode: "full" | "condensed" }[] })
-    | undefined;
+  reading: Reading | undefined;
+  /** For the maintainers, and not for the page: what the model could not settle. */
+  openQuestions: { page: string; text: string }[];
+  /** For the operator, such as that another model stood in for the default. */
+  notices: string[];
   usage: Usage;
   /** Set on a first wiki when the repository is too large for one page. */
   deepOffer: { pages: number; usd: number } | undefined;

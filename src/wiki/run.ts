@@ -32,11 +32,13 @@ export type Task =
   /** `target` counts lines in `Run.existing`. */
   | { kind: "revise"; instruction: string; target?: { path: string; lines: LineRange } };
 
-export type Step = "source" | "snapshot" | "plan" | "model" | "verify" | "publish";
+export type Step = "source" | "snapshot" | "plan" | "read" | "model" | "verify" | "publish";
 
 export type ProgressEvent =
   /** A step lasts until the next one of the same page begins. `page` is set on the pages of a deep wiki. */
   | { kind: "step"; step: Step; detail?: string; page?: string }
+  /** A tool call, in a few words of untrusted text. It begins the `read` step. */
+  | { kind: "read"; subject: string; page?: string }
   | { kind: "page"; page: string; state: "waiting" | "writing" | "done" | "unchanged" }
   /** The front page's raw stream, unverified and unsafe. `restart` voids the text so far. */
   | { kind: "text"; chunk: string }

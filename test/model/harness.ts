@@ -13,6 +13,7 @@ export function ledger(limit = Infinity) {
   const holds = [];
   return {
     holds,
+    available: async () => limit - holds.reduce((sum, hold) => sum + (hold.spent ?? hold.held), 0),
     async reserve(held) {
       if (holds.reduce((sum, hold) => sum + (hold.spent ?? hold.held), held) > limit) {
         throw new WikiError("spend-limit", { problem: "Over the limit.", advice: "Raise it." });

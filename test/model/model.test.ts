@@ -54,7 +54,7 @@ describe("an answer", () => {
     [{ status: 400, message: "credit balance is too low" }, "credit balance is too low"],
   ])("is refused once, and not kept, after %j", async (fault, message) => {
     claude.fault(fault);
-    const model = await modelAt(claude.url);
+    const model = await modelAt(claude.url, { variables: { WIKI_MODEL: "claude-sonnet-4-6" } });
     const error = await model.complete(REQUEST).catch((error) => error);
     expect(error).toMatchObject({ message: expect.stringContaining(message), retryAfterSeconds: undefined });
     expect(claude.requests).toHaveLength(1);
@@ -118,31 +118,6 @@ describe("paying once", () => {
     const model = await modelAt(claude.url, { budget: ledger(0.02) });
     const answers = await Promise.all(["a", "b", "c"].map((prompt) => model.complete({ ...REQUEST, prompt })));
     expect(answers).toEqual(Array(3).fill("Short."));
-  });
-});
-
-describe("tools", () => {
-  const tools = (run) => ({
-    commit: "c",
-    tools: [{ name: "look", description: "", inputSchema: { type: "object" }, run }],
-  });
-  const LOOK = { text: "Looking.", tools: [{ name: "look", input: {} }] };
-
-  it("are served, and only the last turn is the answer", async () => {
-    claude.answer(({ toolResults }) => (toolResults.length > 0 ? `Found ${toolResults}.` : LOOK));
-    const model = await modelAt(claude.url);
-    expect(await model.complete({ ...REQUEST, tools: tools(async () => "it") })).toBe("Found it.");
-  });
-
-  it.each([
-    ["turns", "x", 8],
-    ["bytes", "x".repeat(40_000), 2],
-  ])("are bounded in %s", async (_bound, result, served) => {
-    claude.answer(LOOK);
-    const model = await modelAt(claude.url);
-    await expect(model.complete({ ...REQUEST, tools: tools(async () => result) })).rejects.toThrow("still reading");
-    expect(claude.requests).toHaveLength(10);
-    expect(claude.requests.at(-1).toolResults.filter((text) => text === result)).toHaveLength(served);
   });
 });
 

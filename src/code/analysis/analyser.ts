@@ -1,5 +1,12 @@
 import type { Content } from "../classify/content.ts";
-import type { CodeFile, Outline, Scan, SearchHit } from "../codebase.ts";
+import {
+  type CodeFile,
+  type Outline,
+  type Scan,
+  type SearchHit,
+  type SearchOptions,
+  SlowPatternError,
+} from "../codebase.ts";
 import type { GitRepository } from "../git/repository.ts";
 import { forEachPaced } from "../pace.ts";
 import { fileNameOf } from "../paths.ts";
@@ -79,12 +86,22 @@ export class Analyser {
     return found;
   }
 
-  async search(files: readonly CodeFile[], literal: string, limit: number): Promise<SearchHit[]> {
+  async search(
+    files: readonly CodeFile[],
+    pattern: RegExp,
+    { limit, perFile = limit }: SearchOptions,
+  ): Promise<SearchHit[]> {
     const hits: SearchHit[] = [];
     for (const batch of inBatches(files)) {
       if (hits.length >= limit) break;
       const blobs = await loadBlobs(this.#options.repository, batch);
-      hits.push(...(await inWorker("search", { blobs, literal, limit: limit - hits.length }, this.#options.signal)));
+      const found = await inWorker(
+        "search",
+        { blobs, pattern, limit: limit - hits.length, perFile },
+        this.#options.signal,
+      );
+      if (found === "too slow") throw new SlowPatternError();
+      hits.push(...found);
     }
     return hits;
   }

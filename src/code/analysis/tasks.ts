@@ -1,3 +1,4 @@
+import { createContext, Script } from "node:vm";
 import { cut } from "../../text.ts";
 import { type Content, readContent } from "../classify/content.ts";
 import type { CodeFile, Outline, Scan, SearchHit } from "../codebase.ts";
@@ -7,6 +8,7 @@ import { redactSecrets } from "../secrets/redact.ts";
 // What `inWorker` can ask a worker process to do.
 
 const MAX_HIT_CHARACTERS = 240;
+const MAX_PATTERN_MS = 3000;
 
 export interface LoadedFile {
   file: CodeFile;
@@ -67,20 +69,44 @@ export async function occurring({ blobs, literals }: { blobs: LoadedFile[]; lite
   return literals.filter((literal) => !missing.has(literal));
 }
 
-/** The first lines that hold `literal`, ignoring case. A long line is cut around the hit. */
-export async function search(task: { blobs: LoadedFile[]; literal: string; limit: number }): Promise<SearchHit[]> {
-  const wanted = task.literal.toLowerCase();
+interface SearchTask {
+  blobs: LoadedFile[];
+  pattern: RegExp;
+  limit: number;
+  perFile: number;
+}
+
+/** The first lines that match. A long line is cut around the hit. */
+export async function search({ blobs, pattern, limit, perFile }: SearchTask): Promise<SearchHit[] | "too slow"> {
+  const texts = blobs.map(({ file, bytes }) => ({ path: file.path, text: readContent(file, bytes).text ?? "" }));
+  const likely = withTimeLimit(() => texts.filter(({ text }) => text.split("\n").some((line) => pattern.test(line))));
+  if (likely === "too slow") return likely;
   const hits: SearchHit[] = [];
-  for (const { file, bytes } of task.blobs) {
-    const { text = "" } = readContent(file, bytes);
-    if (!text.toLowerCase().includes(wanted)) continue;
-    for (const [index, line] of (await redactSecrets(text, file.path)).split("\n").entries()) {
-      const column = line.toLowerCase().indexOf(wanted);
-      if (column < 0) continue;
+  for (const { path, text } of likely) {
+    if (hits.length >= limit) break;
+    const lines = (await redactSecrets(text, path)).split("\n");
+    const columns = withTimeLimit(() => lines.map((line) => line.search(pattern)));
+    if (columns === "too slow") return columns;
+    const found = lines.flatMap((line, index) => {
+      const column = columns[index] ?? -1;
       const start = line.length > MAX_HIT_CHARACTERS ? Math.max(0, column - MAX_HIT_CHARACTERS / 3) : 0;
-      hits.push({ path: file.path, line: index + 1, text: cut(line, start, start + MAX_HIT_CHARACTERS) });
-      if (hits.length >= task.limit) return hits;
-    }
+      return column < 0 ? [] : [{ path, line: index + 1, text: cut(line, start, start + MAX_HIT_CHARACTERS) }];
+    });
+    hits.push(...found.slice(0, Math.min(perFile, limit - hits.length)));
   }
   return hits;
+}
+
+const timed = { script: new Script("work()"), context: createContext({}) };
+
+/** Only `vm` can interrupt a regular expression that is backtracking. */
+function withTimeLimit<Result>(work: () => Result): Result | "too slow" {
+  try {
+    return timed.script.runInContext(Object.assign(timed.context, { work }), { timeout: MAX_PATTERN_MS });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return "too slow";
+    throw error;
+  } finally {
+    timed.context.work = undefined;
+  }
 }

@@ -1,10 +1,20 @@
 import type { Codebase, CodeFile, FileRole, Scan } from "../codebase.ts";
 import { forEachPaced } from "../pace.ts";
-import { type Fitted, fitFiles } from "./condense/fit.ts";
-import { chooseFiles, type SnapshotLimits } from "./rank/choose.ts";
+import { type FitContext, fitFiles } from "./condense/fit.ts";
+import { type Choice, chooseFiles, type SnapshotLimits } from "./rank/choose.ts";
 import { rankSources } from "./rank/sources.ts";
-import type { Snapshot } from "./snapshot.ts";
+import type { Snapshot, SnapshotFile } from "./snapshot.ts";
 import { foldTree } from "./tree.ts";
+
+interface SnapshotOptions {
+  /** Narrows it to a deep page's files. */
+  focus?: (path: string) => boolean;
+  /** Set for a map: the guides, manifests and outlines from which the model chooses what to read, in this many bytes. */
+  mapBytes?: number;
+}
+
+/** Of a map, for the guides and manifests. The outlines get the rest. */
+const GUIDES_SHARE = 0.6;
 
 const SKIP_REASON_BY_ROLE: Partial<Record<FileRole, string>> = {
   test: "test",
@@ -25,15 +35,24 @@ function skipReason(file: CodeFile, scan: Scan | undefined, limits: SnapshotLimi
   return SKIP_REASON_BY_ROLE[file.role] ?? "ranked below the files shown";
 }
 
-function bytesOf(files: readonly Fitted[]): number {
+function bytesOf(files: readonly SnapshotFile[]): number {
   return files.reduce((sum, file) => sum + Buffer.byteLength(file.content), 0);
 }
 
-/** What the model reads: the files that matter most, within the limits. `focus` narrows it to a deep page's files. */
+async function fitMap(choices: readonly Choice[], total: number, context: FitContext): Promise<SnapshotFile[]> {
+  const sources = choices.filter(({ file }) => file.role === "source");
+  const others = choices.filter(({ file }) => file.role !== "source");
+  const sourceBytes = sources.reduce((sum, { file }) => sum + file.size, 0);
+  // Line numbers add up to a fifth.
+  const guides = await fitFiles(others, Math.max(total * GUIDES_SHARE, total - sourceBytes * 1.2), context);
+  return [...guides, ...(await fitFiles(sources, total - bytesOf(guides), context))];
+}
+
+/** What the model is given to start from: the tree and the files that matter most, within the limits. */
 export async function buildSnapshot(
   codebase: Codebase,
   limits: SnapshotLimits,
-  focus: (path: string) => boolean = () => true,
+  { focus = () => true, mapBytes }: SnapshotOptions = {},
 ): Promise<Snapshot> {
   const { sources, scans, usage } = await rankSources(codebase);
   const inFocus = new Set<CodeFile>();
@@ -43,9 +62,10 @@ export async function buildSnapshot(
 
   const candidates = sources.filter(({ file }) => canShow(file));
   const { main, spare } = await chooseFiles([...inFocus].filter(canShow), candidates, limits);
-  const context = { codebase, usage, limits };
-  const mainFiles = await fitFiles(main, limits.maxTotalBytes, context);
-  const files = [...mainFiles, ...(await fitFiles(spare, limits.maxTotalBytes - bytesOf(mainFiles), context))];
+  const context = { codebase, usage, limits, isMap: mapBytes !== undefined };
+  const total = Math.min(limits.maxTotalBytes, mapBytes ?? Infinity);
+  const mainFiles = await (context.isMap ? fitMap : fitFiles)(main, total, context);
+  const files = [...mainFiles, ...(await fitFiles(spare, total - bytesOf(mainFiles), context))];
 
   const shownPaths = new Set(files.map((file) => file.path));
   const chosenPaths = [...main, ...spare].map(({ file }) => file.path);
@@ -61,12 +81,8 @@ export async function buildSnapshot(
   const layout = [...codebase.files.values()].filter((file) => file.excluded === undefined);
   return {
     commit: codebase.commit,
-    files: files.map(({ shownBytes: _, ...file }) => file),
+    files,
     tree: await foldTree(layout, limits.maxTreeEntries, focus),
     skipped,
-    sourceBytes: {
-      total: sources.reduce((sum, { file }) => sum + (inFocus.has(file) ? file.size : 0), 0),
-      shown: files.reduce((sum, { path, shownBytes }) => sum + (scans.has(path) ? shownBytes : 0), 0),
-    },
   };
 }

@@ -7,6 +7,8 @@ export interface SnapshotFile {
   /** Exactly what the prompt gets, line numbers included. */
   content: string;
   shown: LineRange[];
+  /** The first lines of the definitions that `content` only names. They may be cited, but were not read. */
+  named: number[];
 }
 
 export interface Snapshot {
@@ -14,8 +16,6 @@ export interface Snapshot {
   files: SnapshotFile[];
   tree: string[];
   skipped: { path: string; reason: string }[];
-  /** Non-test source in scope, and how much of it the snapshot shows. */
-  sourceBytes: { total: number; shown: number };
 }
 
 /** What GitHub says of a repository. A local checkout knows only its name. */

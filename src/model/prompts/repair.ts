@@ -1,7 +1,7 @@
 import type { RepositoryConfig } from "../../config/repository.ts";
 import { defuse } from "../../text.ts";
 import type { ModelRequest } from "../model.ts";
-import { steering, WRITING_RULES } from "./style.ts";
+import { DIAGRAM_RULES, steering, WRITING_RULES } from "./style.ts";
 
 const MAX_REPAIR_TOKENS = 8000;
 const TAGS = ["block"];
@@ -13,7 +13,7 @@ For each block, make the smallest change that leaves it true:
 - Otherwise take out the claim that rests on it, and keep the rest word for word. Never keep a false name by dropping its backticks or its link.
 - A block that only lacks a citation is not known to be wrong. Cite the lines that support it; if there are none, return it unchanged; cut only what they contradict, or what rests on something the repository never mentions.
 - Keep each block's form: a paragraph stays a paragraph, a table row one row, a fence a fence. Keep its language.
-- A diagram must be a plain mermaid flowchart or sequenceDiagram, one statement to a line, without styling.
+- A diagram must be plain mermaid, one statement to a line, without styling. ${DIAGRAM_RULES}
 
 Answer with every block in this form, and nothing else. Leave it empty when nothing true remains of it.
 <block id="1">

@@ -1,7 +1,14 @@
 import type { RepositoryConfig } from "../../config/repository.ts";
 import type { ModelRequest } from "../model.ts";
 import { steering, WRITING_RULES } from "./style.ts";
-import { EDIT_FORMAT, MAX_EDIT_TOKENS, renderCorrections, renderSections, type ShownSection } from "./update.ts";
+import {
+  diagramRulesFor,
+  EDIT_FORMAT,
+  MAX_EDIT_TOKENS,
+  renderCorrections,
+  renderSections,
+  type ShownSection,
+} from "./update.ts";
 
 const SYSTEM = `A maintainer has asked for a change to their repository's wiki. Make that change and no other, in as few blocks as it takes. Check what you write against the code first: you can search and read the repository with the tools. Where the code contradicts the request, or the request is not about this page, change nothing and answer <decline>one sentence saying why</decline>.
 
@@ -31,6 +38,7 @@ export function reviseRequest({
   const parts = [
     code,
     renderSections(sections),
+    diagramRulesFor(sections),
     steering(config),
     renderCorrections(corrections),
     `The maintainer's request${isTargeted ? ", made about the numbered blocks" : ""}:\n${instruction}`,

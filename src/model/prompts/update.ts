@@ -1,7 +1,7 @@
 import type { RepositoryConfig } from "../../config/repository.ts";
 import { defuse } from "../../text.ts";
 import type { ModelRequest } from "../model.ts";
-import { steering, WRITING_RULES } from "./style.ts";
+import { DIAGRAM_RULES, steering, WRITING_RULES } from "./style.ts";
 
 export const MAX_EDIT_TOKENS = 8000;
 const TAGS = ["block", "wiki"];
@@ -58,6 +58,7 @@ export function updateRequest({ config, sections, additions, code, corrections, 
       `A program found these reasons to doubt blocks. Judge each block against the code, and answer keep, replace or delete for every one:\n${doubted.map(({ number, doubts }) => `- Block ${number}: ${quote(doubts)}`).join("\n")}`,
     additions.length > 0 &&
       `The wiki does not speak of the changes below. Add a sentence or a block only for one that a newcomer needs as much as what the page already says, such as a new package or a new way to use the project. A helper, an option or a type seldom is. Also mend any numbered block that they make false.\n${additions.map((item) => `- ${quote([item])}`).join("\n")}`,
+    diagramRulesFor(sections),
     steering(config),
     renderCorrections(corrections),
     failures > 0 &&
@@ -70,6 +71,12 @@ export function updateRequest({ config, sections, additions, code, corrections, 
 /** Reasons hold file and symbol names, which are the repository's text. */
 function quote(reasons: readonly string[]): string {
   return `${reasons.join("; ").replace(/\s+/g, " ")}.`;
+}
+
+export function diagramRulesFor(sections: readonly ShownSection[]): string {
+  const isDiagram = ({ number, markdown }: ShownBlock): boolean =>
+    number !== undefined && markdown.startsWith("```mermaid");
+  return sections.some(({ blocks }) => blocks.some(isDiagram)) ? DIAGRAM_RULES : "";
 }
 
 export function renderSections(sections: readonly ShownSection[]): string {

@@ -77,8 +77,9 @@ function write(header: string, statements: readonly Statement[]): NormalizedDiag
     labels.push(label);
     return `"${escapeLabel(label)}"`;
   };
+  const idOf = (name: string): string => groupIds.get(name) ?? (SAFE_ID.test(name) ? name : encodeId(name));
   const writeNode = ({ name, shape }: FlowNode): string => {
-    const id = groupIds.get(name) ?? (SAFE_ID.test(name) ? name : encodeId(name));
+    const id = idOf(name);
     const needsLabel = id !== name && !groupIds.has(name) && !declared.has(name);
     declared.add(name);
     if (shape) return `${id}${shape.open}${quote(shape.label)}${shape.close}`;
@@ -95,7 +96,16 @@ function write(header: string, statements: readonly Statement[]): NormalizedDiag
     if (statement.kind === "end") return indent(--depth, "end");
     return indent(depth++, `subgraph group${index}[${quote(statement.label)}]`);
   });
-  return { lines: [header, ...lines], labels };
+  const chains = statements.flatMap((statement) => (statement.kind === "chain" ? [statement.steps] : []));
+  const arrows = chains.flatMap((steps) =>
+    steps.flatMap(({ nodes }, index) =>
+      (steps[index - 1]?.nodes ?? []).flatMap((from) =>
+        nodes.map((to): [string, string] => [idOf(from.name), idOf(to.name)]),
+      ),
+    ),
+  );
+  const boxes = new Map([...declared].map((name) => [name, idOf(name)]));
+  return { lines: [header, ...lines], labels, graph: { boxes, arrows } };
 }
 
 /** An arrow may point at a subgraph by name. If that name has a shape, or is used inside the subgraph, it is a node. */

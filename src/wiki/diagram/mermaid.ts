@@ -2,7 +2,14 @@ import { clip, cut } from "../../text.ts";
 import { withoutHidden } from "../safety/text.ts";
 
 /** A diagram in the safe subset of Mermaid, with the text of its labels; or why it could not be read. */
-export type NormalizedDiagram = { lines: string[]; labels: string[] } | { problem: string };
+/** A flowchart's boxes and arrows. */
+export interface FlowGraph {
+  /** Each box's id as it is written out, by the name that it was given. */
+  boxes: Map<string, string>;
+  arrows: [from: string, to: string][];
+}
+
+export type NormalizedDiagram = { lines: string[]; labels: string[]; graph?: FlowGraph } | { problem: string };
 
 export const UNBALANCED: NormalizedDiagram = { problem: "the diagram opens and closes its groups unevenly" };
 export const EMPTY: NormalizedDiagram = { problem: "the diagram is empty" };

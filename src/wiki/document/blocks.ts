@@ -1,6 +1,7 @@
 import type { List, Nodes, Table } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { visit } from "unist-util-visit";
+import { evidenceLinks } from "../diagram/evidence.ts";
 import { canonical, digest } from "./canonical.ts";
 import type { PageLocation } from "./draft.ts";
 import { readPublishedTarget } from "./link-target.ts";
@@ -95,7 +96,7 @@ function rowsOf(table: Table): BlockSpan[] {
 
 /** As `readLinks`, without parsing the block again. */
 export function linksOf({ node: root }: Block, location: PageLocation): RepositoryLink[] {
-  const links: RepositoryLink[] = [];
+  const links: RepositoryLink[] = evidenceLinks(root);
   visit(root, "link", (node) => {
     const target = readPublishedTarget(node.url, location);
     if (target) links.push({ text: plainText(node), ...target });

@@ -1,6 +1,7 @@
 import type { Definition, Image, Link, PhrasingContent } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { visit } from "unist-util-visit";
+import { mapEvidence } from "../diagram/evidence.ts";
 import { guardKind, guardLiquid, rejoinLiquid } from "../safety/liquid.ts";
 import { replaceLinks, sanitize } from "../safety/sanitize.ts";
 import { guardTemplates, unguardTemplates } from "../safety/templates.ts";
@@ -41,6 +42,9 @@ export function publishBlock(draftMarkdown: string, location: PageLocation): str
     const target = readTarget(link.url);
     if (target) link.url = publishedUrl(target, location);
   });
+  visit(tree, "code", (code) => {
+    if (code.lang === "mermaid") code.value = mapEvidence(code.value, (target) => ({ ...target, commit: location.commit }));
+  });
   const blocks = tree.children.map(writeForPage);
   return blocks.map((text) => guardLiquid(keepAligned(text, guardTemplates(text, location.site)))).join("\n\n");
 }
@@ -62,7 +66,7 @@ export function toDraft(published: string, location: PageLocation): string {
     .map((text) => (text.startsWith("|") ? compactTable(text) : text))
     .join("\n\n");
   const splices = findLinks(unguarded, location).map(({ node, link }) => spliceUrl(unguarded, node, draftUrl(link)));
-  return applySplices(unguarded, splices);
+  return mapEvidence(applySplices(unguarded, splices), (target) => ({ ...target, commit: undefined }));
 }
 
 export function readLinks(published: string, location: PageLocation): RepositoryLink[] {
@@ -83,7 +87,7 @@ export function retarget(
       ...(url === publishedUrl(link, location) ? [] : [spliceUrl(published, node, url)]),
     ];
   });
-  return keepAligned(published, applySplices(published, splices));
+  return keepAligned(published, mapEvidence(applySplices(published, splices), (link) => ({ ...link, ...change(link) })));
 }
 
 /** Draft Markdown for a comment or a check run, where links must be absolute and `@name` would notify someone. */

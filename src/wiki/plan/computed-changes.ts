@@ -1,9 +1,10 @@
-import { type BotSection, findSection, sectionOf } from "../document/document.ts";
+import { evidenceLinks } from "../diagram/evidence.ts";
+import { type BotSection, botSections, findSection, sectionOf } from "../document/document.ts";
 import type { ComputedBlock } from "../document/draft.ts";
 import { createBlocks } from "../document/edit/create.ts";
 import { rewriteRole } from "../document/edit/rewrite.ts";
 import { contentsEdits } from "../document/edit/sections.ts";
-import { ROLES, TOP } from "../document/state.ts";
+import { isProse, ROLES, TOP } from "../document/state.ts";
 import type { StaleItem } from "./page-plan.ts";
 import { computedBlocks } from "./pages/computed-blocks.ts";
 import { diagramReason } from "./stale/diagram.ts";
@@ -29,7 +30,8 @@ export async function computedChanges(page: WikiPage, circumstances: Circumstanc
   );
   const changes: StaleItem[] = [];
   for (const id of new Set([...computed.map((block) => block.id), ...standing])) {
-    const wanted = computed.find((block) => block.id === id);
+    const isUnwanted = id === DIAGRAM && !wantsComputedDiagram(page, standing.includes(id), circumstances);
+    const wanted = isUnwanted ? undefined : computed.find((block) => block.id === id);
     const fresh = wanted ? createBlocks(wanted.markdown, page, id) : [];
     const edits = rewriteRole(document, id, fresh, wanted && homeOf(wanted, page));
     const section = edits[0] && sectionOf(document, edits[0].target);
@@ -43,6 +45,21 @@ export async function computedChanges(page: WikiPage, circumstances: Circumstanc
     changes.push({ kind: "recompute", sectionId: section.state.id, edits, reasons: [{ text }], fingerprint: print });
   }
   return changes;
+}
+
+/** The model draws its own diagram. The computed one is for structural text, and for pages that have it already. */
+function wantsComputedDiagram(
+  { document, spec }: WikiPage,
+  isStanding: boolean,
+  { rewritten }: Circumstances,
+): boolean {
+  if (document.blocks.some(({ node, entry }) => isProse(entry) && evidenceLinks(node).length > 0)) return false;
+  // A new front page also gets it when the model drew none.
+  return (
+    isStanding ||
+    botSections(document).some(({ state }) => state.writer === "none") ||
+    (spec.isFront && !!rewritten?.size)
+  );
 }
 
 /** A block whose section a person deleted goes with it. */

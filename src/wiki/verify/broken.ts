@@ -1,11 +1,13 @@
 import type { Codebase } from "../../code/codebase.ts";
+import { readEvidence } from "../diagram/evidence.ts";
 import type { PageLocation } from "../document/draft.ts";
 import { readPermalink, readPublishedTarget } from "../document/link-target.ts";
-import { parseMarkdown } from "../document/markdown.ts";
+import { parseMarkdown, spanOf } from "../document/markdown.ts";
 import { checkLines } from "./checks/citation.ts";
 import { type CheckedReference, checkReferences } from "./checks/index.ts";
 import { anchorsIn, checkLink } from "./checks/link.ts";
 import { broken, createContext, type ReferenceVerdict, VALID, type VerifyContext } from "./context.ts";
+import { findUnbacked } from "./diagram.ts";
 import { type Reference, type ReferenceOf, referencesIn } from "./references.ts";
 import { definitionsOf, openSourceFile } from "./source-file.ts";
 
@@ -28,7 +30,8 @@ export async function findBroken(
 ): Promise<BrokenMatch[]> {
   // The page's language is unknown, so the checks that guess at invented English words are switched off.
   const context = createContext({ ...location, ...options, codebase, anchors: anchorsIn(published), isEnglish: false });
-  const references = referencesIn(parseMarkdown(published), (url) => readPublishedTarget(url, location));
+  const tree = parseMarkdown(published);
+  const references = referencesIn(tree, (url) => readPublishedTarget(url, location));
   const isPinned = (reference: Reference): reference is ReferenceOf<"link"> =>
     reference.kind === "link" && (reference.target.commit ?? codebase.commit) !== codebase.commit;
 
@@ -37,7 +40,14 @@ export async function findBroken(
     return { reference, verdict: await checkPermalink(reference, context) };
   });
   const results = await Promise.all([checkReferences(current, context), Promise.all(pinned)]);
-  return toMatches(results.flat());
+  const matches = toMatches(results.flat());
+  for (const node of tree.children) {
+    // A diagram without evidence is a person's, or a computed one.
+    if (node.type !== "code" || node.lang !== "mermaid" || readEvidence(node.value).length === 0) continue;
+    for (const unbacked of await findUnbacked(node.value, codebase))
+      matches.push({ ...unbacked, offset: spanOf(node).start });
+  }
+  return matches;
 }
 
 /** A permalink's lines are checked at its own commit. Its file and symbol must still exist now, on any lines. */
@@ -47,7 +57,7 @@ async function checkPermalink(
 ): Promise<ReferenceVerdict> {
   const { path, lines, commit = "" } = target;
   const then = await context.codebase.at(commit);
-  const repository = "url" in node ? readPermalink(node.url)?.webUrl : undefined;
+  const repository = "url" in node ? readPermalink(node.url)?.webUrl : context.webUrl;
   const isAnotherRepository = !then && repository !== context.webUrl && !context.paths.has(path);
   // Without lines, it is a person's deliberate link to the past.
   if (isAnotherRepository || !lines) return VALID;

@@ -1,6 +1,7 @@
 import type { Nodes, Root, RootContent } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { ownTurn } from "../../code/pace.ts";
+import type { RepositoryConfig } from "../../config/repository.ts";
 import { WikiError } from "../../errors.ts";
 import type { Draft, Evidence } from "../document/draft.ts";
 import { decodeUrl } from "../document/link-target.ts";
@@ -21,6 +22,11 @@ interface VerifyOptions extends Pick<VerifyContext, "path" | "shown" | "wikiPath
   anchors?: readonly string[];
 }
 
+interface ExpectedPage {
+  title: string;
+  sections: { id: string; title: string }[];
+}
+
 export interface VerifiedDraft {
   draft: Draft;
   evidence: Evidence;
@@ -33,21 +39,16 @@ const MAX_ANSWER_LENGTH = 120_000;
  * Turns the model's answer for a whole page into a draft that is safe to publish: sanitises it, splits it into
  * sections, and checks every reference against the code. Throws if too little of it is left.
  */
-export async function verifyDraft(
-  answer: string,
-  page: { title: string; sections: { id: string; title: string }[] },
-  options: VerifyOptions,
-): Promise<VerifiedDraft> {
+export async function verifyDraft(answer: string, page: ExpectedPage, options: VerifyOptions): Promise<VerifiedDraft> {
   const { config, model } = options.run;
   await ownTurn();
-  const { tree, removed } = await readUntrusted(unwrapPage(requireBounded(answer)));
-  const parts = splitPage(tree, { ...page, allTitles: config.sections, isEnglish: isEnglish(options) });
+  const { parts, removed } = await readPage(answer, page, config);
   const written = withContent(parts).length;
   const fewest = model ? Math.min(2, page.sections.length) : 1;
   if (written < fewest) throw unusable(`it has ${written} of the ${page.sections.length} sections asked for`);
 
   const trees = [parts.summary, ...parts.sections.map(({ body }) => body)];
-  const evidence = await checkAndRepair(trees, pageHeadings(parts), options);
+  const evidence = await checkAndRepair(trees, pageHeadings(parts), options, parts.summary);
   const sections = withContent(parts);
   if (sections.length < Math.max(fewest, written / 2)) {
     throw unusable(`only ${sections.length} of its ${written} sections survived the check against the code`);
@@ -60,6 +61,21 @@ export async function verifyDraft(
     sections: sections.map(({ id, title, body }) => ({ id, title, blocks: body.children.map(writeMarkdown) })),
   };
   return { draft, evidence: { ...evidence, removed: [...removed, ...evidence.removed] } };
+}
+
+/** The titles of the wanted sections that an answer lacks, or leaves empty. */
+export async function missingSections(answer: string, page: ExpectedPage, config: RepositoryConfig): Promise<string[]> {
+  const written = withContent((await readPage(answer, page, config)).parts);
+  return page.sections.filter(({ id }) => !written.some((section) => section.id === id)).map(({ title }) => title);
+}
+
+async function readPage(
+  answer: string,
+  page: ExpectedPage,
+  config: RepositoryConfig,
+): Promise<{ parts: PageParts; removed: Evidence["removed"] }> {
+  const { tree, removed } = await readUntrusted(unwrapPage(requireBounded(answer)));
+  return { parts: splitPage(tree, { ...page, allTitles: config.sections, isEnglish: isEnglish(config) }), removed };
 }
 
 /** The same for edits and `/wiki ask` answers. The texts keep their order; one with nothing left comes back empty. */
@@ -83,14 +99,24 @@ async function checkAndRepair(
   trees: readonly Root[],
   headings: PageHeading[],
   options: VerifyOptions,
+  summary?: Root,
 ): Promise<Evidence> {
   const { run, path, shown, wikiPaths } = options;
   const { codebase, webUrl } = run;
   const anchors = pageAnchors(options, headings);
-  const context = createContext({ codebase, webUrl, path, shown, wikiPaths, anchors, isEnglish: isEnglish(options) });
+  const context = createContext({
+    codebase,
+    webUrl,
+    path,
+    shown,
+    wikiPaths,
+    anchors,
+    isEnglish: isEnglish(options.run.config),
+  });
   const reviews = await review(trees, context);
   run.signal.throwIfAborted();
-  const failing = reviews.filter(({ problems, missingCitation }) => problems.length > 0 || missingCitation);
+  // The summary is asked for without links.
+  const failing = reviews.filter(({ unit, problems, missingCitation }) => problems.length > 0 || (missingCitation && unit !== summary?.children[0]));
   const repairs = await repair(failing, run, context);
 
   const evidence = tally(reviews);
@@ -145,8 +171,8 @@ function pageAnchors({ anchors = [] }: VerifyOptions, headings: readonly PageHea
   return [...anchors, ...anchorsOf(headings)];
 }
 
-function isEnglish({ run }: VerifyOptions): boolean {
-  return /\benglish\b|^en(-|$)/i.test(run.config.language);
+export function isEnglish({ language }: RepositoryConfig): boolean {
+  return /\benglish\b|^en(-|$)/i.test(language);
 }
 
 function pageHeadings({ title, sections }: PageParts): PageHeading[] {

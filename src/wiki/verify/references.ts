@@ -1,6 +1,7 @@
 import type { Code, InlineCode, Link, Nodes } from "mdast";
 import { toString as plainText } from "mdast-util-to-string";
 import { SKIP, visit } from "unist-util-visit";
+import { evidenceLinks } from "../diagram/evidence.ts";
 import { normalizeDiagram } from "../diagram/normalize.ts";
 import { decodeUrl, draftUrl, isOutside, type LinkTarget, readTarget } from "../document/link-target.ts";
 import { parseMarkdown, spanOf } from "../document/markdown.ts";
@@ -32,6 +33,7 @@ export type ReferenceOf<Kind extends Reference["kind"]> = Extract<Reference, { k
 export interface LinkLabel {
   names: string[];
   isCertain: boolean;
+  isBackticked: boolean;
 }
 
 type TargetReader = (url: string) => LinkTarget | undefined;
@@ -114,9 +116,11 @@ function inLink(link: Link, targetOf: TargetReader): Reference[] {
 function readLabel(text: string, inText: Reference[]): LinkLabel | undefined {
   const [only, ...others] = inText;
   if (only)
-    return only.kind === "identifier" && others.length === 0 ? { names: only.names, isCertain: true } : undefined;
+    return only.kind === "identifier" && others.length === 0
+      ? { names: only.names, isCertain: true, isBackticked: true }
+      : undefined;
   const names = /^[!-~]+$/.test(text) && !/^L\d+(-L?\d+)?$/.test(text) ? asNames(text) : undefined;
-  return names && { names, isCertain: isSpelledAsCode(text) };
+  return names && { names, isCertain: isSpelledAsCode(text), isBackticked: false };
 }
 
 function inUrl(node: Nodes & { url: string }, label: LinkLabel | undefined, targetOf: TargetReader): Reference[] {
@@ -143,7 +147,7 @@ function urlsInFence(node: Code): Reference[] {
 
 /** Example code may name anything, so only diagrams and shell fences are read. */
 function inFence(node: Code): Reference[] {
-  if (node.lang === "mermaid") return inDiagram(node);
+  if (node.lang === "mermaid") return [...inDiagram(node), ...inEvidence(node)];
   if (!SHELL_FENCE.test(node.lang ?? "")) return [];
   const lines = commandLines(node.value);
   // Where some lines have a prompt, the others are output.
@@ -162,6 +166,15 @@ function inDiagram(node: Code): Reference[] {
     const names = (word.match(/\w+/g) ?? []).filter((name) => /^[a-z]{2,}[A-Z]|[a-z]_[a-z]/.test(name));
     return names.map((name) => ({ kind: "identifier", names: [name], ...at(node, name) }));
   });
+}
+
+function inEvidence(node: Code): Reference[] {
+  return evidenceLinks(node).map(({ text: _, ...target }) => ({
+    kind: "link",
+    target,
+    label: undefined,
+    ...at(node, decodeUrl(draftUrl(target))),
+  }));
 }
 
 function commandsIn(line: string, node: Nodes): Reference[] {

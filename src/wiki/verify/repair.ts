@@ -2,6 +2,7 @@ import { distance } from "fastest-levenshtein";
 import type { Root, RootContent } from "mdast";
 import { visit } from "unist-util-visit";
 import type { LineRange } from "../../code/codebase.ts";
+import { findDefinitions, wholeWord } from "../../code/definitions.ts";
 import { numberLines, renderFile } from "../../code/snapshot/render.ts";
 import { WikiError } from "../../errors.ts";
 import { type FailingBlock, readRepairs, repairRequest } from "../../model/prompts/repair.ts";
@@ -15,12 +16,12 @@ import type { VerifyContext } from "./context.ts";
 import { asBody } from "./page-parts.ts";
 import type { Reference, ReferenceOf } from "./references.ts";
 import { review, type UnitReview } from "./review.ts";
-import { containsWord, definitionsOf, openSourceFile } from "./source-file.ts";
+import { containsWord, openSourceFile, overlaps } from "./source-file.ts";
 import { type Unit, writeUnit } from "./units.ts";
 
 const MAX_BLOCKS = 24;
 const MAX_BLOCK_LENGTH = 3000;
-const MAX_EVIDENCE_LENGTH = 3000;
+const MAX_EVIDENCE_LENGTH = 6000;
 
 interface RepairCase extends FailingBlock {
   failed: UnitReview;
@@ -31,10 +32,10 @@ interface RepairCase extends FailingBlock {
 type Clue = { note: string } | { path: string; lines: LineRange };
 
 const MAX_REFERENCES = 5;
-const MAX_EXCERPT_LINES = 30;
+const MAX_EXCERPT_LINES = 45;
 const LINES_AROUND_HIT = 4;
 const MAX_SUGGESTIONS = 8;
-const HITS_SEARCHED = 20;
+const MAX_PLACES = 2;
 
 /** Makes one call to the model. Returns the repairs that pass the checks; an empty one means "delete this unit". */
 export async function repair(
@@ -156,7 +157,7 @@ async function aboutLink(
 
   const elsewhere = label ? await whereIs(label.names, context) : [];
   if (!file) return [...similarPaths(target.path, context), ...elsewhere];
-  if (elsewhere.length > 0) return [...elsewhere, ...cited];
+  if (elsewhere.length > 0) return [...cited, ...elsewhere];
   const wanted = label?.names.at(-1) ?? "";
   const closest = (await file.definitions())
     .toSorted((left, right) => distance(left.name, wanted) - distance(right.name, wanted))
@@ -175,17 +176,28 @@ async function aboutName(names: readonly string[], context: VerifyContext): Prom
   return hits.map(({ path, line }) => excerpt(path, { start: line, end: line }));
 }
 
-/** A name's definition, or failing that the first line that holds it in any letter case. */
-async function whereIs(names: readonly string[], { codebase }: VerifyContext): Promise<Clue[]> {
-  const hits = await codebase.search(names.at(-1) ?? "", { limit: HITS_SEARCHED });
-  for (const path of new Set(hits.map((hit) => hit.path))) {
-    const file = await openSourceFile(path, codebase);
-    const [definition] = file ? await definitionsOf(file, names) : [];
-    if (definition) return [excerpt(path, definition.lines)];
+/** A name's definition, or failing that a use of it. Files that the writer read come first: it meant one of those. */
+async function whereIs(names: readonly string[], { codebase, shown }: VerifyContext): Promise<Clue[]> {
+  const name = names.at(-1) ?? "";
+  const anywhere = (): boolean => true;
+  for (const where of shown ? [(path: string): boolean => shown.has(path), anywhere] : [anywhere]) {
+    const found = await findDefinitions(codebase, names, where);
+    const wasRead = ({ path, definition }: (typeof found)[number]): number =>
+      Number(shown?.get(path)?.some((range) => overlaps(range, definition.lines)) ?? false);
+    const best = found.toSorted((left, right) => wasRead(right) - wasRead(left)).slice(0, MAX_PLACES);
+    if (best.length > 0) return best.map(({ path, definition }) => excerpt(path, definition.lines));
+    // With every file searched, a wrong letter case is the likeliest slip.
+    const hits = await codebase.search(where === anywhere ? name : wholeWord(name), {
+      limit: MAX_PLACES,
+      perFile: 1,
+      where,
+    });
+    if (hits.length > 0)
+      return hits.map(({ path, line }) =>
+        excerpt(path, { start: line - LINES_AROUND_HIT, end: line + LINES_AROUND_HIT }),
+      );
   }
-  return hits
-    .slice(0, 1)
-    .map(({ path, line }) => excerpt(path, { start: line - LINES_AROUND_HIT, end: line + LINES_AROUND_HIT }));
+  return [];
 }
 
 async function alternativesTo(reference: Reference, context: VerifyContext): Promise<Clue[]> {

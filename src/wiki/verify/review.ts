@@ -1,11 +1,12 @@
 import type { Nodes, Root } from "mdast";
 import { SKIP, visit } from "unist-util-visit";
-import { normalizeDiagram } from "../diagram/normalize.ts";
+import { mapEvidence } from "../diagram/evidence.ts";
 import type { Evidence } from "../document/draft.ts";
 import { draftUrl, readPermalink, readTarget } from "../document/link-target.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
 import { type CheckedReference, checkReferences } from "./checks/index.ts";
 import type { VerifyContext } from "./context.ts";
+import { rewriteDiagram } from "./diagram.ts";
 import { type Reference, referencesIn } from "./references.ts";
 import { isStandardName } from "./standard-names.ts";
 import { type Unit, unitsOf, unitText } from "./units.ts";
@@ -22,10 +23,13 @@ export interface UnitReview {
 
 export async function review(trees: readonly Root[], context: VerifyContext): Promise<UnitReview[]> {
   for (const tree of trees) localizeLinks(tree, context);
-  const units = trees.flatMap(unitsOf).map((unit) => {
-    const diagramProblems = rewriteDiagram(unit);
-    return { unit, diagramProblems, references: referencesIn(unit) };
-  });
+  const units = await Promise.all(
+    trees.flatMap(unitsOf).map(async (unit) => {
+      const isDiagram = unit.type === "code" && unit.lang === "mermaid";
+      const diagramProblems = isDiagram ? await rewriteDiagram(unit, context.codebase) : [];
+      return { unit, diagramProblems, references: referencesIn(unit) };
+    }),
+  );
   const allReferences = units.flatMap(({ references }) => references);
   const allResults = await checkReferences(allReferences, context);
   const reviews = units.map(async ({ unit, diagramProblems, references }) => {
@@ -60,15 +64,15 @@ function localizeLinks(tree: Root, { webUrl, wikiPaths, path }: VerifyContext): 
   });
 }
 
-function rewriteDiagram(node: Unit): string[] {
-  if (node.type !== "code" || node.lang !== "mermaid") return [];
-  const diagram = normalizeDiagram(node.value);
-  if ("problem" in diagram) return [diagram.problem];
-  node.value = diagram.lines.join("\n");
-  return [];
-}
-
 function correctLinks(unit: Nodes, results: readonly CheckedReference[], context: VerifyContext): void {
+  if (unit.type === "code" && unit.lang === "mermaid") {
+    unit.value = mapEvidence(unit.value, (target) => {
+      const { verdict } =
+        results.find(({ reference }) => reference.kind === "link" && draftUrl(reference.target) === draftUrl(target)) ??
+        {};
+      return (verdict?.kind === "fixable" && readTarget(verdict.url ?? "")) || target;
+    });
+  }
   const urls = new Map<Nodes, string | undefined>();
   const mentions = new Map<Nodes, string>();
   for (const { reference, verdict } of results) {

@@ -23,7 +23,7 @@ export async function applyUpdate(plan: UpdatePlan, run: Run): Promise<UpdateRes
   const updated = await updatePages(work.pages, writer, run);
   const retired = work.retired.map((path) => retirePage(path, run.existing.get(path) ?? ""));
   run.signal.throwIfAborted();
-  return summarise(run, [...updated, ...retired], [...writer.read]);
+  return summarise(run, [...updated, ...retired], writer);
 }
 
 /** After a failure no page starts, but those under way finish, so that a retry finds their answers cached. */

@@ -1,16 +1,24 @@
+import { applyFixes, countWords, recheckMessage } from "../../model/prompts/recheck.ts";
+import { redactSecrets } from "../../code/secrets/redact.ts";
 import { buildSnapshot } from "../../code/snapshot/build.ts";
 import { renderFile } from "../../code/snapshot/render.ts";
 import type { Snapshot } from "../../code/snapshot/snapshot.ts";
 import { WikiError } from "../../errors.ts";
-import type { ModelRequest } from "../../model/model.ts";
-import { draftRequest } from "../../model/prompts/draft.ts";
+import type { Model, ModelRequest, ReadingLimits } from "../../model/model.ts";
+import { draftRequest, missingSectionsMessage, splitOpenQuestions } from "../../model/prompts/draft.ts";
+import { Reader } from "../../model/tools/reader.ts";
 import type { Layout, PageSpec } from "../plan/pages/layout.ts";
 import type { Run, Step } from "../run.ts";
-import { type VerifiedDraft, verifyDraft } from "../verify/index.ts";
+import { isEnglish, missingSections, type VerifiedDraft, verifyDraft } from "../verify/index.ts";
+import { pageListener, pageStart } from "./page-stream.ts";
+import { MAP_BYTES, pageReading, splitReading, withReading } from "./reading.ts";
 import { structuralDraft } from "./structural/draft.ts";
 
-/** A subsystem's page needs its own layout, not the whole repository's. */
+/** A deep page needs its own part of the tree, not the whole repository's. */
 const DEEP_TREE_ENTRIES = 150;
+const MAX_WORDS = 1700;
+/** A shorter text says too little to be worth another call. */
+const MIN_WORDS_TO_RECHECK = 400;
 
 interface DraftOptions {
   /** Earlier `/wiki revise` instructions and people's edits, which the draft must respect. */
@@ -19,11 +27,13 @@ interface DraftOptions {
   sectionIds?: readonly string[];
 }
 
-/** Drafts pages: snapshot, model, verification. Each page's snapshot is taken once in a run. */
+/** Drafts pages: the model gets a map, reads what it needs and writes, and its text is verified. */
 export class PageWriter {
-  /** The snapshots from which text was written. */
-  readonly read = new Set<Snapshot>();
-  readonly #snapshots = new Map<PageSpec, Promise<Snapshot>>();
+  /** What the pages were written from. */
+  readonly sources: { snapshot: Snapshot; reader: Reader }[] = [];
+  /** For the maintainers: what the model could not settle, and sections that it would not write. */
+  readonly openQuestions: { page: string; text: string }[] = [];
+  readonly #snapshots = new Map<string, Promise<Snapshot>>();
   readonly #run: Run;
   readonly #layout: Layout;
 
@@ -32,68 +42,147 @@ export class PageWriter {
     this.#layout = layout;
   }
 
-  async request(spec: PageSpec, options: DraftOptions): Promise<ModelRequest> {
+  async draft(spec: PageSpec, options: DraftOptions): Promise<VerifiedDraft> {
+    const run = this.#run;
+    const page = { title: spec.title, sections: wantedSections(spec, options) };
+    const reader = new Reader(run.codebase);
+    this.#begin("snapshot", spec);
+    const answer = run.model
+      ? await this.#write(run.model, spec, options, reader)
+      : await structuralDraft({ ...spec, ...page }, { ...run, snapshot: await this.#show(spec, false, reader) });
+
+    this.#begin("verify", spec);
+    const shown = run.model && new Map(reader.shown);
+    for (const { path, named } of this.sources.flatMap((each) => (each.reader === reader ? each.snapshot.files : []))) {
+      shown?.set(path, [...(shown.get(path) ?? []), ...named.map((line) => ({ start: line, end: line }))]);
+    }
+    const wikiPaths = [this.#layout.front, ...this.#layout.pages].map(({ path }) => path);
+    return verifyDraft(answer, page, { run, path: spec.path, shown, wikiPaths });
+  }
+
+  /** Undefined when the page is written in a single call. */
+  readingFor(_spec: PageSpec): ReadingLimits | undefined {
+    return this.#run.config.investigate ? pageReading(this.#run.config) : undefined;
+  }
+
+  /** The first request for a page, without its tools. */
+  async request(spec: PageSpec, options: DraftOptions, reading: ReadingLimits | undefined): Promise<ModelRequest> {
     const { config, facts } = this.#run;
+    const { pages } = this.#layout;
     const sections = wantedSections(spec, options);
     return draftRequest({
       config,
       facts,
-      snapshot: await this.#snapshot(spec),
+      snapshot: await this.snapshot(spec, reading !== undefined),
       title: spec.title,
       subject: spec.subject,
       sections,
       isWhole: sections.length === spec.sections.length,
-      wiki:
-        this.#layout.pages.length > 0 ? { pages: this.#layout.pages, background: await this.#background() } : undefined,
+      wiki: pages.length > 0 ? { pages, background: await this.#background() } : undefined,
       corrections: options.corrections,
+      reading: reading && splitReading(reading).draft,
     });
   }
 
-  async draft(spec: PageSpec, options: DraftOptions): Promise<VerifiedDraft> {
-    const run = this.#run;
-    const begin = (step: Step): void =>
-      run.progress({ kind: "step", step, page: spec.isFront ? undefined : spec.path });
-    const sections = wantedSections(spec, options);
-
-    begin("snapshot");
-    const snapshot = await this.#snapshot(spec);
-    this.read.add(snapshot);
-    let answer: string;
-    if (run.model) {
-      const request = await this.request(spec, options);
-      begin("model");
-      answer = await run.model.complete({ ...request, listen: spec.isFront ? () => this.#listen() : undefined });
-    } else {
-      answer = await structuralDraft({ ...spec, sections }, { ...run, snapshot });
-    }
-
-    begin("verify");
-    const shown = run.model && new Map(snapshot.files.map((file) => [file.path, file.shown]));
-    return verifyDraft(
-      answer,
-      { title: spec.title, sections },
-      { run, path: spec.path, shown, wikiPaths: this.#wikiPaths() },
-    );
-  }
-
-  #wikiPaths(): string[] {
-    return [this.#layout.front, ...this.#layout.pages].map(({ path }) => path);
-  }
-
-  #listen(): (chunk: string) => void {
-    this.#run.progress({ kind: "restart" });
-    return (chunk) => this.#run.progress({ kind: "text", chunk });
-  }
-
-  #snapshot(spec: PageSpec): Promise<Snapshot> {
-    const snapshot = this.#snapshots.get(spec) ?? takeSnapshot(this.#run, spec);
-    this.#snapshots.set(spec, snapshot);
+  snapshot(spec: PageSpec, isMap: boolean): Promise<Snapshot> {
+    const key = `${isMap} ${spec.path}`;
+    const snapshot = this.#snapshots.get(key) ?? takeSnapshot(this.#run, spec, isMap);
+    this.#snapshots.set(key, snapshot);
     return snapshot;
+  }
+
+  async #write(model: Model, spec: PageSpec, options: DraftOptions, reader: Reader): Promise<string> {
+    const run = this.#run;
+    const sections = wantedSections(spec, options);
+    const outline = { titles: sections.map(({ title }) => title), isEnglish: isEnglish(run.config) };
+    const missingFrom = (text: string): Promise<string[]> =>
+      missingSections(text, { title: spec.title, sections }, run.config);
+    const questions: string[] = [];
+    const pageOf = (answer: string): string => {
+      const split = splitOpenQuestions(answer);
+      questions.push(...split.questions);
+      // A fence around the whole page starts above its title, and is taken off with its other half later.
+      const start = pageStart(split.page, outline) ?? 0;
+      return /^\s*(```|~~~)\w*\s*$/m.test(split.page.slice(0, start)) ? split.page : split.page.slice(start);
+    };
+
+    let page = "";
+    let isFollowedUp = false;
+    const prepare = async (reading: ReadingLimits | undefined): Promise<ModelRequest> => {
+      await this.#show(spec, reading !== undefined, reader);
+      const request = await this.request(spec, options, reading);
+      this.#begin("model", spec);
+      const whole: ModelRequest = {
+        ...request,
+        listen: () =>
+          pageListener(
+            outline,
+            () => {
+              this.#begin("model", spec);
+              if (spec.isFront) run.progress({ kind: "restart" });
+            },
+            (chunk) => spec.isFront && run.progress({ kind: "text", chunk }),
+          ),
+        followUp: async (answer) => {
+          page = pageOf(answer);
+          const missing = await missingFrom(page);
+          isFollowedUp = missing.length > 0 && missing.length < sections.length;
+          return isFollowedUp ? missingSectionsMessage(missing) : undefined;
+        },
+        withoutTools: () => prepare(undefined),
+      };
+      if (!reading) return whole;
+      const limits = splitReading(reading);
+      whole.recheck = {
+        limits: limits.recheck,
+        message: () => {
+          const words = { has: countWords(page), most: MAX_WORDS };
+          const isWorthIt = reader.calls > 0 && !isFollowedUp && words.has >= MIN_WORDS_TO_RECHECK;
+          return isWorthIt ? recheckMessage(words, limits.recheck) : undefined;
+        },
+        accept: (answer) => {
+          page = applyFixes(page, answer);
+        },
+      };
+      return withReading(whole, reader, limits.draft, { ...run, page: spec.isFront ? undefined : spec.path });
+    };
+    const complete = async (reading: ReadingLimits | undefined): Promise<void> => {
+      const answer = await model.complete(await prepare(reading));
+      page = isFollowedUp ? `${page}\n\n${pageOf(answer).replace(/^.*?(?=^## )/ms, "")}` : page || pageOf(answer);
+    };
+
+    const reading = this.readingFor(spec);
+    await complete(reading);
+    // Behind a gateway that drops the tools in silence, the model may have written its calls as text, and no page.
+    if (reading && reader.calls === 0 && (await missingFrom(page)).length === sections.length) {
+      page = "";
+      await complete(undefined);
+    }
+    for (const title of await missingFrom(page)) {
+      questions.push(
+        `The section "${title}" is missing: the model left it out, and again when asked. \`/wiki regenerate ${title}\` tries once more.`,
+      );
+    }
+    for (const text of new Set(questions))
+      this.openQuestions.push({ page: spec.path, text: await redactSecrets(text) });
+    return page;
+  }
+
+  /** Takes the page's snapshot, and counts its lines as seen. */
+  async #show(spec: PageSpec, isMap: boolean, reader: Reader): Promise<Snapshot> {
+    const snapshot = await this.snapshot(spec, isMap);
+    for (const { path, shown } of snapshot.files) reader.markShown(path, shown);
+    this.sources.push({ snapshot, reader });
+    return snapshot;
+  }
+
+  #begin(step: Step, spec: PageSpec): void {
+    this.#run.progress({ kind: "step", step, page: spec.isFront ? undefined : spec.path });
   }
 
   /** What every page of a deep wiki should know of the whole: the root README, as the front page sees it. */
   async #background(): Promise<string> {
-    const { files } = await this.#snapshot(this.#layout.front);
+    const { files } = await this.snapshot(this.#layout.front, this.#run.config.investigate);
     const readme = files.find(({ path }) => /^readme(\.\w+)?$/i.test(path));
     return readme ? renderFile(readme.path, readme.content) : "";
   }
@@ -103,11 +192,14 @@ function wantedSections({ sections }: PageSpec, { sectionIds }: DraftOptions): P
   return sections.filter(({ id }) => sectionIds?.includes(id) ?? true);
 }
 
-async function takeSnapshot({ codebase, config }: Run, spec: PageSpec): Promise<Snapshot> {
-  const maxTreeEntries = Math.min(config.snapshot.maxTreeEntries, DEEP_TREE_ENTRIES);
-  const snapshot = spec.isFront
-    ? await buildSnapshot(codebase, config.snapshot)
-    : await buildSnapshot(codebase, { ...config.snapshot, maxTreeEntries }, spec.covers);
+async function takeSnapshot({ codebase, config }: Run, spec: PageSpec, isMap: boolean): Promise<Snapshot> {
+  const maxTreeEntries = Math.min(config.snapshot.maxTreeEntries, spec.isFront ? Infinity : DEEP_TREE_ENTRIES);
+  const mapBytes = isMap ? MAP_BYTES[spec.isFront ? "front" : "deep"] : undefined;
+  const snapshot = await buildSnapshot(
+    codebase,
+    { ...config.snapshot, maxTreeEntries },
+    { focus: spec.covers, mapBytes },
+  );
   if (snapshot.files.length > 0) return snapshot;
   throw new WikiError("source", {
     problem: `There is nothing to write ${spec.path} from: no file at this commit can be read.`,

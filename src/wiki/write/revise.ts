@@ -3,7 +3,7 @@ import { redactSecrets } from "../../code/secrets/redact.ts";
 import { WikiError } from "../../errors.ts";
 import { readInstructions } from "../../model/prompts/edit-answer.ts";
 import { readDecline, reviseRequest } from "../../model/prompts/revise.ts";
-import { repositoryTools } from "../../model/tools.ts";
+import { Reader } from "../../model/tools/reader.ts";
 import type { Block } from "../document/blocks.ts";
 import { correctionsOf, sectionOf, sectionsOf, stateOf } from "../document/document.ts";
 import type { Edit } from "../document/edit/apply.ts";
@@ -16,6 +16,7 @@ import { verifyEdits } from "./edit/answer.ts";
 import { showCode } from "./edit/code-shown.ts";
 import { type EditRequest, showBlocks } from "./edit/request.ts";
 import type { PageEditor } from "./page-editor.ts";
+import { QUESTION_READING, withReading } from "./reading.ts";
 
 type ReviseTask = Extract<Task, { kind: "revise" }>;
 
@@ -68,7 +69,12 @@ async function requestForRevision(
     code: (await showCode(cited, codebase)).text,
     corrections: correctionsOf(document),
   });
-  return { request: { ...request, tools: repositoryTools(codebase) }, numbered, traces, shown: undefined };
+  return {
+    request: withReading(request, new Reader(codebase), QUESTION_READING, run),
+    numbered,
+    traces,
+    shown: undefined,
+  };
 }
 
 /** A comment on a heading or a marker is about its section; one on a blank line, about the block above. */

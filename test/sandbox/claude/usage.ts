@@ -12,6 +12,9 @@ export interface Usage {
 /** No tokenizer is published; source code runs at about this rate. */
 export const BYTES_PER_TOKEN = 3.5;
 
+/** How far back from a breakpoint a stored prefix is looked for. */
+const LOOKBACK_BLOCKS = 20;
+
 export function countTokens(text: string): number {
   return Math.ceil(Buffer.byteLength(text) / BYTES_PER_TOKEN);
 }
@@ -26,7 +29,11 @@ export class PromptCache {
     const total = prefixes.at(-1)?.tokens ?? 0;
     const breakpoints = prefixes.filter(({ isBreakpoint, tokens }) => isBreakpoint && tokens >= model.minCacheTokens);
     const cached = breakpoints.at(-1)?.tokens ?? 0;
-    const read = prefixes.findLast(({ key, tokens }) => tokens <= cached && this.#stored.has(key))?.tokens ?? 0;
+    const isInReach = (index: number): boolean =>
+      prefixes.slice(index, index + LOOKBACK_BLOCKS + 1).some(({ isBreakpoint }) => isBreakpoint);
+    const read =
+      prefixes.findLast(({ key, tokens }, index) => tokens <= cached && this.#stored.has(key) && isInReach(index))
+        ?.tokens ?? 0;
     return {
       usage: {
         input_tokens: total - cached,

@@ -2,13 +2,9 @@ import { clip, defuse, indentOf } from "../../../text.ts";
 import type { LineRange } from "../../codebase.ts";
 import { looksLikeComment } from "../../parse/syntax.ts";
 import { FILE_TAGS, GAP } from "../render.ts";
-import { isBlank, isPunctuation, linesIn } from "./lines.ts";
 
 const GAP_BYTES = Buffer.byteLength(`${GAP}\n`);
 const MAX_UNMARKED_LINES = 60;
-
-/** A line's number, or its number and the part of its text to show. */
-export type Piece = number | { line: number; text: string };
 
 /** Spaces per level of indentation. */
 function indentStep(lines: readonly string[]): number {
@@ -51,16 +47,15 @@ export class Excerpt {
     return lines.every((line) => this.has(line) || isBlank(this.textOf(line)));
   }
 
-  /** All of `pieces` or, if the excerpt would then pass `limit`, none. Blank lines are never shown. */
-  add(pieces: readonly Piece[], limit: number): boolean {
+  /** All of `lines` or, if the excerpt would then pass `limit`, none. Blank lines are never shown. */
+  add(lines: readonly number[], limit: number): boolean {
     const fresh = new Map<number, string>();
     let cost = 0;
-    for (const piece of pieces) {
-      const { line, text } = typeof piece === "number" ? { line: piece, text: this.textOf(piece) } : piece;
-      const rendered = isBlank(text) ? "" : this.#render(line, text);
-      if (rendered.length <= (fresh.get(line) ?? this.#chosen.get(line) ?? "").length) continue;
-      const opensGap = !this.has(line) && this.#neighbour(line, -1, fresh) === undefined;
-      cost += this.#growth(line, rendered) + (opensGap ? GAP_BYTES : 0);
+    for (const line of lines) {
+      if (this.has(line) || isBlank(this.textOf(line))) continue;
+      const rendered = this.#render(line, this.textOf(line));
+      const opensGap = this.#neighbour(line, -1, fresh) === undefined;
+      cost += Buffer.byteLength(rendered) + 1 + (opensGap ? GAP_BYTES : 0);
       if (this.bytes + cost > limit) return false;
       fresh.set(line, rendered);
     }
@@ -95,14 +90,9 @@ export class Excerpt {
     return [...this.#chosen.keys()].sort((left, right) => left - right);
   }
 
-  #growth(line: number, rendered: string): number {
-    const before = this.#chosen.get(line);
-    return Buffer.byteLength(rendered) + (before === undefined ? 1 : -Buffer.byteLength(before));
-  }
-
   #choose(line: number, rendered: string): void {
-    this.bytes += this.#growth(line, rendered);
-    if (!this.has(line) && this.#neighbour(line, -1) === undefined) {
+    this.bytes += Buffer.byteLength(rendered) + 1;
+    if (this.#neighbour(line, -1) === undefined) {
       this.#afterGap.add(line);
       this.bytes += GAP_BYTES;
     }
@@ -126,4 +116,19 @@ export class Excerpt {
     const narrowed = text.startsWith(" ") ? " ".repeat(Math.ceil(indent / this.#step)) + text.slice(indent) : text;
     return defuse(`${line}|${clip(narrowed, this.#maxLineLength)}`, FILE_TAGS);
   }
+}
+
+export function linesIn({ start, end }: LineRange): number[] {
+  const lines: number[] = [];
+  for (let line = start; line <= end; line++) lines.push(line);
+  return lines;
+}
+
+function isBlank(text: string): boolean {
+  return !/\S/.test(text);
+}
+
+/** Nothing but brackets, or `end`. */
+function isPunctuation(text: string): boolean {
+  return /^([\s()[\]{};,]*|\s*end)$/.test(text);
 }

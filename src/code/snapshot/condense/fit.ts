@@ -1,7 +1,7 @@
 import { splitLines } from "../../../text.ts";
-import type { Codebase, LineRange } from "../../codebase.ts";
+import type { Codebase } from "../../codebase.ts";
 import { ownTurn } from "../../pace.ts";
-import { type Choice, MIN_EXCERPT_BYTES, type SnapshotLimits } from "../rank/choose.ts";
+import type { Choice, SnapshotLimits } from "../rank/choose.ts";
 import type { NameUsage } from "../rank/usage.ts";
 import { numberLines } from "../render.ts";
 import type { SnapshotFile } from "../snapshot.ts";
@@ -9,26 +9,32 @@ import { type Condensed, condenseCode } from "./code.ts";
 import { condenseProse } from "./prose.ts";
 import { condenseSettings } from "./settings.ts";
 
-export interface Fitted extends SnapshotFile {
-  /** How much of the file's own text is shown. */
-  shownBytes: number;
-}
-
 interface Loaded extends Choice {
   text: string;
   /** The size of the whole file with line numbers. */
   fullBytes: number;
 }
 
+export interface FitContext {
+  codebase: Codebase;
+  usage: NameUsage;
+  limits: SnapshotLimits;
+  /** A large source file gets only its outline, since the model can read the bodies itself. */
+  isMap: boolean;
+}
+
+/** An excerpt smaller than this says too little. An outline says something in much less. */
+const MIN_ROOM = { excerpt: 1024, outline: 256 };
+
 function numberedSize(text: string, maxBytes: number): number {
   return text.length > maxBytes ? Infinity : Buffer.byteLength(numberLines(text));
 }
 
 /** Shares `total` by weight. What a file cannot use goes to the others. */
-function shareRoom(files: readonly Loaded[], total: number, maxFileBytes: number): Map<Loaded, number> {
+function shareRoom(files: readonly Loaded[], total: number, maxFileBytes: number, least: number): Map<Loaded, number> {
   const need = (file: Loaded): number => Math.min(file.fullBytes, maxFileBytes);
   const roomAt = (file: Loaded, scale: number): number =>
-    Math.min(need(file), Math.max(MIN_EXCERPT_BYTES, Math.floor(file.weight * scale)));
+    Math.min(need(file), Math.max(least, Math.floor(file.weight * scale)));
   let [low, high] = [0, 2 ** 32];
   while (high - low > 1) {
     const middle = (low + high) / 2;
@@ -57,40 +63,34 @@ function isSettings({ file }: Loaded): boolean {
   return ["manifest", "build", "other", "doc"].includes(file.role);
 }
 
-async function condense(loaded: Loaded, room: number, codebase: Codebase, usage: NameUsage): Promise<Condensed> {
+async function condense(loaded: Loaded, room: number, { codebase, usage, isMap }: FitContext): Promise<Condensed> {
   const outline = isProse(loaded) || isSettings(loaded) ? undefined : await codebase.outline(loaded.file.path);
   // Outlines arrive many at once; each file is condensed in a turn of the event loop of its own.
   await ownTurn();
   const lines = splitLines(loaded.text);
-  if (outline) return condenseCode(lines, outline, usage, room);
+  if (outline) return condenseCode(lines, outline, { usage, room, withBodies: !isMap });
   const excerpt = isProse(loaded) ? condenseProse(lines, loaded.file.path, room) : condenseSettings(lines, room);
   return { content: excerpt.render(), shown: excerpt.ranges(), named: [] };
 }
 
-function bytesWithin(text: string, ranges: readonly LineRange[]): number {
-  const lines = splitLines(text);
-  return ranges.reduce((sum, { start, end }) => sum + Buffer.byteLength(lines.slice(start - 1, end).join("\n")) + 1, 0);
-}
-
-async function present(loaded: Loaded, room: number, codebase: Codebase, usage: NameUsage): Promise<Fitted> {
+async function present(loaded: Loaded, room: number, context: FitContext): Promise<SnapshotFile> {
   const { file, text } = loaded;
   const common = { path: file.path, score: Math.round(loaded.score * 100) / 100 };
   if (loaded.fullBytes <= room) {
     const shown = [{ start: 1, end: splitLines(text).length }];
-    return { ...common, mode: "full", content: numberLines(text), shown, shownBytes: file.size };
+    return { ...common, mode: "full", content: numberLines(text), shown, named: [] };
   }
-  const { content, shown, named } = await condense(loaded, room, codebase, usage);
-  const citable = [...shown, ...named.map((line) => ({ start: line, end: line }))];
-  citable.sort((left, right) => left.start - right.start);
-  return { ...common, mode: "condensed", content, shown: citable, shownBytes: bytesWithin(text, shown) };
+  return { ...common, mode: "condensed", ...(await condense(loaded, room, context)) };
 }
 
 /** Fits the chosen files into `total` bytes: whole where there is room, else condensed or, if so set, left out. */
 export async function fitFiles(
   choices: readonly Choice[],
   total: number,
-  { codebase, usage, limits }: { codebase: Codebase; usage: NameUsage; limits: SnapshotLimits },
-): Promise<Fitted[]> {
+  context: FitContext,
+): Promise<SnapshotFile[]> {
+  const { codebase, limits, isMap } = context;
+  const least = isMap ? MIN_ROOM.outline : MIN_ROOM.excerpt;
   const texts = await Promise.all(choices.map(({ file }) => codebase.read(file.path)));
   const loaded = choices.flatMap((choice, index) => {
     const text = texts[index];
@@ -102,6 +102,6 @@ export async function fitFiles(
           loaded.filter(({ fullBytes }) => fullBytes <= limits.maxFileBytes),
           total,
         )
-      : shareRoom(loaded.slice(0, Math.floor(total / MIN_EXCERPT_BYTES)), total, limits.maxFileBytes);
-  return Promise.all([...rooms].map(([file, room]) => present(file, room, codebase, usage)));
+      : shareRoom(loaded.slice(0, Math.floor(total / least)), total, limits.maxFileBytes, least);
+  return Promise.all([...rooms].map(([file, room]) => present(file, room, context)));
 }

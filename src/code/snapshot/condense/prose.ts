@@ -1,10 +1,9 @@
 import type { LineRange } from "../../codebase.ts";
 import { findHeadings, type Heading } from "../../parse/outline/headings.ts";
-import { Excerpt } from "./excerpt.ts";
-import { linesIn } from "./lines.ts";
+import { Excerpt, linesIn } from "./excerpt.ts";
 
 const ESSENTIAL =
-  /install|usage|quick ?start|getting started|set ?up|build|test|run|example|architecture|overview|structure|layout|design|develop/i;
+  /install|usage|quick ?start|getting started|set ?up|build|test|run|example|architecture|overview|structure|layout|design|develop|requir|prerequi|command|convention/i;
 const CEREMONY =
   /licen[cs]e|sponsor|backers|contributors|donat|acknowledg|thanks|star history|conduct|contents|changelog|quick links|screenshot|compar|benchmark|community|support/i;
 const DECORATION =

@@ -13,7 +13,7 @@ export interface Choice extends Ranked {
 }
 
 /** An excerpt smaller than this says too little to be worth a place. */
-export const MIN_EXCERPT_BYTES = 1024;
+const MIN_EXCERPT_BYTES = 1024;
 
 /** A package with less of the code than this competes on score alone. */
 const MIN_PACKAGE_SHARE = 0.025;

@@ -17,9 +17,13 @@ interface Slot {
   prefer: RegExp[];
 }
 
+/** Each kind of guide gets a place of its own. Within a kind, earlier names are preferred. */
 const GUIDES = [
-  /(^|\/)(architecture|design|internals?|overview)[^/]*$/i,
-  /(^|\/)(contributing|hacking|develop(ment|ing)?)(\.\w+)?$/i,
+  [/(^|\/)AGENTS?\.md$/i, /(^|\/)copilot-instructions\.md$/],
+  [/(^|\/)CLAUDE\.md$/i],
+  [/(^|\/)contributing(\.\w+)?$/i],
+  [/(^|\/)(hacking|develop(ment|ing)?)(\.\w+)?$/i],
+  [/(^|\/)(architecture|design|internals?)[^/]*$/i, /(^|\/)overview[^/]*$/i],
 ];
 const MANIFESTS = [
   /(Cargo\.toml|go\.mod|pyproject\.toml|\.gemspec|pom\.xml|composer\.json|mix\.exs|Package\.swift|proj)$/,
@@ -42,11 +46,13 @@ const SLOTS: Slot[] = [
     prefer: MANIFESTS,
     fits: ({ role, path }, mainFolder) => role === "manifest" && mainFolder !== "" && folderOf(path) === mainFolder,
   },
-  {
-    share: 0.025,
-    prefer: GUIDES,
-    fits: ({ role, path }) => role === "doc" && depthOf(path) <= 2 && matchesAny(GUIDES, path),
-  },
+  ...GUIDES.map(
+    (prefer): Slot => ({
+      share: 0.03,
+      prefer,
+      fits: ({ role, path }) => role === "doc" && depthOf(path) <= 2 && matchesAny(prefer, path),
+    }),
+  ),
   {
     share: 0.012,
     prefer: BUILD_FILES,
@@ -70,7 +76,7 @@ function preferenceFor({ path }: CodeFile, { prefer }: Slot): number {
   return -(index < 0 ? prefer.length : index) * 100 - depthOf(path) - fileNameOf(path).length / 1000;
 }
 
-/** The README, the main manifests, a guide, and how it is built, tested and shipped. `mainFolder` is the largest package. */
+/** The README, the main manifests, the guides, and how it is built, tested and shipped. `mainFolder` is the largest package. */
 export async function reserveSupporting(files: readonly CodeFile[], mainFolder: string): Promise<Reserved[]> {
   const candidates = files.filter(({ role }) => ["readme", "manifest", "doc", "build"].includes(role));
   const reserved: Reserved[] = [];

@@ -70,10 +70,6 @@ export class NameUsage {
     return usage;
   }
 
-  isDefined(name: string): boolean {
-    return this.#definers.has(nameId(name));
-  }
-
   /** From 0, for a name that only its own file knows, to about 10. */
   popularity(name: string): number {
     const id = nameId(name);

@@ -1,4 +1,5 @@
 import type { LineRange } from "../../../code/codebase.ts";
+import { findDefinitions } from "../../../code/definitions.ts";
 import { draftUrl } from "../../document/link-target.ts";
 import { broken, type ReferenceVerdict, VALID, type VerifyContext } from "../context.ts";
 import type { LinkLabel } from "../references.ts";
@@ -125,10 +126,17 @@ async function symbolNamedBy(
   if ((await definitionsOf(file, names)).length > 0) return names;
   if (namesModule(name, file)) return undefined;
   if (!isCertain) return (await isMisusedSymbol(name, file, context)) ? names : undefined;
+  if (!label.isBackticked && (await isProductName(names, context))) return undefined;
   // `Post.new` cites `initialize`, and `Color.values()` an enum.
   if (names.length > 1 && isStandardName(name) && !containsName(file.text, name)) return names.slice(0, -1);
   const isStandard = isStandardName(names.join(".")) || names.every(isStandardName);
   return isStandard && !containsName(file.text, name) ? undefined : names;
+}
+
+/** "Socket.IO" and "GraphQL" are spelled like code. The repository mentions them, but defines no such thing. */
+async function isProductName(names: readonly string[], { codebase }: VerifyContext): Promise<boolean> {
+  const mentions = await codebase.search(names.join("."), { limit: 1 });
+  return mentions.length > 0 && (await findDefinitions(codebase, names)).length === 0;
 }
 
 /** `prepareRelease` may stand for `prepare-release.ts`, unless that file uses the very name. */

@@ -5,24 +5,32 @@ import { paragraphs, prose } from "../../wording.ts";
 const STEP_NAMES: Record<Step, string> = {
   source: "Reading the repository",
   plan: "Finding what needs writing",
-  snapshot: "Choosing the code to read",
+  snapshot: "Mapping the code",
+  read: "Reading the code",
   model: "Writing",
   verify: "Checking every reference",
   publish: "Publishing",
 };
 
-type StepEvent = Extract<ProgressEvent, { kind: "step" }>;
+const MAX_READS_SHOWN = 12;
+
 type PageEvent = Extract<ProgressEvent, { kind: "page" }>;
 
 /** The steps of a run and their times. A step that repeats, as in a repair, adds to its row. */
 export class Timeline {
   readonly #steps = new Map<Step, { seconds: number; detail: string | undefined }>();
   readonly #pages = new Map<string, { state: PageEvent["state"]; step?: Step }>();
+  #read: string[] = [];
   #current: Step | undefined;
   #countedUpTo = performance.now();
 
-  record(event: StepEvent | PageEvent): void {
-    if (event.kind === "page") {
+  record(event: Extract<ProgressEvent, { kind: "step" | "page" | "read" }>): void {
+    if (event.kind === "read") {
+      this.#read = [...this.#read.filter((subject) => subject !== event.subject), event.subject].slice(
+        -MAX_READS_SHOWN,
+      );
+      this.record({ kind: "step", step: "read", page: event.page });
+    } else if (event.kind === "page") {
       this.#pages.set(event.page, { state: event.state });
     } else if (event.page === undefined) {
       this.#begin(event.step, event.detail);
@@ -62,6 +70,9 @@ export class Timeline {
     );
     return paragraphs(
       ["| Step | Time |", "|---|--:|", ...steps].join("\n"),
+      this.#current &&
+        this.#read.length > 0 &&
+        `Read last: ${this.#read.map((subject) => inertCode(subject)).join(", ")}`,
       pages.length > 1 && ["| Page | State |", "|---|---|", ...pages].join("\n"),
     );
   }

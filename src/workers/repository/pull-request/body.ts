@@ -20,9 +20,11 @@ export function renderBody(state: PullRequestState, webUrl: string, previousBody
     sourceSection(state, webUrl),
     changesSection(state, webUrl),
     openPointsSection(state),
+    questionsSection(state),
     evidenceSection(state),
     readingSection(state),
     costSection(state),
+    ...(state.notices ?? []).map(prose),
     deepOfferSection(state),
     COMMANDS_HINT,
   );
@@ -99,10 +101,25 @@ export function openPointsSection({ pointedOut, leftStale }: OpenPoints): string
   );
 }
 
+function questionsSection({ openQuestions, path }: PullRequestState): string {
+  if (!openQuestions?.items.length) return "";
+  const list = listed(
+    openQuestions,
+    ({ page, text }) => `- ${page === path ? "" : `${inertCode(page)}: `}${prose(text)}`,
+  );
+  return paragraphs(
+    "**Open questions.** The page leaves these out. They are the model's, and were not verified:",
+    list,
+  );
+}
+
 function readingSection({ reading }: PullRequestState): string {
   if (!reading) return "";
   const { files, skipped } = reading;
-  const read = listed(files, ({ path, mode }) => `- ${inertCode(path)}${mode === "condensed" ? " (condensed)" : ""}`);
+  const read = listed(files, ({ path, mode, lines }) => {
+    const part = lines === undefined ? "condensed" : lines === "" ? "outline" : `lines ${inertText(lines)}`;
+    return `- ${inertCode(path)}${mode === "condensed" ? ` (${part})` : ""}`;
+  });
   const left = listed(skipped, ({ reason, count, paths }) => {
     const examples = paths.map((path) => inertCode(path)).join(", ");
     const rest = count > paths.length ? ` and ${(count - paths.length).toLocaleString("en-US")} more` : "";

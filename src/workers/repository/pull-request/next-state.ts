@@ -9,9 +9,11 @@ import { differingPaths, hasBotWiki, type RepositoryView, type WikiFiles } from 
 import type { OpenPoints, PullRequestState } from "./state.ts";
 
 /** These bounds keep the state within a body however large the repository is. */
-const MAX_BYTES = { changes: 12_000, removed: 3000, openPoints: 2500, files: 5000, skipped: 3000 };
+const MAX_BYTES = { changes: 12_000, removed: 3000, openPoints: 2500, questions: 4000, files: 8000, skipped: 3000 };
 const MAX_TEXT_LENGTH = 240;
 const MAX_SUMMARY_LENGTH = 600;
+const MAX_LINES_LENGTH = 60;
+const MAX_QUESTION_LENGTH = 400;
 const MAX_REASONS = 6;
 const MAX_SKIPPED_EXAMPLES = 5;
 const MAX_FINDINGS = 800;
@@ -113,9 +115,23 @@ export function withReport(state: PullRequestState, report: Report): PullRequest
     removed: sample([...state.removed.items, ...removed], MAX_BYTES.removed, state.removed.omitted),
     ...openPointsOf(report),
     reading: report.reading ? summariseReading(report.reading) : state.reading,
+    openQuestions: nextQuestions(state, report),
+    notices: report.usage.calls > 0 ? report.notices : state.notices,
     usage: addUsage(state.usage, report.usage),
     deepOffer: report.deepOffer ?? (report.reading ? undefined : state.deepOffer),
   };
+}
+
+/** A page that was drafted again brings its own questions, in place of its earlier ones. */
+function nextQuestions(
+  state: PullRequestState,
+  { openQuestions, reading, changes }: Report,
+): PullRequestState["openQuestions"] {
+  if (!reading) return state.openQuestions;
+  const earlier =
+    state.openQuestions?.items.filter(({ page }) => !changes.some((change) => change.page === page)) ?? [];
+  const added = openQuestions.map(({ page, text }) => ({ page, text: clip(text, MAX_QUESTION_LENGTH) }));
+  return sample([...earlier, ...added], MAX_BYTES.questions);
 }
 
 /** What people must fix themselves. Each run finds all of it, so these lists replace the earlier ones. */
@@ -182,7 +198,10 @@ function summariseReading(reading: NonNullable<Report["reading"]>): PullRequestS
   }
   const largestFirst = [...groups.values()].sort((left, right) => right.count - left.count);
   return {
-    files: sample(reading.files, MAX_BYTES.files),
+    files: sample(
+      reading.files.map(({ lines, ...file }) => ({ ...file, lines: lines && clip(lines, MAX_LINES_LENGTH) })),
+      MAX_BYTES.files,
+    ),
     skipped: sample(largestFirst, MAX_BYTES.skipped),
     sourceBytes: reading.sourceBytes,
   };

@@ -61,11 +61,13 @@ export const stateSchema = z.object({
   leftStale: sample(z.object({ section: z.string(), reason: z.string() })),
   reading: z
     .object({
-      files: sample(z.object({ path: z.string(), mode: z.enum(["full", "condensed"]) })),
+      files: sample(z.object({ path: z.string(), mode: z.enum(["full", "condensed"]), lines: z.string().optional() })),
       skipped: sample(z.object({ reason: z.string(), count, paths: z.array(z.string()) })),
       sourceBytes: z.object({ total: count, shown: count }),
     })
     .optional(),
+  openQuestions: sample(z.object({ page: z.string(), text: z.string() })).optional(),
+  notices: z.array(z.string()).optional(),
   usage: usageSchema,
   deepOffer: z.object({ pages: count, usd: count }).optional(),
 });

@@ -1,0 +1,60 @@
+import type { RepositoryConfig } from "../../config/repository.ts";
+import type { ModelRequest, Price, ReadingLimits } from "../../model/model.ts";
+import { costOf, typicalTokens } from "../../model/price.ts";
+import { readingTools } from "../../model/tools/index.ts";
+import type { Reader } from "../../model/tools/reader.ts";
+import type { Run } from "../run.ts";
+
+const KB = 1024;
+
+export const MAP_BYTES = { front: 44 * KB, deep: 16 * KB };
+
+/** A page's answer, with an allowance for its recheck and a repair. */
+const PAGE_OUTPUT_TOKENS = { front: 9000, deep: 6000 };
+const CALL_TOKENS_PER_KB = 20;
+const TYPICAL_TURNS = 5;
+/** Of a page's reading, for checking it once it is written. */
+const RECHECK = { share: 0.2, maxTurns: 2 };
+
+/** For a question or a revision. */
+export const QUESTION_READING: ReadingLimits = { maxTurns: 8, maxBytes: 96 * KB };
+
+/** 160 KB by default. It follows `snapshot.maxTotalBytes`, with which maintainers set how much code a page may cost. */
+export function pageReading({ snapshot }: RepositoryConfig): ReadingLimits {
+  return { maxTurns: 7, maxBytes: Math.min(320 * KB, Math.max(48 * KB, Math.round((snapshot.maxTotalBytes * 4) / 3))) };
+}
+
+/** Gives a request the tools, and reports each call as progress. `page` is set for the pages of a deep wiki. */
+export function withReading(
+  request: ModelRequest,
+  reader: Reader,
+  limits: ReadingLimits,
+  { progress, page }: Pick<Run, "progress"> & { page?: string | undefined },
+): ModelRequest {
+  const tools = readingTools(reader, (subject) => progress({ kind: "read", subject, page }));
+  return { ...request, reading: { ...limits, tools } };
+}
+
+/** The likely size and price of a page. Each turn sends all the earlier ones again, from the provider's cache. */
+export function pageCost(
+  promptBytes: number,
+  readBytes: number,
+  isFront: boolean,
+  price: Price,
+): { inputTokens: number; outputTokens: number; usd: number } {
+  const [prompt, read] = [typicalTokens(promptBytes), typicalTokens(readBytes)];
+  const outputTokens =
+    PAGE_OUTPUT_TOKENS[isFront ? "front" : "deep"] + Math.round((readBytes / KB) * CALL_TOKENS_PER_KB);
+  if (read === 0)
+    return { inputTokens: prompt, outputTokens, usd: costOf({ inputTokens: prompt, outputTokens }, price) };
+  const resent = Math.round(prompt + read / 2);
+  const usd =
+    costOf({ cacheWriteTokens: prompt + read, outputTokens }, price) +
+    TYPICAL_TURNS * costOf({ cacheReadTokens: resent }, price);
+  return { inputTokens: prompt + read + TYPICAL_TURNS * resent, outputTokens, usd };
+}
+
+export function splitReading({ maxTurns, maxBytes }: ReadingLimits): { draft: ReadingLimits; recheck: ReadingLimits } {
+  const recheck = { maxTurns: RECHECK.maxTurns, maxBytes: Math.floor(maxBytes * RECHECK.share) };
+  return { draft: { maxTurns: maxTurns - recheck.maxTurns, maxBytes: maxBytes - recheck.maxBytes }, recheck };
+}
