@@ -3,7 +3,7 @@ import { requireModelSettings } from "../model/provider.ts";
 import { estimateUpdate } from "../wiki/estimate.ts";
 import { planUpdate, type UpdatePlan } from "../wiki/plan/index.ts";
 import type { UpdateResult } from "../wiki/report.ts";
-import type { Run } from "../wiki/run.ts";
+import type { Run, Task } from "../wiki/run.ts";
 import { applyUpdate } from "../wiki/write/index.ts";
 import { pathFromHere } from "./checkout.ts";
 import { describeEstimate, describeResult } from "./describe.ts";
@@ -15,6 +15,7 @@ import { writeWorkingWiki } from "./working-tree.ts";
 export interface GenerateOptions extends SourceOptions {
   stdout?: boolean;
   full?: boolean;
+  replan?: boolean;
   model: boolean;
   dryRun?: boolean;
 }
@@ -26,7 +27,10 @@ export async function generateCommand(sourceText: string, options: GenerateOptio
   progress({ kind: "step", step: "source" });
   const source = await openSource(sourceText, options.ref, environment);
   if (!options.stdout && !options.dryRun) await source.requireCheckedOut();
-  const task = { kind: options.full ? "regenerate" : "update", recordsVerdicts: true } as const;
+  const task: Task =
+    options.full || options.replan
+      ? { kind: "regenerate", replan: options.replan ?? false, recordsVerdicts: true }
+      : { kind: "update", recordsVerdicts: true };
   const run = await localRun(source, task, environment, progress);
   progress({ kind: "step", step: "plan" });
   const plan = await planUpdate(run);

@@ -29,6 +29,7 @@ export async function main(argv: string[]): Promise<number> {
     .argument("[source]", SOURCE, ".")
     .option("--stdout", "print the wiki and write no file")
     .option("--full", "rewrite all the bot's text; people's is kept")
+    .option("--replan", "choose a deep wiki's pages anew, and rewrite them; people's text is kept")
     .option("--no-model", "write the structural wiki, sending nothing anywhere")
     .option("--dry-run", "show the plan and its estimated cost")
     .option(...REF)

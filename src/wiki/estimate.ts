@@ -1,7 +1,7 @@
 import type { Price } from "../model/model.ts";
 import { costOf, typicalTokens } from "../model/price.ts";
 import type { UpdatePlan } from "./plan/index.ts";
-import { discoverSubsystems } from "./plan/pages/discover.ts";
+import { planSubsystems } from "./plan/pages/discover.ts";
 import { sizeOf } from "./plan/pages/split.ts";
 import { isSource } from "./plan/pages/subsystem.ts";
 import { chooseWork, type PageWork } from "./plan/work.ts";
@@ -9,7 +9,8 @@ import type { Report } from "./report.ts";
 import type { Run } from "./run.ts";
 import { requestForFindings } from "./write/edit/request.ts";
 import { PageWriter } from "./write/page-writer.ts";
-import { MAP_BYTES, pageCost } from "./write/reading.ts";
+import { MAP_BYTES, pageCost, planCost } from "./write/reading.ts";
+import { needsTopics } from "./write/topics.ts";
 
 const EDIT_OUTPUT_TOKENS = 600;
 /** Instructions, tree and README, beside a page's files. */
@@ -37,9 +38,13 @@ export interface Estimate {
 /** What a run would do and roughly cost, caches aside, without calling the model. */
 export async function estimateUpdate(plan: UpdatePlan, run: Run): Promise<Estimate> {
   const work = chooseWork(plan, run);
-  const { pages, usd } = await estimateWork(work.pages, new PageWriter(run, plan.layout), run);
+  const { pages } = await estimateWork(work.pages, new PageWriter(run, plan.layout), run);
+  // The model would plan the pages first. That is counted with the front page, and its pages will differ from these.
+  const [front] = pages;
+  const planning = run.model?.price && needsTopics(plan, run) ? planCost(run.model.price) : FREE;
+  for (const key of ["inputTokens", "outputTokens", "usd"] as const) if (front) front[key] += planning[key];
   const retired = work.retired.map((path) => ({ path, action: "retire" as const, ...FREE }));
-  return { pages: [...pages, ...retired], usd, uncovered: plan.layout.uncovered };
+  return { pages: [...pages, ...retired], usd: totalUsd(pages), uncovered: plan.layout.uncovered };
 }
 
 export async function estimateWork(
@@ -90,12 +95,12 @@ export async function offerDeepWiki({ codebase, config, model }: Run): Promise<R
   const sources = [...codebase.files.values()].filter(isSource);
   const budget = config.snapshot.maxTotalBytes;
   if (config.depth === "deep" || sizeOf(sources) <= budget * DEEP_OFFER_FACTOR) return undefined;
-  const subsystems = await discoverSubsystems(codebase, new Set());
+  const subsystems = await planSubsystems(codebase);
   const sizes = subsystems.map(({ covers }) => Math.min(budget, sizeOf(sources.filter(({ path }) => covers(path)))));
   const withShipping = [...sizes, budget];
   const price = model?.price;
   const costs = withShipping.map((bytes) =>
     price ? pageCost(PAGE_OVERHEAD_BYTES + MAP_BYTES.deep, bytes, false, price) : FREE,
   );
-  return { pages: withShipping.length, usd: totalUsd(costs) };
+  return { pages: withShipping.length, usd: Math.min(totalUsd(costs), model?.maxRunUsd ?? Infinity) };
 }

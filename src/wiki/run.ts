@@ -28,7 +28,8 @@ export interface Run extends WikiAtCommit {
 export type Task =
   /** `declined` holds the fingerprints of what a closed pull request proposed, which is not proposed again by itself. */
   | { kind: "update"; declined?: readonly string[]; recordsVerdicts?: boolean }
-  | { kind: "regenerate"; section?: string; recordsVerdicts?: boolean }
+  /** With `replan`, a deep wiki's pages are chosen anew first. */
+  | { kind: "regenerate"; replan?: boolean; section?: string; recordsVerdicts?: boolean }
   /** `target` counts lines in `Run.existing`. */
   | { kind: "revise"; instruction: string; target?: { path: string; lines: LineRange } };
 

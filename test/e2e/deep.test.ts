@@ -33,7 +33,7 @@ describe.concurrent("a deep wiki", () => {
       expect(project.check.output.summary).toContain(path);
     }
     const readers = project.prompts.filter(({ usage }) => usage.cache_read_input_tokens > 0);
-    expect(project.prompts).toHaveLength(paths.length);
+    expect(project.prompts).toHaveLength(paths.length + 1);
     expect(readers).toHaveLength(paths.length - 1);
   });
 
@@ -62,6 +62,6 @@ describe.concurrent("a deep wiki", () => {
     await project.expectRun("failed", () => world.github.install(project.repository));
     await project.command("/wiki update");
     expect(fault.hits).toBe(1);
-    expect(project.prompts).toHaveLength(project.repository.changedPaths(project.pull).length + 1);
+    expect(project.prompts).toHaveLength(project.repository.changedPaths(project.pull).length + 2);
   });
 });

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
-import { startClaude } from "../sandbox/claude/server.ts";
+import { type Claude, startClaude } from "../sandbox/claude/server.ts";
 import { ledger, memoryCache, modelAt, REQUEST } from "./harness.ts";
 
 const LOOK = { text: "Looking.", tools: [{ name: "look", input: {} }] };
@@ -16,7 +16,7 @@ const fill = async (_input, room) => "x".repeat(Math.min(room, 40_000));
 /** Reads until it is told to stop. */
 const obedient = ({ prompt }) => (prompt.includes("Call no more tools") ? "Done." : LOOK);
 
-let claude;
+let claude: Claude;
 beforeEach(async () => {
   claude = await startClaude();
 });

@@ -1,11 +1,12 @@
 import { beforeAll, expect, it } from "vitest";
+import type { Codebase } from "../../src/code/codebase.ts";
 import { readingTools } from "../../src/model/tools/index.ts";
 import { Reader } from "../../src/model/tools/reader.ts";
 import { createRepository } from "../support/repository.ts";
 
 const TOKEN = ["ghp", "Zx81mQv3Lp0aYt6Rw2Nc9Kd4Hs7Jf5Bg1UeX"].join("_");
-let codebase;
-let other;
+let codebase: Codebase;
+let other: Codebase;
 function open(on = codebase) {
   const reader = new Reader(on);
   const tools = readingTools(reader);

@@ -1,4 +1,4 @@
-import { afterEach, beforeEach, expect, it } from "vitest";
+import { afterEach, beforeEach, describe, expect, it } from "vitest";
 import { estimateUpdate } from "../../src/wiki/estimate.ts";
 import { planUpdate } from "../../src/wiki/plan/index.ts";
 import { memoryCache, modelAt } from "../model/harness.ts";
@@ -28,8 +28,27 @@ const monorepo = () =>
     ...workspace("mail"),
   });
 
+const topic = (title, ...paths) => ({
+  title,
+  purpose: `All about ${title}.`,
+  weight: 2,
+  sections: ["Basics", "Settings"],
+  paths,
+});
+const planOf = (...pages) => JSON.stringify({ pages });
+const PLAN = [
+  topic("Serving", "packages/api", "packages/core"),
+  topic("Mail", "packages/mail"),
+  topic("Releases", "package.json"),
+];
+const planning = (...answers) =>
+  claude.answer((request) => (request.system.startsWith("You plan") ? answers.shift() : draftFor(request)));
+const withModel = async (options = {}) => ({ model: await modelAt(claude.url), ...options });
+const REPLAN = { task: { kind: "regenerate", replan: true } };
+
 /** Follows the shape that the prompt asks for, citing the last file it shows. */
-function draftFor({ prompt }) {
+function draftFor({ system, prompt }) {
+  if (system.startsWith("You plan")) return planOf(...PLAN);
   const path = [...prompt.matchAll(/<file path="([^"]+)"/g)].at(-1)[1];
   const sections = prompt.match(/^## .*/gm).map((heading) => `${heading}\n\nThis begins [at the top](${path}#L1).`);
   return ["# Page", "It does one job.", ...sections].join("\n\n");
@@ -53,10 +72,10 @@ it("writes linked pages, each from its own snapshot behind one cached prefix", a
   expect(touched).toEqual([FRONT, page("api"), page("core"), page("mail"), SHIPPING]);
   expect(wiki.get(FRONT)).toContain("[api](wiki/api.md)");
   expect(wiki.get(page("api"))).toMatch(/\(\.\.\/WIKI\.md\).*\[core\]\(core\.md\)/);
-  const mail = claude.requests.find(({ prompt }) => prompt.includes("\n# mail\n")).prompt;
+  const mail = claude.requests.find(({ prompt }) => prompt.includes("\n# Mail\n")).prompt;
   expect(mail).toContain("mailStart");
   expect(mail).not.toContain("apiStart");
-  expect(claude.requests.filter(({ usage }) => usage.cache_creation_input_tokens > 0)).toHaveLength(1);
+  expect(claude.requests.filter(({ usage }) => usage.cache_read_input_tokens > 0)).toHaveLength(3);
   expect(await planUpdate(await runOn(repository, { config, existing: wiki }))).toMatchObject({
     stale: [],
     broken: [],
@@ -71,12 +90,12 @@ it("estimates before spending, and pays for no finished page twice", async () =>
   expect(estimate.pages.map(({ action }) => action)).toEqual(Array(5).fill("write"));
   expect(claude.requests).toEqual([]);
 
-  claude.fault("refusal", { when: ({ prompt }) => prompt.includes("\n# mail\n") });
+  claude.fault("refusal", { when: ({ prompt }) => prompt.includes("\n# Mail\n") });
   await expect(refresh(repository, new Map(), { model: await modelAt(claude.url, { cache }) })).rejects.toThrow(
     "refused",
   );
   const { touched } = await refresh(repository, new Map(), { model: await modelAt(claude.url, { cache }) });
-  expect(touched).toHaveLength(5);
+  expect(touched).toHaveLength(4);
   expect(claude.requests).toHaveLength(6);
 });
 
@@ -135,4 +154,68 @@ it("offers depth only to a repository too large for one page", async () => {
   expect(await offer()).toBeUndefined();
   repository.commit({ "packages/core/more.js": "export const more = compute(1, 2, 3);\n".repeat(2000) });
   expect((await offer()).usd).toBeGreaterThan(0);
+});
+
+describe("the model's plan", () => {
+  it.each([
+    ["a path that does not exist", [topic("Serving", "packages", "gone")], /match no readable file: \["gone"\]/],
+    ["source without a page", [topic("Mail", "packages/mail")], /has no page: .*packages\/api/],
+    ["a grab bag", [PLAN[0], topic("Miscellaneous", "packages/mail")], /is a grab bag/],
+    ["too many pages", [..."abcd"].map((name) => topic(name, "packages")), /has 4 pages, and may have 3/],
+  ])("is sent back for %s", async (_fault, pages, problem) => {
+    planning(planOf(...pages), planOf(...PLAN));
+    const { touched } = await refresh(monorepo(), new Map(), await withModel());
+    expect(claude.requests[1].prompt).toMatch(problem);
+    expect(touched).toEqual([FRONT, page("serving"), page("mail"), page("releases")]);
+  });
+
+  it("gives way to the folders when it cannot be used, and says so", async () => {
+    planning("No.", "Still no.");
+    const { touched, report } = await refresh(monorepo(), new Map(), await withModel());
+    expect(touched).toEqual([FRONT, page("core"), page("api"), page("mail"), SHIPPING]);
+    expect(report.openQuestions).toMatchObject([{ text: expect.stringContaining("/wiki replan") }]);
+  });
+
+  it("stays text, and inside the wiki's folder", async () => {
+    const hostile = {
+      ...topic('../../x" <img src=x> @team', "packages"),
+      purpose: "See [this](https://example.com/x) <b>now</b>",
+    };
+    planning(planOf(hostile));
+    const { wiki } = await refresh(monorepo(), new Map(), await withModel());
+    expect([...wiki.keys()]).toEqual([FRONT, expect.stringMatching(/^docs\/wiki\/[\w-]+\.md$/)]);
+    expect([...wiki.values()].join("\n")).not.toMatch(/(?<!\\)<(img|b)\b|example\.com\/x/);
+  });
+
+  it("follows a moved folder, and gains a page for a new package, with no new plan", async () => {
+    const repository = monorepo();
+    const { wiki } = await refresh(repository, new Map(), await withModel());
+    repository.git("mv", "packages/mail", "packages/post");
+    repository.commit(workspace("search"));
+    const next = (await refresh(repository, wiki)).wiki;
+    expect([...next.keys()]).toEqual([...wiki.keys(), page("search")]);
+    expect(next.get(FRONT)).toMatch(/topic slug=mail .*paths=packages\/post/);
+    expect((await refresh(repository, next)).touched).toEqual([]);
+  });
+
+  it("replaces existing pages only when asked, and keeps what people wrote", async () => {
+    const repository = monorepo();
+    const { wiki } = await refresh(repository);
+    wiki.set(page("api"), `${wiki.get(page("api"))}\nWe tried sockets first.\n`);
+    const same = await refresh(repository, wiki, await withModel({ task: { kind: "regenerate" } }));
+    expect([...same.wiki.keys()]).toEqual([...wiki.keys()]);
+
+    const next = (await refresh(repository, wiki, await withModel(REPLAN))).wiki;
+    expect([...next.keys()].sort()).toEqual([FRONT, page("api"), page("mail"), page("releases"), page("serving")]);
+    expect(next.get(page("api"))).toContain("We tried sockets first.");
+    expect(next.get(FRONT)).toMatch(/Written by people: .*wiki\/api\.md/);
+    expect((await refresh(repository, next)).touched).toEqual([]);
+  });
+
+  it("is not asked for when wiki.yml lists the pages", async () => {
+    const listed = { config: { ...config, pages: [{ title: "Post", paths: ["packages/mail"] }] } };
+    expect((await refresh(monorepo(), new Map(), await withModel(listed))).touched).toContain(page("post"));
+    expect(claude.requests.filter(({ system }) => system.startsWith("You plan"))).toEqual([]);
+    await expect(refresh(monorepo(), new Map(), { ...listed, ...REPLAN })).rejects.toThrow("Edit pages there");
+  });
 });

@@ -33,6 +33,8 @@ export interface DraftBrief {
   title: string;
   /** What a deep page is about. The front page has none. */
   subject: string | undefined;
+  /** A deep page's importance, from 1 to 3. */
+  weight: number;
   sections: readonly { id: string; title: string }[];
   /** Whether these are all of the page's sections. */
   isWhole: boolean;
@@ -93,12 +95,12 @@ function pageList(pages: NonNullable<DraftBrief["wiki"]>["pages"]): string {
   return `The wiki has a front page and the pages below. Where another page's subject comes up, say in a sentence what your reader needs of it, and link to that page by its path rather than repeat it. A list of the pages is added to the front page for you.\n${rows}`;
 }
 
-function assignment({ title, subject, sections, isWhole }: DraftBrief): string {
+function assignment({ title, subject, weight, sections, isWhole }: DraftBrief): string {
   const page = subject
     ? `the wiki page on ${JSON.stringify(subject)}. Begin with what it is for and its terms. Cover each feature that it has, how it works and fails, the settings that govern it with their defaults, how it is operated, and how to extend and test it. Add a diagram only where several parts work together`
     : "the wiki's front page";
   const length = subject
-    ? "800 to 1,100 words"
+    ? `about ${500 + 250 * weight} words`
     : "1,500 to 1,650 words and never more than 1,750, tables and code included";
   const size = isWhole
     ? `Aim for ${length}, and far fewer where there is little code.`

@@ -1,7 +1,8 @@
 import { toString as plainText } from "mdast-util-to-string";
 import { isGuarded } from "../safety/liquid.ts";
-import { type Block, groupsOf, isPersons, readBlocks } from "./blocks.ts";
+import { type Block, groupsOf, isPersons, isProtected, readBlocks } from "./blocks.ts";
 import { writeSectionMarker } from "./marker.ts";
+import { hasPersonsFrontMatter } from "./site.ts";
 import { type Entry, type SectionState, TOP } from "./state.ts";
 import { alignTable } from "./table.ts";
 
@@ -160,4 +161,9 @@ function gapBefore(block: Block, previous: Block | undefined, lineEnd: string): 
   // Prettier leaves no blank line between link definitions, which markers and Liquid guards are.
   const isInDefinitions = ({ node, text }: Block): boolean => node.type === "definition" || isGuarded(text);
   return isTight || (isInDefinitions(previous) && isInDefinitions(block)) ? lineEnd : lineEnd.repeat(2);
+}
+
+/** Whether a person wrote in it, asked for a revision of it, or gave it front matter. */
+export function hasPeoplesWords({ blocks, prefix }: Document): boolean {
+  return blocks.some(isProtected) || hasPersonsFrontMatter(prefix);
 }

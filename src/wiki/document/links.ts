@@ -43,7 +43,8 @@ export function publishBlock(draftMarkdown: string, location: PageLocation): str
     if (target) link.url = publishedUrl(target, location);
   });
   visit(tree, "code", (code) => {
-    if (code.lang === "mermaid") code.value = mapEvidence(code.value, (target) => ({ ...target, commit: location.commit }));
+    if (code.lang === "mermaid")
+      code.value = mapEvidence(code.value, (target) => ({ ...target, commit: location.commit }));
   });
   const blocks = tree.children.map(writeForPage);
   return blocks.map((text) => guardLiquid(keepAligned(text, guardTemplates(text, location.site)))).join("\n\n");
@@ -87,7 +88,10 @@ export function retarget(
       ...(url === publishedUrl(link, location) ? [] : [spliceUrl(published, node, url)]),
     ];
   });
-  return keepAligned(published, mapEvidence(applySplices(published, splices), (link) => ({ ...link, ...change(link) })));
+  return keepAligned(
+    published,
+    mapEvidence(applySplices(published, splices), (link) => ({ ...link, ...change(link) })),
+  );
 }
 
 /** Draft Markdown for a comment or a check run, where links must be absolute and `@name` would notify someone. */

@@ -2,15 +2,19 @@ import type { Nodes } from "mdast";
 import { z } from "zod";
 import { WikiError } from "../../errors.ts";
 import { type Entry, type SectionState, TOP } from "./state.ts";
+import { type Topic, topicSchema } from "./topic.ts";
 
-const VERSION = 1;
+const VERSION = 2;
 const TARGET = /^wikiwright:(\d+)$/;
 const BROKEN_DEFINITION = /^ {0,3}\[\/\/\]:\s+wikiwright:/;
 const ENTRY = /^(?:([\w%-]+):)?(\w{6})(?:\.(\w*)\.(\w*)\.(\w*))?(?:\+(\d+))?$/;
 
 export type Marker =
   /** Every entry starts in `state.removed`; `readDocument` moves out those whose blocks it finds. */
-  { kind: "section"; state: SectionState } | { kind: "correction"; instruction: string } | { kind: "damaged" };
+  | { kind: "section"; state: SectionState }
+  | { kind: "correction"; instruction: string }
+  | { kind: "topic"; topic: Topic }
+  | { kind: "damaged" };
 
 const list = z
   .string()
@@ -43,15 +47,54 @@ export function readMarker(node: Nodes, source: string): Marker | undefined {
   if (version === undefined) return undefined;
   if (Number(version) > VERSION) {
     throw new WikiError("wiki-state", {
-      problem: `The wiki has version ${version} markers, from a newer Wikiwright; this one reads version ${VERSION}.`,
+      problem: `The wiki has version ${version} markers, from a newer Wikiwright; this one reads up to version ${VERSION}.`,
       advice: "Upgrade Wikiwright. The wiki was left as it is.",
     });
   }
 
   const [kind, ...words] = (node.title ?? "").split(/\s+/);
   if (kind === "correction") return { kind, instruction: decode(words.join(" ")) };
+  if (kind === "topic") return readTopic(words);
   const state = readState([kind ?? "", ...words]);
   return state ? { kind: "section", state } : { kind: "damaged" };
+}
+
+function readTopic(words: string[]): Marker {
+  const fields = new Map(words.map((word) => [word.split("=")[0], word.split("=")[1] ?? ""]));
+  const listOf = (name: string): string[] =>
+    (fields.get(name) ?? "")
+      .split(",")
+      .filter(Boolean)
+      .map((text) => decode(text.replaceAll("+", " ")));
+  const [slug, title, purpose, weight] = ["slug", "title", "purpose", "weight"].map((name) => listOf(name)[0]);
+  const topic = topicSchema.safeParse({
+    slug,
+    title,
+    purpose,
+    weight,
+    paths: listOf("paths"),
+    sections: listOf("sections"),
+  }).data;
+  return topic ? { kind: "topic", topic } : { kind: "damaged" };
+}
+
+/** Version 2, so that a release that knows no topics refuses the wiki rather than deleting their pages. */
+export function writeTopicMarker({ slug, title, purpose, paths, sections, weight }: Topic): string {
+  const fields = {
+    slug: [slug],
+    title: [title],
+    purpose: purpose ? [purpose] : [],
+    weight: [`${weight}`],
+    sections,
+    paths,
+  };
+  const words = Object.entries(fields)
+    .filter(([, values]) => values.length > 0)
+    .map(
+      ([name, values]) =>
+        `${name}=${values.map((text) => encode(text, /[^\p{L}\p{M}\p{N} ./_-]/gu).replaceAll(" ", "+"))}`,
+    );
+  return wrap(`topic ${words.join(" ")}`, 2);
 }
 
 function readState(words: string[]): SectionState | undefined {
@@ -105,8 +148,8 @@ export function writeCorrectionMarker(instruction: string): string {
   return wrap(`correction ${encode(instruction, /[^\p{L}\p{M}\p{N} .,:;/?!_-]/gu)}`);
 }
 
-function wrap(body: string): string {
-  return `[//]: wikiwright:${VERSION} "${body}"`;
+function wrap(body: string, version = 1): string {
+  return `[//]: wikiwright:${version} "${body}"`;
 }
 
 function encodeName(name: string): string {

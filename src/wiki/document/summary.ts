@@ -2,6 +2,7 @@ import { LRUCache } from "lru-cache";
 import { toString as plainText } from "mdast-util-to-string";
 import { botSections, type Document, findSection, readDocument } from "./document.ts";
 import { ROLES, TOP } from "./state.ts";
+import type { Topic } from "./topic.ts";
 
 /** A run calls several of these functions on the same text. None changes the document, so they share one parse. */
 const recent = new LRUCache<string, Document>({ max: 4, ttl: 10_000, memoMethod: readDocument });
@@ -24,4 +25,15 @@ export function isBotPage(pageText: string): boolean {
 /** The deep pages that a front page has had. One that is listed but absent was deleted by a person. */
 export function recordedChildren(pageText: string): string[] {
   return findSection(read(pageText), TOP)?.state.page?.children ?? [];
+}
+
+/** A deep wiki's plan, and the commit at which its paths were last written down. */
+export function recordedPlan(pageText: string): { topics: Topic[]; commit: string | undefined } {
+  const document = read(pageText);
+  const topics = document.blocks.flatMap(({ marker }) => (marker?.kind === "topic" ? [marker.topic] : []));
+  // A merge can leave two markers for one page.
+  return {
+    topics: [...new Map(topics.map((topic) => [topic.slug, topic])).values()],
+    commit: findSection(document, TOP)?.state.commit,
+  };
 }

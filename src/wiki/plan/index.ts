@@ -1,3 +1,4 @@
+import type { Topic } from "../document/topic.ts";
 import type { BrokenReference } from "../report.ts";
 import type { WikiAtCommit } from "../run.ts";
 import { outstanding, type PagePlan, planPage } from "./page-plan.ts";
@@ -22,9 +23,9 @@ export interface UpdatePlan {
 
 type Summary = Pick<UpdatePlan, "stale" | "broken" | "fingerprints">;
 
-/** Needs git and the wiki's own markers, but no model. */
-export async function planUpdate(wiki: WikiAtCommit): Promise<UpdatePlan> {
-  const layout = await layOut(wiki);
+/** Needs git and the wiki's own markers, but no model. `topics` are new pages for a deep wiki. */
+export async function planUpdate(wiki: WikiAtCommit, topics?: Topic[]): Promise<UpdatePlan> {
+  const layout = await layOut(wiki, topics);
   const pages: PagePlan[] = [];
   for (const spec of [layout.front, ...layout.pages]) pages.push(await planPage(new WikiPage(spec, layout, wiki)));
 

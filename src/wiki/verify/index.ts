@@ -116,7 +116,9 @@ async function checkAndRepair(
   const reviews = await review(trees, context);
   run.signal.throwIfAborted();
   // The summary is asked for without links.
-  const failing = reviews.filter(({ unit, problems, missingCitation }) => problems.length > 0 || (missingCitation && unit !== summary?.children[0]));
+  const failing = reviews.filter(
+    ({ unit, problems, missingCitation }) => problems.length > 0 || (missingCitation && unit !== summary?.children[0]),
+  );
   const repairs = await repair(failing, run, context);
 
   const evidence = tally(reviews);

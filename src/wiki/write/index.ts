@@ -1,20 +1,26 @@
 import pLimit from "p-limit";
 import { estimateWork } from "../estimate.ts";
-import type { UpdatePlan } from "../plan/index.ts";
+import { planUpdate, type UpdatePlan } from "../plan/index.ts";
 import { chooseWork, type PageWork } from "../plan/work.ts";
 import type { PageResult, UpdateResult } from "../report.ts";
 import type { Run } from "../run.ts";
 import { PageWriter } from "./page-writer.ts";
 import { retirePage } from "./sections.ts";
 import { summarise } from "./summarise.ts";
+import { chooseTopics, needsTopics } from "./topics.ts";
 import { updatePage } from "./update-page.ts";
 
 const PAGES_AT_ONCE = 4;
+const PLAN_UNUSABLE =
+  "The model's plan of the pages could not be used, so they follow the folders. `/wiki replan` asks again.";
 
 /** Carries out `run.task` on a plan, and returns the changed files for the caller to save or commit. */
-export async function applyUpdate(plan: UpdatePlan, run: Run): Promise<UpdateResult> {
+export async function applyUpdate(given: UpdatePlan, run: Run): Promise<UpdateResult> {
+  const chosen = needsTopics(given, run) ? await chooseTopics(given, run) : undefined;
+  const plan = chosen ? await planUpdate(run, chosen.topics) : given;
   const work = chooseWork(plan, run);
   const writer = new PageWriter(run, plan.layout);
+  if (chosen?.isFallback) writer.openQuestions.push({ page: run.config.path, text: PLAN_UNUSABLE });
   if (run.model && work.pages.length > 0 && plan.layout.pages.some(({ path }) => !run.existing.has(path))) {
     const { usd } = await estimateWork(work.pages, writer, run);
     run.progress({ kind: "step", step: "plan", detail: `${work.pages.length} pages, about $${usd.toFixed(2)}` });

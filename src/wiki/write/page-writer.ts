@@ -1,4 +1,3 @@
-import { applyFixes, countWords, recheckMessage } from "../../model/prompts/recheck.ts";
 import { redactSecrets } from "../../code/secrets/redact.ts";
 import { buildSnapshot } from "../../code/snapshot/build.ts";
 import { renderFile } from "../../code/snapshot/render.ts";
@@ -6,12 +5,13 @@ import type { Snapshot } from "../../code/snapshot/snapshot.ts";
 import { WikiError } from "../../errors.ts";
 import type { Model, ModelRequest, ReadingLimits } from "../../model/model.ts";
 import { draftRequest, missingSectionsMessage, splitOpenQuestions } from "../../model/prompts/draft.ts";
+import { applyFixes, countWords, recheckMessage } from "../../model/prompts/recheck.ts";
 import { Reader } from "../../model/tools/reader.ts";
 import type { Layout, PageSpec } from "../plan/pages/layout.ts";
 import type { Run, Step } from "../run.ts";
 import { isEnglish, missingSections, type VerifiedDraft, verifyDraft } from "../verify/index.ts";
 import { pageListener, pageStart } from "./page-stream.ts";
-import { MAP_BYTES, pageReading, splitReading, withReading } from "./reading.ts";
+import { MAP_BYTES, sharedReading, splitReading, withReading } from "./reading.ts";
 import { structuralDraft } from "./structural/draft.ts";
 
 /** A deep page needs its own part of the tree, not the whole repository's. */
@@ -61,8 +61,8 @@ export class PageWriter {
   }
 
   /** Undefined when the page is written in a single call. */
-  readingFor(_spec: PageSpec): ReadingLimits | undefined {
-    return this.#run.config.investigate ? pageReading(this.#run.config) : undefined;
+  readingFor(spec: PageSpec): ReadingLimits | undefined {
+    return this.#run.config.investigate ? sharedReading(spec, this.#layout, this.#run) : undefined;
   }
 
   /** The first request for a page, without its tools. */
@@ -76,6 +76,7 @@ export class PageWriter {
       snapshot: await this.snapshot(spec, reading !== undefined),
       title: spec.title,
       subject: spec.subject,
+      weight: spec.weight,
       sections,
       isWhole: sections.length === spec.sections.length,
       wiki: pages.length > 0 ? { pages, background: await this.#background() } : undefined,

@@ -1,6 +1,13 @@
 import { ownTurn } from "../../code/pace.ts";
-import { type Block, isPersons } from "../document/blocks.ts";
-import { type BotSection, botSections, findSection, readDocument, renderDocument } from "../document/document.ts";
+import { type Block, isProtected } from "../document/blocks.ts";
+import {
+  type BotSection,
+  botSections,
+  findSection,
+  hasPeoplesWords,
+  readDocument,
+  renderDocument,
+} from "../document/document.ts";
 import type { Draft, DraftSection } from "../document/draft.ts";
 import { applyEdits, type Edit } from "../document/edit/apply.ts";
 import { createBlocks, createSectionMarker } from "../document/edit/create.ts";
@@ -124,10 +131,12 @@ export function retirePage(path: string, pageText: string): PageResult {
   const result = { path, evidence: { checked: 0, corrected: 0, removed: [] }, pointedOut: [], leftStale: [] };
   if (sections.length === 0) return { ...result, content: undefined, changes: [] };
 
-  const hasPersonsText = document.blocks.some(isPersons) || document.prefix.includes("\n");
+  const hasPersonsText = hasPeoplesWords(document);
   const text = `The wiki no longer has a page on this subject${hasPersonsText ? "; only what people wrote in it is kept" : ""}`;
   const changes = [{ page: path, section: sections[0]?.title ?? path, reasons: [{ text, commit: undefined }] }];
   if (!hasPersonsText) return { ...result, content: null, changes };
+  // What a person asked for with `/wiki revise` counts as their words too.
+  for (const block of document.blocks.filter(isProtected)) block.entry = undefined;
   const title = document.blocks.find(({ node }) => node.type === "heading" && node.depth === 1);
   const edits = sections.flatMap(sectionRemoval).filter(({ target }) => target !== title);
   applyEdits(document, edits);

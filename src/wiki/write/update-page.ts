@@ -18,6 +18,7 @@ import { PageEditor } from "./page-editor.ts";
 import type { PageWriter } from "./page-writer.ts";
 import { revise } from "./revise.ts";
 import { removeSections, writeSections } from "./sections.ts";
+import { recordTopics } from "./topics.ts";
 
 /** Writes, updates or revises one page. */
 export async function updatePage(work: PageWork, writer: PageWriter, run: Run): Promise<PageResult> {
@@ -46,6 +47,7 @@ export async function updatePage(work: PageWork, writer: PageWriter, run: Run): 
     );
   if (editor.isChanged) editor.apply(editsOf(contentsChanges(editor, rewritten.size > 0)));
   recordChildren(editor);
+  recordTopics(editor);
 
   await ownTurn();
   const text = editor.render();

@@ -32,6 +32,12 @@ export const COMMANDS = {
     runs: "queued",
     task: (section) => ({ kind: "regenerate", section: section || undefined }),
   },
+  replan: {
+    takes: "",
+    help: "Chooses a deep wiki's pages anew and rewrites them; people's text is kept",
+    runs: "queued",
+    task: () => ({ kind: "regenerate", replan: true }),
+  },
   revise: {
     takes: "<instruction>",
     help: "Makes a verified edit that later updates keep; on a line, edits that line",

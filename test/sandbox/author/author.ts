@@ -3,9 +3,10 @@ import type { Answer } from "../claude/reply.ts";
 import type { Answerer, ClaudeRequest } from "../claude/server.ts";
 import { type Fact, factsIn } from "./facts.ts";
 
-export type RequestKind = "draft" | "update" | "revise" | "repair" | "ask";
+export type RequestKind = "plan" | "draft" | "update" | "revise" | "repair" | "ask";
 
 const OPENINGS: [RequestKind, string][] = [
+  ["plan", "You plan the pages"],
   ["draft", "You write a repository's wiki"],
   ["update", "You keep a repository's wiki true"],
   ["revise", "A maintainer has asked for a change"],
@@ -27,6 +28,8 @@ export function createAuthor(): Answerer {
   let drafts = 0;
   return (request) => {
     switch (kindOf(request)) {
+      case "plan":
+        return plan(request.prompt);
       case "draft":
         drafts += 1;
         return draft(request.prompt, drafts);
@@ -45,6 +48,25 @@ export function createAuthor(): Answerer {
         return ask(request);
     }
   };
+}
+
+/** A page for each innermost folder of source, and one for the manifest. */
+function plan(prompt: string): string {
+  const folders = Object.keys(JSON.parse(/by folder: (.*)/.exec(prompt)?.[1] ?? "{}"));
+  const innermost = folders.filter(
+    (folder) => folder !== "." && !folders.some((other) => other.startsWith(`${folder}/`)),
+  );
+  const subjects = [...innermost.map((folder) => [folder.split("/").at(-1), folder]), ["Shipping", "package.json"]];
+  const sections = ["Purpose", "Main Flows", "Key Types", "Extension Points", "Neighbours"];
+  return JSON.stringify({
+    pages: subjects.map(([title, path]) => ({
+      title,
+      purpose: `What ${title} does.`,
+      weight: 2,
+      sections,
+      paths: [path],
+    })),
+  });
 }
 
 function sentenceOn({ link, value }: Fact, section: string, edition: number): string {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { configuredSubsystems } from "../../../src/wiki/plan/pages/configured.ts";
-import { discoverSubsystems } from "../../../src/wiki/plan/pages/discover.ts";
-import { labelFolders } from "../../../src/wiki/plan/pages/released.ts";
+import { planSubsystems } from "../../../src/wiki/plan/pages/discover.ts";
+import { labelFolders, subsystemsBySlug } from "../../../src/wiki/plan/pages/released.ts";
 import { isSignificant } from "../../../src/wiki/plan/pages/subsystem.ts";
 import { createRepository } from "../../support/repository.ts";
 
@@ -19,7 +19,8 @@ function project(sources: Record<string, [number, ...string[]]>, packages: strin
 const each = (names, filesOf) => Object.assign({}, ...names.map(filesOf));
 const numbered = (stem, count) => Array.from({ length: count }, (_, index) => `${stem}${index}`);
 const slugs = (subsystems) => subsystems.map(({ slug }) => slug);
-const discover = (codebase, known = []) => discoverSubsystems(codebase, new Set(known));
+const discover = (codebase, known = []) =>
+  known.length > 0 ? subsystemsBySlug(codebase, new Set(known)) : planSubsystems(codebase);
 const plan = async (codebase, known?) => (await discover(codebase, known)).map(({ title, paths }) => [title, ...paths]);
 
 describe("source that deserves a page", () => {

@@ -188,7 +188,7 @@ describe("a page that is not as the bot left it", () => {
 
   test("markers of a newer version are refused, except in a fence", async () => {
     const wiki = await Wiki.written();
-    const marker = '[//]: wikiwright:2 "section=overview"';
+    const marker = '[//]: wikiwright:3 "section=overview"';
     wiki.edit("## Architecture", `\`\`\`md\n${marker}\n\`\`\`\n\n## Architecture`);
     expect((await wiki.update()).content).toBeUndefined();
     wiki.edit("## Key Modules", `${marker}\n\n## Key Modules`);

@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
+import { applyFixes } from "../../../src/model/prompts/recheck.ts";
 import { estimateUpdate } from "../../../src/wiki/estimate.ts";
 import { planUpdate } from "../../../src/wiki/plan/index.ts";
 import { pageListener } from "../../../src/wiki/write/page-stream.ts";
 import { modelAt } from "../../model/harness.ts";
-import { startClaude } from "../../sandbox/claude/server.ts";
+import { type Claude, startClaude } from "../../sandbox/claude/server.ts";
 import { createRepository } from "../../support/repository.ts";
 import { runOn, updateWiki } from "../fixture.ts";
 
@@ -27,7 +28,7 @@ const READ = {
   tools: [{ name: "read_file", input: { path: "steps.js", start: 1198 } }],
 };
 
-let claude;
+let claude: Claude;
 beforeEach(async () => {
   claude = await startClaude();
 });
@@ -129,4 +130,37 @@ it("shows the same preview however the stream is split", () => {
     expect(shown).toBe(`${page()}\n\n<open\n\nEnd.\n`);
   });
   fc.assert(property, { seed: 1 });
+});
+
+describe("the recheck", () => {
+  const LONG = `${CITING}\n\n${"It is plain. ".repeat(150)}It never fails.`;
+  const answering = (last) =>
+    claude.answer(({ prompt, toolResults }) =>
+      toolResults.length === 0 ? READ : prompt.includes("<fix>") ? last : LONG,
+    );
+
+  it("applies the writer's fixes, and verifies them", async () => {
+    answering(
+      "<fix><old>never fails</old><new>[can fail](src/gone.js)</new></fix><fix><old>Overview: It</old><new>A step</new></fix>",
+    );
+    const { text, report, preview } = await write();
+    expect(text).toContain("A step [adds a number]");
+    expect(report.evidence.removed).toMatchObject([{ reason: expect.stringContaining("src/gone.js") }]);
+    expect(preview.trim()).toBe(LONG);
+  });
+
+  it("leaves the draft standing when it fails", async () => {
+    answering("None");
+    claude.fault("refusal", { when: ({ prompt }) => prompt.includes("<fix>") });
+    expect((await write()).text).toContain("It never fails.");
+  });
+
+  it.each([
+    ["an ambiguous passage", "<fix><old>a</old><new>b</new></fix>", "## A\n\na a $1"],
+    ["a heading", "<fix><old>## A</old><new>A</new></fix>", "## A\n\na a $1"],
+    ["a cut-off fix", "<fix><old>$1</old><new>b", "## A\n\na a $1"],
+    ["dollar signs as text", "<fix><old>$1</old><new>$& $`</new></fix>", "## A\n\na a $& $`"],
+  ])("handles %s", (_case, answer, expected) => {
+    expect(applyFixes("## A\n\na a $1", answer)).toBe(expected);
+  });
 });

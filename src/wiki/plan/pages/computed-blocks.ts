@@ -1,4 +1,5 @@
 import type { Codebase } from "../../../code/codebase.ts";
+import { fileNameOf } from "../../../code/paths.ts";
 import { moduleDiagram } from "../../diagram/modules.ts";
 import type { ComputedBlock } from "../../document/draft.ts";
 import { inertCode, inertText } from "../../safety/text.ts";
@@ -9,7 +10,7 @@ export async function computedBlocks(spec: PageSpec, layout: Layout, codebase: C
   if (spec.isFront) {
     return [
       ...block("diagram", "architecture", await moduleDiagram(codebase)),
-      ...block("pages", "key-modules", pageList(layout)),
+      ...block("pages", layout.pages.some(({ purpose }) => purpose) ? "overview" : "key-modules", pageList(layout)),
     ];
   }
   const diagram = spec.paths.length > 0 ? await moduleDiagram(codebase, { focus: spec.covers }) : undefined;
@@ -28,13 +29,17 @@ function pageLink({ title, path }: PageSpec): string {
   return link(inertText(title), path);
 }
 
-function pageList({ pages, uncovered }: Layout): string {
+function pageList({ pages, uncovered, keptPages }: Layout): string {
   const named = (paths: string[]): string =>
     listOf(
       paths.map((path) => inertCode(path)),
       40,
     );
-  const items = pages.map((page) => [pageLink(page), named(page.paths)].filter(Boolean).join(": "));
+  const items = pages.map((page) =>
+    [pageLink(page), page.purpose ? inertText(page.purpose) : named(page.paths)].filter(Boolean).join(": "),
+  );
+  const kept = keptPages.map((path) => link(inertText(fileNameOf(path)), path));
+  if (kept.length > 0) items.push(`Written by people: ${listOf(kept, 40)}`);
   if (uncovered.length > 0) items.push(`No page of their own: ${named(uncovered)}`);
   return items.map((item) => `- ${item}`).join("\n");
 }

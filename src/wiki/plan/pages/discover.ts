@@ -2,7 +2,6 @@ import type { Codebase } from "../../../code/codebase.ts";
 import { comparePaths, fileNameOf } from "../../../code/paths.ts";
 import { type Group, groupParts } from "./group.ts";
 import { createPageFinder, pathsOf } from "./page-paths.ts";
-import { subsystemsBySlug } from "./released.ts";
 import { splitIntoParts, weightOf } from "./split.ts";
 import { claimSlug, isSignificant, SHIPPING_SLUG, type Subsystem } from "./subsystem.ts";
 import { mainFolders, titlesOf } from "./titles.ts";
@@ -10,13 +9,8 @@ import { mainFolders, titlesOf } from "./titles.ts";
 /** Where a newcomer starts. */
 const FRONT_DOORS = new Set(["api", "app", "backend", "core", "engine", "server"]);
 
-/** The pages that `knownSlugs` name, if they name any. Otherwise a new plan, made without a model, in reading order. */
-export async function discoverSubsystems(codebase: Codebase, knownSlugs: ReadonlySet<string>): Promise<Subsystem[]> {
-  const known = knownSlugs.size > 0 ? await subsystemsBySlug(codebase, knownSlugs) : [];
-  return known.length > 0 ? known : planSubsystems(codebase);
-}
-
-async function planSubsystems(codebase: Codebase): Promise<Subsystem[]> {
+/** The pages of a deep wiki, chosen without a model, in reading order. */
+export async function planSubsystems(codebase: Codebase): Promise<Subsystem[]> {
   const [graph, manifests] = await Promise.all([codebase.imports(), codebase.manifests()]);
   const files = [...codebase.files.values()].filter(isSignificant).sort((a, b) => comparePaths(a.path, b.path));
   if (files.length === 0) return [];

@@ -3,12 +3,16 @@ import Slugger, { slug } from "github-slugger";
 import type { Codebase } from "../../../code/codebase.ts";
 import { pagesFolder } from "../../../config/wiki-paths.ts";
 import { SHIPPING_SECTIONS, SUBSYSTEM_SECTIONS } from "../../../model/prompts/sections.ts";
+import { hasPeoplesWords, readDocument } from "../../document/document.ts";
 import { findSite, type Site } from "../../document/site.ts";
-import { isBotPage, recordedChildren } from "../../document/summary.ts";
+import { isBotPage, recordedChildren, recordedPlan } from "../../document/summary.ts";
+import type { Topic } from "../../document/topic.ts";
 import type { WikiAtCommit } from "../../run.ts";
 import { configuredSubsystems } from "./configured.ts";
-import { discoverSubsystems } from "./discover.ts";
-import { isSource, SHIPPING_SLUG, type Subsystem, wholeParts } from "./subsystem.ts";
+import { planSubsystems } from "./discover.ts";
+import { subsystemsBySlug } from "./released.ts";
+import { isSignificant, SHIPPING_SLUG, type Subsystem, wholeParts } from "./subsystem.ts";
+import { assignTopics, currentTopics } from "./topics.ts";
 
 /** What a page is about, before anything is read or written for it. */
 export interface PageSpec {
@@ -20,6 +24,10 @@ export interface PageSpec {
   /** The folders or globs that a subsystem's page stands for. */
   paths: string[];
   sections: { id: string; title: string }[];
+  /** What it is for, in a line for the front page's list. */
+  purpose?: string | undefined;
+  /** Its share of the reading: 1 to 3 for a deep page. */
+  weight: number;
   /** Whether a change to this file concerns the page even where no block cites it. */
   covers(path: string): boolean;
 }
@@ -35,15 +43,31 @@ export interface Layout {
   /** Source that no page is about. */
   uncovered: string[];
   site: Site | undefined;
+  /** The plan for the front page to record. Empty unless the pages come from one. */
+  topics: Topic[];
+  /** No plan is recorded yet, so `topics` were chosen without a model. A run that has one lets it choose. */
+  isProvisional: boolean;
+  /** Earlier pages that now hold only what people wrote. */
+  keptPages: string[];
 }
 
-export async function layOut(wiki: WikiAtCommit): Promise<Layout> {
+/** A page as `wiki.yml`, a plan or the folders give it. */
+type PageSubject = Subsystem & Partial<Pick<Topic, "sections" | "weight">>;
+
+const FRONT_WEIGHT = 5;
+
+/** `planned` takes the place of the recorded plan. */
+export async function layOut(wiki: WikiAtCommit, planned?: Topic[]): Promise<Layout> {
   const { config, existing, codebase } = wiki;
   const pathOf = (slug: string): string => `${pagesFolder(config.path)}${slug}.md`;
   const ours = [...existing].filter(([path, text]) => path !== config.path && isBotPage(text)).map(([path]) => path);
   const recorded = recordedChildren(existing.get(config.path) ?? "");
   const known = new Set([...recorded, ...ours.map((path) => posix.basename(path, ".md"))]);
-  const subsystems = config.depth === "deep" ? await findSubsystems(wiki, known) : [];
+  const {
+    subsystems,
+    topics = [],
+    isProvisional = false,
+  } = config.depth === "deep" ? await findSubjects(wiki, known, planned) : { subsystems: [] };
 
   const wasDeleted = ({ slug }: Subsystem): boolean => recorded.includes(slug) && !existing.has(pathOf(slug));
   const pages = subsystems.filter((subsystem) => !wasDeleted(subsystem)).map((kept) => specOf(kept, pathOf(kept.slug)));
@@ -52,16 +76,55 @@ export async function layOut(wiki: WikiAtCommit): Promise<Layout> {
     pages,
     children: subsystems.map(({ slug }) => slug),
     retired: ours.filter((path) => !pages.some((page) => page.path === path)),
+    topics,
+    isProvisional,
+    keptPages: topics.length > 0 ? keptPages(wiki, pages) : [],
     uncovered: pages.length > 0 ? uncoveredParts(codebase, pages) : [],
     site: await findSite(codebase, config.path),
   };
 }
 
-async function findSubsystems({ config, codebase }: WikiAtCommit, known: ReadonlySet<string>): Promise<Subsystem[]> {
-  const parts =
-    config.pages.length > 0 ? configuredSubsystems(config.pages, codebase) : await discoverSubsystems(codebase, known);
+async function findSubjects(
+  { config, codebase, existing }: WikiAtCommit,
+  knownSlugs: ReadonlySet<string>,
+  planned: Topic[] | undefined,
+): Promise<{ subsystems: PageSubject[]; topics?: Topic[]; isProvisional?: boolean }> {
+  if (config.pages.length > 0)
+    return { subsystems: withShipping(configuredSubsystems(config.pages, codebase), codebase) };
+  const recorded = planned ? { topics: planned, commit: undefined } : recordedPlan(existing.get(config.path) ?? "");
+  if (recorded.topics.length > 0) {
+    const topics = await currentTopics(recorded.topics, recorded.commit, codebase);
+    return { subsystems: subjectsOf(topics, codebase), topics };
+  }
+  // A wiki from before plans were recorded knows its pages only by their names.
+  const named = knownSlugs.size > 0 ? await subsystemsBySlug(codebase, knownSlugs) : [];
+  if (named.length > 0) return { subsystems: withShipping(named, codebase) };
+  const topics = await topicsWithoutModel(codebase);
+  return { subsystems: subjectsOf(topics, codebase), topics, isProvisional: true };
+}
+
+export async function topicsWithoutModel(codebase: Codebase): Promise<Topic[]> {
+  const subsystems = withShipping(await planSubsystems(codebase), codebase);
+  return subsystems.map(({ slug, title, paths }) => ({ slug, title, paths, sections: [], weight: 2 }));
+}
+
+function subjectsOf(topics: readonly Topic[], codebase: Codebase): PageSubject[] {
+  const topicsOf = assignTopics(topics, codebase);
+  return topics.map((topic) => {
+    if (topic.paths.length === 0) return shippingSubsystem(codebase);
+    return { ...topic, purpose: topic.purpose, covers: (path) => topicsOf(path).includes(topic) };
+  });
+}
+
+function withShipping(subsystems: Subsystem[], codebase: Codebase): Subsystem[] {
   const shipping = shippingSubsystem(codebase);
-  return [...codebase.files.keys()].some(shipping.covers) ? [...parts, shipping] : parts;
+  return [...codebase.files.keys()].some(shipping.covers) ? [...subsystems, shipping] : subsystems;
+}
+
+function keptPages({ config, existing }: WikiAtCommit, pages: readonly PageSpec[]): string[] {
+  const isPlanned = (path: string): boolean => path === config.path || pages.some((page) => page.path === path);
+  const isKept = (text: string): boolean => !isBotPage(text) || hasPeoplesWords(readDocument(text));
+  return [...existing].flatMap(([path, text]) => (!isPlanned(path) && isKept(text) ? path : [])).sort();
 }
 
 function shippingSubsystem(codebase: Codebase): Subsystem {
@@ -92,11 +155,16 @@ function frontSpec({ config, facts }: WikiAtCommit): PageSpec {
     subject: undefined,
     paths: [],
     sections: sectionSpecs(config.sections),
+    weight: FRONT_WEIGHT,
     covers: () => true,
   };
 }
 
-function specOf({ slug, title, paths, purpose, covers }: Subsystem, path: string): PageSpec {
+function specOf(
+  { slug, title, paths, purpose, covers, sections = [], weight = 2 }: PageSubject,
+  path: string,
+): PageSpec {
+  const usualSections = slug === SHIPPING_SLUG && paths.length === 0 ? SHIPPING_SECTIONS : SUBSYSTEM_SECTIONS;
   const where = paths.length > 0 && `the code in ${paths.slice(0, 20).join(", ")}`;
   return {
     path,
@@ -104,13 +172,16 @@ function specOf({ slug, title, paths, purpose, covers }: Subsystem, path: string
     isFront: false,
     subject: [purpose, where].filter(Boolean).join(": "),
     paths,
-    sections: sectionSpecs(slug === SHIPPING_SLUG ? SHIPPING_SECTIONS : SUBSYSTEM_SECTIONS),
+    sections: sectionSpecs(sections.length > 0 ? sections : usualSections),
+    // Only a model's plan has sections, and only its purposes are written for the list.
+    purpose: sections.length > 0 ? purpose : undefined,
+    weight,
     covers,
   };
 }
 
 function uncoveredParts(codebase: Codebase, pages: readonly PageSpec[]): string[] {
-  const sources = [...codebase.files.values()].filter(isSource);
+  const sources = [...codebase.files.values()].filter(isSignificant);
   const covered = new Set(sources.map(({ path }) => path).filter((path) => pages.some((page) => page.covers(path))));
   return wholeParts(
     sources.filter(({ path }) => !covered.has(path)),

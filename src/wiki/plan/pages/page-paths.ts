@@ -45,7 +45,7 @@ export function createPageFinder(pages: readonly (readonly string[])[]): (path: 
   return (path) => matchers.find(({ matches }) => matches(path))?.page ?? -1;
 }
 
-function matcherOf(pattern: string): (path: string) => boolean {
+export function matcherOf(pattern: string): (path: string) => boolean {
   const matchesGlob = pattern.includes("*") ? picomatch(pattern, { dot: true }) : undefined;
   return (path) => path === pattern || path.startsWith(`${pattern}/`) || (matchesGlob?.(path) ?? false);
 }
