@@ -107,6 +107,7 @@ export interface Codebase {
   occurring(literals: readonly string[]): Promise<Set<string>>;
   /** Lines that match, source files first. A string matches in any letter case. Throws `SlowPatternError`. */
   search(query: string | RegExp, options: SearchOptions): Promise<SearchHit[]>;
+  committedAt(): Promise<Date>;
   /** The same repository at another commit; undefined when that commit is gone. */
   at(commit: string): Promise<Codebase | undefined>;
   /** `commit` must be one that `at` has found. */

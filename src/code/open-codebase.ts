@@ -103,6 +103,7 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
       const pattern = typeof query === "string" ? new RegExp(escapeRegExp(query), "i") : query;
       return query === "" ? [] : analyser.search(within, pattern, limits);
     },
+    committedAt: () => repository.committedAt(commit),
     async at(id) {
       if (id === commit) return codebase;
       const other = others.get(id) ?? openOther(id);

@@ -100,3 +100,8 @@ export async function readFirstParents(git: GitContext, commit: string, count: n
   const options = ["--first-parent", "--skip=1", `--max-count=${count}`];
   return (await runGit(git, ["rev-list", ...options, "--end-of-options", commit, "--"])).split("\n").filter(Boolean);
 }
+
+export async function readCommitDate(git: GitContext, commit: string): Promise<Date> {
+  const line = await runGit(git, ["rev-list", "--timestamp", "--max-count=1", "--end-of-options", commit, "--"]);
+  return new Date(Number.parseInt(line, 10) * 1000);
+}

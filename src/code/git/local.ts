@@ -3,7 +3,7 @@ import { realpath, stat } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
 import { WikiError } from "../../errors.ts";
 import { MAX_BLOB_BYTES } from "../classify/exclusions.ts";
-import { findMergeBase, readChanges, readFirstParents, readLog } from "./history.ts";
+import { findMergeBase, readChanges, readCommitDate, readFirstParents, readLog } from "./history.ts";
 import { readPartialClone, unreadableClone } from "./missing.ts";
 import { findCommit, readBlobs, readTree, readTreeId } from "./objects.ts";
 import { askGit, type GitContext, GitFailure, runGit } from "./process.ts";
@@ -103,6 +103,7 @@ export async function openLocalRepository(path: string, signal?: AbortSignal): P
     originUrl,
     resolve: (ref) => explained(resolveRef(ref)),
     tree: (commit) => explained(tree(commit)),
+    committedAt: (commit) => explained(readCommitDate(git, commit)),
     treeId: (commit) => explained(readTreeId(git, commit)),
     firstParents: (commit, count) => explained(readFirstParents(git, commit, count)),
     readBlobs: (blobIds) => explained(readPresentBlobs(blobIds)),

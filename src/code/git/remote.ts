@@ -1,6 +1,6 @@
 import { resolve as resolvePath } from "node:path";
 import { WikiError } from "../../errors.ts";
-import { findMergeBase, readChanges, readLog } from "./history.ts";
+import { findMergeBase, readChanges, readCommitDate, readLog } from "./history.ts";
 import { isObjectId, readBlobs, readTree, readTreeId } from "./objects.ts";
 import { runGit } from "./process.ts";
 import type { CacheFolder } from "./remote/cache-folder.ts";
@@ -61,6 +61,7 @@ export async function openRemoteRepository({ cacheDir, ...remote }: RemoteOption
       listedCommits.add(await requireCommit(commit));
       return mirror.read(() => readTree(cache, commit));
     },
+    committedAt: (commit) => withCommits([commit], () => readCommitDate(cache, commit)),
     treeId: (commit) => withCommits([commit], () => readTreeId(cache, commit)),
     firstParents: (commit, count) => withCommits([commit], () => mirror.firstParents(commit, count)),
     readBlobs: (blobIds) => mirror.read(() => readAllPresent(blobIds)),

@@ -31,6 +31,7 @@ export interface GitRepository {
   resolve(ref: string): Promise<string | undefined>;
   tree(commit: string): Promise<TreeEntry[]>;
   treeId(commit: string): Promise<string>;
+  committedAt(commit: string): Promise<Date>;
   /** Fails for the blob of an entry that `isMissing`. Other absent blobs are left out of the result. */
   readBlobs(blobIds: readonly string[]): Promise<Map<string, Uint8Array>>;
   changes(from: string, to: string): Promise<FileChange[]>;

@@ -20,17 +20,19 @@ const list = z
   .string()
   .default("")
   .transform((text) => text.split(",").filter(Boolean));
+const optionalCommit = z
+  .string()
+  .regex(/^[0-9a-f]{40,64}$/)
+  .optional()
+  .catch(undefined);
 const fieldsSchema = z.object({
   section: z.string().optional(),
   sections: list,
   children: list,
   modules: z.string().default(""),
   commit: list.pipe(z.tuple([z.string().regex(/^[0-9a-f]{40,64}$/)], z.string().regex(/^[0-9a-f]{40,64}$/))),
-  read: z
-    .string()
-    .regex(/^[0-9a-f]{40,64}$/)
-    .optional()
-    .catch(undefined),
+  read: optionalCommit,
+  relinked: optionalCommit,
   by: z.enum(["model", "none"]),
   steering: z.string(),
   blocks: list,
@@ -100,9 +102,9 @@ export function writeTopicMarker({ slug, title, purpose, paths, sections, weight
 function readState(words: string[]): SectionState | undefined {
   const parsed = fieldsSchema.safeParse(Object.fromEntries(words.map((word) => word.split("=", 2))));
   if (!parsed.success) return undefined;
-  const { section, sections, children, modules, commit, read, by, steering, blocks } = parsed.data;
+  const { section, sections, children, modules, commit, read, relinked, by, steering, blocks } = parsed.data;
   const removed = blocks.flatMap((text) => readEntry(text, commit) ?? []);
-  const common = { commit: commit[0], read, writer: by, steering, removed };
+  const common = { commit: commit[0], read, relinked, writer: by, steering, removed };
   if (words[0] !== "page") return section === undefined ? undefined : { ...common, id: decode(section) };
   return { ...common, id: TOP, page: { sections: sections.map(decode), children: children.map(decode), modules } };
 }
@@ -125,6 +127,7 @@ export function writeSectionMarker(state: SectionState, live: readonly Entry[]):
   const fields = [
     `commit=${commits}`,
     ...read,
+    ...(state.relinked ? [`relinked=${state.relinked}`] : []),
     `by=${state.writer}`,
     `steering=${state.steering}`,
     `blocks=${entries}`,

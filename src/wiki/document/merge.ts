@@ -60,6 +60,8 @@ function mergeStates({ base, defaultBranch: merged, pullRequest }: Versions<Docu
 function takeChangedFields(ours: SectionState, theirs: SectionState, common: SectionState): void {
   const pick = <T>(own: T, other: T, original: T): T => (own === original ? other : own);
   ours.commit = pick(ours.commit, theirs.commit, common.commit);
+  ours.read = pick(ours.read, theirs.read, common.read);
+  ours.relinked = pick(ours.relinked, theirs.relinked, common.relinked);
   ours.writer = pick(ours.writer, theirs.writer, common.writer);
   ours.steering = pick(ours.steering, theirs.steering, common.steering);
   if (!ours.page || !theirs.page || !common.page) return;

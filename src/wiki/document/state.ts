@@ -31,6 +31,8 @@ export interface SectionState {
   commit: string;
   /** The commit at which all of it was last written or read against the code. Unset, that is `commit`. */
   read?: string | undefined;
+  /** On the top section of a deep wiki's page: the commit at which it last changed for outdated links alone. */
+  relinked?: string | undefined;
   writer: "model" | "none";
   /** A digest of the language and notes that it was written under. */
   steering: string;

@@ -79,8 +79,8 @@ async function comparePages(base: PagePlan | undefined, head: PagePlan, past: Pa
 
   for (const item of outstanding(head.items).filter(({ fingerprint }) => !known.has(fingerprint))) {
     const finding = item.kind === "ask-model" ? item.finding : undefined;
-    // Churn is the work of many commits, not of the one that tips the scale.
-    if (finding?.broken || finding?.isRereading) continue;
+    // Churn and age are the work of many commits, not of the one that tips the scale.
+    if (finding?.broken || finding?.isRereading || item.kind === "refresh-links") continue;
     const block = blockOf(item);
     for (const reason of item.reasons) {
       const cause = await causeOf(reason, finding?.excerpts ?? [], past);

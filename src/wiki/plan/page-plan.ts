@@ -4,6 +4,7 @@ import type { Edit } from "../document/edit/apply.ts";
 import { ROLES, TOP } from "../document/state.ts";
 import { type BrokenBlock, brokenFindings, brokenReferences } from "./broken.ts";
 import { computedChanges, contentsChanges } from "./computed-changes.ts";
+import { outdatedLinks } from "./outdated-links.ts";
 import { hasNoBotText, removedSections, settingsRewrites } from "./rewrites.ts";
 import type { Finding, Reason } from "./stale/finding.ts";
 import { findStaleness, type Traces } from "./stale/index.ts";
@@ -17,6 +18,7 @@ export type StaleItem = { sectionId: string; reasons: Reason[]; fingerprint: str
   | { kind: "remove-section" }
   | { kind: "ask-model"; finding: Finding }
   | { kind: "fix-links"; fix: LinkFix }
+  | { kind: "refresh-links" }
   | { kind: "recompute"; edits: Edit[] }
 );
 
@@ -58,6 +60,8 @@ export async function planPage(page: WikiPage): Promise<PagePlan> {
     ...(await computedChanges(page, { newModules })),
     ...(isContentsBroken ? contentsChanges(page, false) : []),
   ];
+  // With anything else stale they ride along, and must not bring back an edit that was declined.
+  if (items.length === 0) items.push(...(await outdatedLinks(page, staleness.traces)));
   const verdicts = findings.filter((finding) => !open.includes(finding));
   return { page, items, broken, traces: staleness.traces, verdicts };
 }

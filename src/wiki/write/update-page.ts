@@ -81,6 +81,7 @@ async function fixStaleItems(editor: PageEditor, work: Extract<PageWork, { kind:
     .filter((item) => !isRewritten(item, rewrites))
     .map(async ({ fix }) => ({ ...fix, text: (await currentLinks(fix.block, plan, editor)) ?? fix.text }));
   recompute(editor, items);
+  refreshLinks(editor, items);
   applyResolution(editor, edits, await Promise.all(linkFixes));
   removeSections(editor, items);
   await writeSections(editor, rewrites);
@@ -98,6 +99,15 @@ async function fixStaleItems(editor: PageEditor, work: Extract<PageWork, { kind:
 /** A rewrite keeps revised blocks as they are. */
 function isRewritten(item: StaleItem, rewrites: Rewrites): boolean {
   return rewrites.has(item.sectionId) && blockOf(item)?.entry?.role !== ROLES.revised;
+}
+
+/** Gives the page a reason to change; `recordVerdicts` then moves the links. */
+function refreshLinks(editor: PageEditor, items: readonly StaleItem[]): void {
+  const top = findSection(editor.document, TOP)?.state;
+  for (const { sectionId, reasons } of itemsOf("refresh-links", items)) {
+    editor.recordChange(sectionId, reasons);
+    if (top && editor.wikiPaths.length > 1) top.relinked = editor.codebase.commit;
+  }
 }
 
 function recompute(editor: PageEditor, items: readonly StaleItem[]): void {

@@ -20,6 +20,9 @@ export async function openRemembering(dir) {
     return new Map(ids.filter((id) => blobs.has(id)).map((id) => [id, blobs.get(id)]));
   }
 
-  const methods = ["resolve", "tree", "treeId", "changes", "log"].map((name) => [name, remembering(name)]);
+  const methods = ["resolve", "tree", "treeId", "committedAt", "changes", "log"].map((name) => [
+    name,
+    remembering(name),
+  ]);
   return { ...Object.fromEntries(methods), readBlobs };
 }

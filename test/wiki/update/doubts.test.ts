@@ -140,7 +140,12 @@ test("a section whose files have churned is read again in full, once", async () 
     Array.from({ length: to - from }, (_, at) => `function h${from + at}() { return ${from + at}; }\n`).join("");
   const record = { kind: "update", recordsVerdicts: true };
   const wiki = await Wiki.written();
-  const http = FILES["src/http.ts"];
+  // A verdict on the way moves the section's commit, but the churn still adds up.
+  const http = FILES["src/http.ts"].replace("= 0", "= 1");
+  wiki.repository.commit({ "src/http.ts": http + helpers(0, 120) });
+  await wiki.refresh(record, "still true");
+  expect(wiki.requests[0].prompt).not.toContain("It gives up");
+
   wiki.repository.commit({ "src/http.ts": http + helpers(0, 240) });
   await wiki.refresh(record, "still true");
   expect(wiki.requests[0].prompt).toContain("It gives up");

@@ -45,7 +45,10 @@ export function createHistory(files) {
         head = writeCommit(head, changes, "Change files");
         return head;
       }
-      return { open, head: () => head, commit };
+      const wait = (days) => {
+        clock += days * 24 * 60 * 60;
+      };
+      return { open, head: () => head, commit, wait };
     },
   };
 }

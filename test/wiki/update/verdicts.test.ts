@@ -3,7 +3,7 @@ import { comparePlans } from "../../../src/wiki/plan/compare.ts";
 import { planUpdate } from "../../../src/wiki/plan/index.ts";
 import { memoryCache } from "../../model/harness.ts";
 import { replacing, WEB_URL, Wiki } from "./harness.ts";
-import { DRAFT, HTTP_TS, manifest, STORE_TS, URL_TS } from "./project.ts";
+import { DRAFT, FILES, HTTP_TS, manifest, STORE_TS, URL_TS } from "./project.ts";
 
 const RECORD = { kind: "update", recordsVerdicts: true };
 const SPLIT = { "src/url.ts": `\n${URL_TS.replace('"/", 2', '"/", 3')}` };
@@ -107,4 +107,26 @@ test("the same question is asked at a later commit", async () => {
     wiki.text = text;
   }
   expect(prompts[1]).toBe(prompts[0]);
+});
+
+test("outdated links alone earn a change after 30 days, unless it was declined", async () => {
+  const wiki = await Wiki.written({}, { ...FILES });
+  const later = (days, files = {}) => {
+    wiki.repository.wait(days);
+    wiki.repository.commit(files);
+  };
+  later(29, SPLIT);
+  await wiki.update("still true");
+  expect((await wiki.update()).content).toBeUndefined();
+
+  later(1);
+  const { fingerprints } = await wiki.inspect();
+  expect((await wiki.update(undefined, fingerprints)).content).toBeUndefined();
+  const { changes } = await wiki.update();
+  expect(changes).toMatchObject([{ reasons: [{ text: "Links showed outdated code of src/url.ts" }] }]);
+  expect(await elsewhere(wiki)).toEqual(CURRENT);
+
+  later(29, { "src/url.ts": URL_TS });
+  await wiki.update("still true");
+  expect((await wiki.update()).content).toBeUndefined();
 });

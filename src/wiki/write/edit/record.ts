@@ -40,7 +40,7 @@ export async function recordVerdicts(editor: PageEditor, plan: PagePlan, left: r
     // Any section's commit says that the page's additions were judged up to it.
     const isHeldBack =
       section.blocks.some(isOpen) || unjudged.some(({ sectionId, block }) => !block || sectionId === id);
-    if ((isTouched || isNewLayout) && !isHeldBack) advance(section, editor);
+    if ((isTouched || isNewLayout) && !isHeldBack) advance(section, own, editor);
   }
   editor.apply(edits);
 }
@@ -71,7 +71,10 @@ function findingsOf({ items, verdicts }: PagePlan): Finding[] {
   return [...verdicts, ...itemsOf("ask-model", items).map(({ finding }) => finding)];
 }
 
-function advance({ state }: BotSection, editor: PageEditor): void {
+function advance({ state }: BotSection, settled: readonly Finding[], editor: PageEditor): void {
+  const isRead =
+    state.writer === "none" || editor.rewritten.has(state.id) || settled.some(({ isRereading }) => isRereading);
+  state.read = isRead ? undefined : (state.read ?? state.commit);
   state.commit = editor.codebase.commit;
   if (state.page) state.page.modules = digestModules(editor.codebase, editor.spec.covers);
 }
