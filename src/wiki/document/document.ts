@@ -1,6 +1,6 @@
 import { toString as plainText } from "mdast-util-to-string";
 import { isGuarded } from "../safety/liquid.ts";
-import { type Block, groupsOf, isPersons, isProtected, readBlocks } from "./blocks.ts";
+import { type Block, groupsOf, isProtected, readBlocks } from "./blocks.ts";
 import { writeSectionMarker } from "./marker.ts";
 import { hasPersonsFrontMatter } from "./site.ts";
 import { type Entry, type SectionState, TOP } from "./state.ts";
@@ -137,8 +137,7 @@ export function renderDocument(document: Document): string {
 function realignedRows(rows: readonly Block[]): [Block, string][] {
   if (rows[0]?.kind !== "head" || !rows[0].group.isAligned) return [];
   const lines = alignTable(rows.flatMap(({ text }) => text.split(/\r?\n/)));
-  const texts = rows.map((row): [Block, string] => [row, row.text.replace(/.+/g, (line) => lines.shift() ?? line)]);
-  return texts.filter(([row]) => !isPersons(row));
+  return rows.map((row) => [row, row.text.replace(/.+/g, (line) => lines.shift() ?? line)]);
 }
 
 function changedMarker(section: BotSection, document: Document): [Block, string][] {

@@ -2,6 +2,7 @@ import type { Codebase } from "../../code/codebase.ts";
 import { digest } from "../document/canonical.ts";
 import { type Document, findSection, readDocument, sectionName } from "../document/document.ts";
 import type { PageLocation } from "../document/draft.ts";
+import { locatePage } from "../document/location.ts";
 import type { WikiAtCommit } from "../run.ts";
 import type { Layout, PageSpec } from "./pages/layout.ts";
 import { type History, historyOf } from "./stale/history.ts";
@@ -25,10 +26,11 @@ export class WikiPage {
     this.layout = layout;
     this.wiki = wiki;
     this.codebase = wiki.codebase;
-    this.location = { path: spec.path, webUrl: wiki.webUrl, commit: wiki.codebase.commit };
     this.wikiPaths = [layout.front, ...layout.pages].map(({ path }) => path);
     this.original = wiki.existing.get(spec.path) ?? "";
     this.document = parsed?.document ?? readDocument(this.original);
+    const given = { path: spec.path, webUrl: wiki.webUrl, commit: wiki.codebase.commit, site: layout.site };
+    this.location = locatePage(given, this.document);
     this.history = parsed?.history ?? historyOf(wiki.codebase);
   }
 

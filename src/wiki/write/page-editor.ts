@@ -5,6 +5,7 @@ import { botSections, readDocument, renderDocument } from "../document/document.
 import type { Evidence } from "../document/draft.ts";
 import { applyEdits, type Edit } from "../document/edit/apply.ts";
 import type { SectionState } from "../document/state.ts";
+import { compactTable } from "../document/table.ts";
 import { distinctReasons, type Reason } from "../plan/stale/finding.ts";
 import { WikiPage } from "../plan/wiki-page.ts";
 import { readableText } from "../plan/words.ts";
@@ -28,7 +29,7 @@ export class PageEditor extends WikiPage {
     super(page.spec, page.layout, run, page);
     this.run = run;
     this.writer = writer;
-    this.#personsTexts = this.document.blocks.filter(isPersons).map((block) => block.text);
+    this.#personsTexts = this.document.blocks.filter(isPersons).map((block) => compactTable(block.text));
   }
 
   get isChanged(): boolean {
@@ -105,7 +106,9 @@ export class PageEditor extends WikiPage {
     const text = renderDocument(this.document);
     if (text === this.original) return text;
     const isReadable = botSections(readDocument(text)).length === botSections(this.document).length;
-    if (isReadable && this.#personsTexts.every((own) => text.includes(own))) return text;
+    // A person's row keeps its words, but its padding follows the table's widths.
+    const unpadded = compactTable(text);
+    if (isReadable && this.#personsTexts.every((own) => unpadded.includes(own))) return text;
     throw new WikiError("wiki-state", {
       problem: `${this.spec.path} cannot be changed safely: text added to it would not be read as Markdown.`,
       advice: "Close any code fence or HTML comment that is left open in it. The page was left as it is.",

@@ -1,5 +1,6 @@
 import { format } from "prettier";
 import { describe, expect, test } from "vitest";
+import { compactTable } from "../../../src/wiki/document/table.ts";
 import { replacing, visibleDiff, Wiki } from "./harness.ts";
 import { DRAFT, HTTP_TS, REWORDED, STORE_TS, URL_TS } from "./project.ts";
 
@@ -35,7 +36,8 @@ describe("a regeneration", () => {
     const untouched = await Wiki.written({ draft: REWORDED });
     const own = lines(wiki.text).find((line) => line.includes(edited));
     await wiki.regenerate(REWORDED);
-    expect(lines(wiki.text)).toEqual(lines(untouched.text).map((line) => (line.includes(echo) ? own : line)));
+    const expected = lines(untouched.text).map((line) => (line.includes(echo) ? own : line));
+    expect(lines(wiki.text).map(compactTable)).toEqual(expected.map(compactTable));
   });
 
   test.each([

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { compactTable } from "../../../src/wiki/document/table.ts";
 import { numberOf, replacing, visibleDiff, WEB_URL, Wiki } from "./harness.ts";
 import { DRAFT, HTTP_TS, manifest, REWORDED, STORE_TS, URL_TS } from "./project.ts";
 
@@ -60,7 +61,7 @@ describe("edits", () => {
     const unpinned = (text) => text.replace(/blob\/\w{40}/g, "");
     expect(visibleDiff(unpinned(before), unpinned(wiki.text))).toEqual({
       removed: [expect.stringContaining(words)],
-      added: [expect.stringContaining(markdown.slice(-9))],
+      added: [expect.stringContaining(markdown.replace(/ \|$/, "").slice(-9))],
     });
     expect(wiki.text.split("\n")).toHaveLength(before.split("\n").length);
     expect(await wiki.reasons()).toEqual([]);
@@ -83,7 +84,8 @@ describe("edits", () => {
     expect(wiki.text).toContain(
       "talks to servers.\n- [`packages/cli`](../packages/cli) is the command.\n- [`src/store.ts`]",
     );
-    expect(visibleDiff(before, wiki.text).removed).toEqual([expect.stringContaining("Joins host")]);
+    const { removed } = visibleDiff(compactTable(before), compactTable(wiki.text));
+    expect(removed).toEqual([expect.stringContaining("Joins host")]);
     expect(changes.find(({ section }) => section === "Key Modules").reasons[0].text).toBe(
       "packages/cli is a new module",
     );

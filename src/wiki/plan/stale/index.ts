@@ -8,7 +8,7 @@ import { doubtCitation } from "./citations.ts";
 import { descriptionFindings } from "./description.ts";
 import { exportDoubts } from "./exports.ts";
 import { type Doubt, type Finding, fingerprint } from "./finding.ts";
-import { fixLinks, hasMoved, type LinkFix } from "./link-fixes.ts";
+import { breaksSite, fixLinks, hasMoved, type LinkFix } from "./link-fixes.ts";
 import { digestModules, moduleFindings, unplacedModules } from "./modules.ts";
 import { namedDoubts } from "./named.ts";
 import { Pointers } from "./pointers.ts";
@@ -56,7 +56,8 @@ export async function findStaleness(
         );
       }
       staleness.findings.push(...movedAway(own, block, section));
-      if (own.some(hasMoved)) staleness.linkFixes.push(fixLinks(block, traces, page.location));
+      if (own.some(hasMoved) || breaksSite(block, page.location))
+        staleness.linkFixes.push(fixLinks(block, traces, page.location));
     }
     if (past) doubts.push(...(await namedDoubts(section, { page, past, traces: staleness.traces, pointers })));
     doubts.push(...(await rereadings(section, staleness.traces, page)));

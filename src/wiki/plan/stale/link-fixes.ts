@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { Block } from "../../document/blocks.ts";
 import type { PageLocation } from "../../document/draft.ts";
-import { type RepositoryLink, retarget, toDraft } from "../../document/links.ts";
+import { fitToSite, type RepositoryLink, retarget, toDraft } from "../../document/links.ts";
 import { fingerprint, type Reason } from "./finding.ts";
 import type { Trace } from "./trace.ts";
 
@@ -18,11 +18,21 @@ export function hasMoved(trace: Trace): boolean {
   return trace.path !== trace.link.path || isRenumbered(trace);
 }
 
+/** A block written before the page's site existed can break the site's build. */
+export function breaksSite({ text }: Block, location: PageLocation): boolean {
+  return fitToSite(text, location) !== text;
+}
+
 /** Give it all of the block's traces: its relative citations share one commit, which a fix moves to the head. */
 export function fixLinks(block: Block, traces: readonly Trace[], location: PageLocation): LinkFix {
   const moved = traces.filter(hasMoved);
-  const text = moveLinks(block, moved, location);
-  const reasons = moved.map((trace) => ({ text: explain(trace), cause: { since: trace.since, path: trace.path } }));
+  const text = fitToSite(moveLinks(block, moved, location), location);
+  const reasons: Reason[] = moved.map((trace) => ({
+    text: explain(trace),
+    cause: { since: trace.since, path: trace.path },
+  }));
+  if (breaksSite(block, location))
+    reasons.push({ text: `Links or braces here did not work in the ${location.site?.generator} site` });
   return { block, text, reasons, fingerprint: fingerprint("mend", block, ...moved.map((trace) => trace.path)) };
 }
 

@@ -6,6 +6,7 @@ import type { Finding } from "../../plan/stale/finding.ts";
 import type { Traces } from "../../plan/stale/index.ts";
 import { currentDraft } from "../../plan/stale/link-fixes.ts";
 import { rememberFailure, rememberStillTrue } from "../../plan/verdicts.ts";
+import { withoutAsides } from "../../safety/asides.ts";
 import { verifyDraft } from "../../verify/index.ts";
 import type { PageEditor } from "../page-editor.ts";
 import { draftSections } from "../sections.ts";
@@ -45,7 +46,7 @@ async function askForEdits(
 ): Promise<Judgement> {
   const asked = await requestForFindings(editor, findings, traces);
   editor.step("model");
-  const answer = await model.complete(asked.request);
+  const answer = withoutAsides(await model.complete(asked.request));
   const given = saysStillTrue(answer) ? keepAll(asked) : readInstructions(answer);
   const instructions = given.filter(({ block }) => asked.numbered[block - 1] !== undefined);
   if (instructions.length === 0 && !saysStillTrue(answer)) return judgeWholePage(editor, answer, findings);
