@@ -1,6 +1,7 @@
 import envPaths from "env-paths";
 import { z } from "zod";
 import { WikiError } from "../errors.ts";
+import { matchChoice } from "./look-alikes.ts";
 
 const text = z.string().optional();
 const httpUrl = z.url({ protocol: /^https?$/, error: "must be an http or https URL" });
@@ -70,9 +71,17 @@ export type Environment = z.infer<typeof environmentSchema> & {
   isDefaultModel: boolean;
 };
 
+const CHOICES: Record<string, readonly string[]> = {
+  LOG_LEVEL: environmentSchema.shape.LOG_LEVEL.unwrap().options,
+  WIKI_PROVIDER: environmentSchema.shape.WIKI_PROVIDER.unwrap().options,
+  WIKI_MODEL: ["none"],
+};
+
 export function readEnvironment(variables: Record<string, string | undefined>): Environment {
   // Compose files and .env templates leave unused settings empty.
-  const given = Object.entries(variables).flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : []));
+  const given = Object.entries(variables).flatMap(([name, value]) =>
+    value?.trim() ? [[name, matchChoice(value, CHOICES[name] ?? []) ?? value.trim()]] : [],
+  );
   const parsed = environmentSchema.safeParse(Object.fromEntries(given));
   if (parsed.success) {
     const { WIKI_MODEL: model, WIKI_PROVIDER: provider } = parsed.data;

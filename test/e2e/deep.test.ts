@@ -23,10 +23,10 @@ const deep = { config: "depth: deep", files: Object.assign({ "README.md": README
 const removal = (name) => Object.fromEntries(Object.keys(packageFiles(name)).map((path) => [path, null]));
 
 describe.concurrent("a deep wiki", () => {
-  it("has a linked page for each package and for shipping, written with the shared prefix cached", async () => {
+  it("has a linked page for each planned topic, written with the shared prefix cached", async () => {
     const project = await world.proposed(deep);
     const paths = project.repository.changedPaths(project.pull);
-    expect(paths).toEqual(expect.arrayContaining([WIKI, ...PAGES, expect.stringMatching(/build|ship/)]));
+    expect(paths).toEqual(expect.arrayContaining([WIKI, ...PAGES]));
     for (const path of paths.filter((one) => one !== WIKI)) {
       expect(project.proposal).toContain(`(${path.replace("docs/", "")})`);
       expect(project.repository.read(path, BRANCH)).toContain("(../WIKI.md)");

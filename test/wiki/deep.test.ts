@@ -69,9 +69,10 @@ async function refresh(repository, existing = new Map(), options = {}) {
 it("writes linked pages, each from its own snapshot behind one cached prefix", async () => {
   const repository = monorepo();
   const { wiki, touched } = await refresh(repository, new Map(), { model: await modelAt(claude.url) });
-  expect(touched).toEqual([FRONT, page("api"), page("core"), page("mail"), SHIPPING]);
-  expect(wiki.get(FRONT)).toContain("[api](wiki/api.md)");
-  expect(wiki.get(page("api"))).toMatch(/\(\.\.\/WIKI\.md\).*\[core\]\(core\.md\)/);
+  expect(touched).toEqual([FRONT, page("serving"), page("mail"), page("releases")]);
+  expect(wiki.get(FRONT)).toMatch(/\[Serving\]\(wiki\/serving\.md\).*All about Serving/);
+  expect(wiki.get(page("serving"))).toMatch(/\(\.\.\/WIKI\.md\).*\[Mail\]\(mail\.md\)/);
+  expect(wiki.get(page("serving")).match(/^## .*/gm)).toEqual(["## Basics", "## Settings"]);
   const mail = claude.requests.find(({ prompt }) => prompt.includes("\n# Mail\n")).prompt;
   expect(mail).toContain("mailStart");
   expect(mail).not.toContain("apiStart");
@@ -172,7 +173,7 @@ describe("the model's plan", () => {
   it("gives way to the folders when it cannot be used, and says so", async () => {
     planning("No.", "Still no.");
     const { touched, report } = await refresh(monorepo(), new Map(), await withModel());
-    expect(touched).toEqual([FRONT, page("core"), page("api"), page("mail"), SHIPPING]);
+    expect(touched).toEqual([FRONT, page("api"), page("core"), page("mail"), SHIPPING]);
     expect(report.openQuestions).toMatchObject([{ text: expect.stringContaining("/wiki replan") }]);
   });
 

@@ -52,12 +52,14 @@ export function updateRequest({ config, sections, additions, code, corrections, 
   const doubted = sections.flatMap(({ blocks }) => blocks).filter(({ doubts }) => doubts.length > 0);
   const parts = [
     code &&
-      `What changed, as diffs, and the code as it is now. Cite only the numbered lines, or keep a block's own citations, which already count lines as they are now.\n\n${code}`,
+      `What changed, as diffs, and the code as it is now. Cite only numbered lines that you have seen, or keep a block's own citations, which already count lines as they are now.\n\n${code}`,
     renderSections(sections),
     doubted.length > 0 &&
       `A program found these reasons to doubt blocks. Judge each block against the code, and answer keep, replace or delete for every one:\n${doubted.map(({ number, doubts }) => `- Block ${number}: ${quote(doubts)}`).join("\n")}`,
     additions.length > 0 &&
       `The wiki does not speak of the changes below. Add a sentence or a block only for one that a newcomer needs as much as what the page already says, such as a new package or a new way to use the project. A helper, an option or a type seldom is. Also mend any numbered block that they make false.\n${additions.map((item) => `- ${quote([item])}`).join("\n")}`,
+    config.investigate &&
+      "If the code that decides a block is cut off or not shown, read it before you judge. Mostly it is shown.",
     diagramRulesFor(sections),
     steering(config),
     renderCorrections(corrections),

@@ -20,6 +20,9 @@ const RECHECK = { share: 0.2, maxTurns: 2 };
 /** For a question or a revision. */
 export const QUESTION_READING: ReadingLimits = { maxTurns: 8, maxBytes: 96 * KB };
 
+/** For judging an update, where the code shown is usually enough. */
+export const UPDATE_READING: ReadingLimits = { maxTurns: 3, maxBytes: 40 * KB };
+
 export const PLAN_READING: ReadingLimits = { maxTurns: 3, maxBytes: 48 * KB };
 
 /** Of the run's spend limit. The rest is for the last calls' reservations, which are far above what they cost. */

@@ -50,13 +50,13 @@ export function createAuthor(): Answerer {
   };
 }
 
-/** A page for each innermost folder of source, and one for the manifest. */
+/** A page for each innermost folder of source. */
 function plan(prompt: string): string {
   const folders = Object.keys(JSON.parse(/by folder: (.*)/.exec(prompt)?.[1] ?? "{}"));
   const innermost = folders.filter(
     (folder) => folder !== "." && !folders.some((other) => other.startsWith(`${folder}/`)),
   );
-  const subjects = [...innermost.map((folder) => [folder.split("/").at(-1), folder]), ["Shipping", "package.json"]];
+  const subjects = innermost.map((folder) => [folder.split("/").at(-1), folder]);
   const sections = ["Purpose", "Main Flows", "Key Types", "Extension Points", "Neighbours"];
   return JSON.stringify({
     pages: subjects.map(([title, path]) => ({

@@ -209,9 +209,9 @@ describe("a wiki that records only slugs", () => {
     expect(slugs(await discover(codebase, ["api", "top-level"]))).toEqual(["api", "top-level"]);
   });
 
-  it("is planned anew when no slug names a folder", async () => {
+  it("keeps no page when no slug names a folder", async () => {
     const codebase = project(SOURCES, PACKAGES);
-    expect(await plan(codebase, ["building-testing-and-shipping"])).toEqual(await plan(codebase));
+    expect(await plan(codebase, ["building-testing-and-shipping"])).toEqual([]);
   });
 });
 

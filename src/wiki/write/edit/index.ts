@@ -1,6 +1,7 @@
 import { WikiError } from "../../../errors.ts";
 import type { Model } from "../../../model/model.ts";
 import { type Instruction, readInstructions, saysStillTrue } from "../../../model/prompts/edit-answer.ts";
+import { Reader } from "../../../model/tools/reader.ts";
 import { findSection } from "../../document/document.ts";
 import type { Finding } from "../../plan/stale/finding.ts";
 import type { Traces } from "../../plan/stale/index.ts";
@@ -9,6 +10,7 @@ import { rememberFailure, rememberStillTrue } from "../../plan/verdicts.ts";
 import { withoutAsides } from "../../safety/asides.ts";
 import { verifyDraft } from "../../verify/index.ts";
 import type { PageEditor } from "../page-editor.ts";
+import { UPDATE_READING, withReading } from "../reading.ts";
 import { draftSections } from "../sections.ts";
 import { type Judgement, verifyEdits } from "./answer.ts";
 import { judgeByDraft } from "./from-draft.ts";
@@ -46,7 +48,11 @@ async function askForEdits(
 ): Promise<Judgement> {
   const asked = await requestForFindings(editor, findings, traces);
   editor.step("model");
-  const answer = withoutAsides(await model.complete(asked.request));
+  const { run, codebase } = editor;
+  const reader = new Reader(codebase);
+  const request = run.config.investigate ? withReading(asked.request, reader, UPDATE_READING, run) : asked.request;
+  const answer = withoutAsides(await model.complete(request));
+  for (const [path, ranges] of reader.shown) asked.shown?.set(path, [...(asked.shown.get(path) ?? []), ...ranges]);
   const given = saysStillTrue(answer) ? keepAll(asked) : readInstructions(answer);
   const instructions = given.filter(({ block }) => asked.numbered[block - 1] !== undefined);
   if (instructions.length === 0 && !saysStillTrue(answer)) return judgeWholePage(editor, answer, findings);
