@@ -11,9 +11,9 @@ import { areDeclined, type PageWork } from "../plan/work.ts";
 import type { PageResult } from "../report.ts";
 import type { Run } from "../run.ts";
 import { rememberOpenings } from "./corrections.ts";
-import { resolveFindings } from "./edit/index.ts";
 import { currentLinks, recordVerdicts } from "./edit/record.ts";
 import { applyResolution } from "./edit/resolve.ts";
+import { resolveAfterPreviews } from "./known-edits.ts";
 import { PageEditor } from "./page-editor.ts";
 import type { PageWriter } from "./page-writer.ts";
 import { revise } from "./revise.ts";
@@ -68,7 +68,7 @@ export async function updatePage(work: PageWork, writer: PageWriter, run: Run): 
 /** Makes the smallest change that fixes the plan's items. Returns those that it had to leave. */
 async function fixStaleItems(editor: PageEditor, work: Extract<PageWork, { kind: "update" }>): Promise<StaleItem[]> {
   const { plan, rewrites, findings } = work;
-  const { edits, stillTrue, unresolved } = await resolveFindings(editor, findings, plan.traces);
+  const { edits, stillTrue, unresolved } = await resolveAfterPreviews(editor, findings, plan.traces);
   const items = outstanding(
     plan.items.filter((item) => item.kind !== "ask-model" || !stillTrue.includes(item.finding)),
   );
