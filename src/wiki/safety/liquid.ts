@@ -16,12 +16,22 @@ export function guardLiquid(block: string): string {
   return `[//]: # "${OPEN}"\n\n${quotable}\n\n[//]: # "${CLOSE}"`;
 }
 
+/** For a row or an item: guards cannot stand inside a table or a list, so its tags are split as the closing one is. */
+export function splitLiquid(block: string): string {
+  return block.replace(/\{(?=[{%])/g, `{${WORD_JOINER}`);
+}
+
 export function isGuarded(block: string): boolean {
   return block.startsWith("[//]:") && block.includes(CLOSE);
 }
 
+/** The block that `guardLiquid` wrapped. */
+export function withoutGuards(guarded: string): string {
+  return guarded.split("\n").slice(2, -2).join("\n");
+}
+
 export function rejoinLiquid(block: string): string {
-  return block.replaceAll(`{${WORD_JOINER}%`, "{%");
+  return block.replace(/\{\u2060(?=[{%])/g, "{");
 }
 
 export function guardKind(node: RootContent | undefined): "open" | "close" | undefined {

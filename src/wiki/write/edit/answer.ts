@@ -1,12 +1,14 @@
 import type { Instruction } from "../../../model/prompts/edit-answer.ts";
-import { type Block, BULLET } from "../../document/blocks.ts";
+import { type Block, BULLET, readBlocks } from "../../document/blocks.ts";
 import { withoutPositions } from "../../document/canonical.ts";
 import type { Edit } from "../../document/edit/apply.ts";
-import { createBlocks } from "../../document/edit/create.ts";
+import { asBotBlock, createBlocks } from "../../document/edit/create.ts";
 import { withoutRepeats } from "../../document/edit/repeats.ts";
 import { deletions } from "../../document/edit/rewrite.ts";
 import { anchorsOf, headingsOf } from "../../document/markdown.ts";
 import { ROLES } from "../../document/state.ts";
+import { compactTable } from "../../document/table.ts";
+import { isGuarded, splitLiquid, withoutGuards } from "../../safety/liquid.ts";
 import { verifyTexts } from "../../verify/index.ts";
 import type { PageEditor } from "../page-editor.ts";
 import type { EditRequest } from "./request.ts";
@@ -111,10 +113,21 @@ function blocksOf(
   instruction: TargetedInstruction,
   role: string | undefined,
 ): Block[] {
-  const blocks = createBlocks(text, editor, role);
+  const blocks = joinable(createBlocks(text, editor, role), instruction, editor);
   const { action, target } = instruction;
   const fits = blocks[0]?.group.shape === target.group.shape;
   if (action === "replace" && target.kind === "head") return fits && !isBareRow(instruction) ? blocks.slice(0, 1) : [];
   if (isBareRow(instruction)) return fits ? blocks.slice(1) : [];
   return action === "replace" && target.kind === "row" && fits ? blocks.slice(1) : blocks;
+}
+
+/** A table or list that holds `{{` comes as one block, inside Liquid guards. To join another it must be taken apart. */
+function joinable(blocks: Block[], instruction: TargetedInstruction, editor: PageEditor): Block[] {
+  const [first, ...rest] = blocks;
+  const { action, target } = instruction;
+  if (!first || !isGuarded(first.text)) return blocks;
+  const parts = readBlocks(splitLiquid(compactTable(withoutGuards(first.text))));
+  const isNewTable = action === "insert" && target.kind !== "item" && !isBareRow(instruction);
+  if (target.kind === "whole" || isNewTable || parts[0]?.group.shape !== target.group.shape) return blocks;
+  return [...parts.map((part) => asBotBlock(part, editor, first.entry?.role)), ...rest];
 }
