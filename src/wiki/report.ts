@@ -6,7 +6,8 @@ import type { Evidence } from "./document/draft.ts";
 export interface SectionChange {
   page: string;
   section: string;
-  reasons: { text: string; commit: string | undefined }[];
+  /** `pull` is the pull request that `commit` names in its subject, as a squash or a merge does. */
+  reasons: { text: string; commit: string | undefined; pull?: number }[];
   /** Each edit's words, without link targets. `before` is empty for an insertion, and `after` for a deletion. */
   edits?: { before: string; after: string; reasons: SectionChange["reasons"] }[];
 }

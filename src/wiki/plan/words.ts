@@ -18,5 +18,7 @@ export function readableText(blocks: readonly Block[]): string {
 function wordsIn(node: Nodes): string {
   const separator = SEPARATORS[node.type];
   if (separator && "children" in node) return node.children.map(wordsIn).join(separator);
-  return node.type === "code" ? node.value : plainText(node).replace(/\s+/g, " ");
+  // A diagram's comments hold its link targets.
+  if (node.type === "code") return node.lang === "mermaid" ? node.value.replace(/\r?\n[ \t]*%%.*/g, "") : node.value;
+  return plainText(node, { includeHtml: node.type === "html" }).replace(/\s+/g, " ");
 }

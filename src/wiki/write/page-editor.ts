@@ -13,6 +13,8 @@ import type { SectionChange } from "../report.ts";
 import type { Run } from "../run.ts";
 import type { PageWriter } from "./page-writer.ts";
 
+const PULL_NUMBER = /(?<=^Merge pull request #)[1-9]\d{0,8}(?= )|(?<=\(#)[1-9]\d{0,8}(?=\)$)/;
+
 /** A page that is being changed, with a record of each change and its reason. */
 export class PageEditor extends WikiPage {
   readonly run: Run;
@@ -46,8 +48,13 @@ export class PageEditor extends WikiPage {
     return { id, commit: this.codebase.commit, writer, steering: this.steering, removed: [] };
   }
 
+  /** Where progress on this page is reported. */
+  get reporting(): Pick<Run, "progress"> & { page: string | undefined } {
+    return { progress: this.run.progress, page: this.spec.isFront ? undefined : this.spec.path };
+  }
+
   step(step: "model" | "verify"): void {
-    this.run.progress({ kind: "step", step, page: this.spec.isFront ? undefined : this.spec.path });
+    this.run.progress({ kind: "step", step, page: this.reporting.page });
   }
 
   apply(edits: readonly Edit[]): void {
@@ -89,16 +96,20 @@ export class PageEditor extends WikiPage {
 
   #withCommits(reasons: readonly Reason[]): Promise<SectionChange["reasons"]> {
     return Promise.all(
-      distinctReasons(reasons).map(async ({ text, cause }) => ({ text, commit: await this.#commitBehind(cause) })),
+      distinctReasons(reasons).map(async ({ text, cause }) => {
+        const commit = await this.#commitBehind(cause);
+        const pull = PULL_NUMBER.exec(commit?.subject ?? "")?.[0];
+        return { text, commit: commit?.sha, ...(pull && { pull: Number(pull) }) };
+      }),
     );
   }
 
-  async #commitBehind(cause: Reason["cause"]): Promise<string | undefined> {
+  async #commitBehind(cause: Reason["cause"]): Promise<CommitSummary | undefined> {
     if (!cause || !(await this.history(cause.since))) return undefined;
     const key = `${cause.since} ${cause.path}`;
     const found = this.#lastChanges.get(key) ?? this.codebase.lastChange(cause.since, cause.path);
     this.#lastChanges.set(key, found);
-    return (await found)?.sha;
+    return found;
   }
 
   /** The page's text. It is read back first, since an open fence or HTML block would swallow all that follows it. */

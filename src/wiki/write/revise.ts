@@ -4,6 +4,7 @@ import { WikiError } from "../../errors.ts";
 import { readInstructions } from "../../model/prompts/edit-answer.ts";
 import { readDecline, reviseRequest } from "../../model/prompts/revise.ts";
 import { Reader } from "../../model/tools/reader.ts";
+import { clip } from "../../text.ts";
 import type { Block } from "../document/blocks.ts";
 import { correctionsOf, sectionOf, sectionsOf, stateOf } from "../document/document.ts";
 import type { Edit } from "../document/edit/apply.ts";
@@ -70,7 +71,7 @@ async function requestForRevision(
     corrections: correctionsOf(document),
   });
   return {
-    request: withReading(request, new Reader(codebase), QUESTION_READING, run),
+    request: withReading(request, new Reader(codebase), QUESTION_READING, editor.reporting),
     numbered,
     traces,
     shown: undefined,
@@ -97,12 +98,13 @@ function blocksAt({ document, original }: PageEditor, { start, end }: LineRange)
 }
 
 /** The old wording is recorded as if a person had deleted it, so that no regeneration brings it back. */
-function recordEdit(editor: PageEditor, { kind, target, fresh }: Edit, instruction: string): string {
+function recordEdit(editor: PageEditor, edit: Edit, instruction: string): string {
+  const { kind, target, fresh } = edit;
   const section = sectionOf(editor.document, target);
   if (kind === "replace" && target.entry && target.entry.role !== ROLES.summary)
     section?.state.removed.push(target.entry);
   for (const { entry } of fresh) if (entry) entry.role = ROLES.revised;
-  editor.recordChange(section?.state.id ?? TOP, [{ text: `Revised on request: ${instruction.slice(0, 200)}` }]);
+  editor.recordChange(section?.state.id ?? TOP, [{ text: `Revised on request: ${clip(instruction, 200)}` }], [edit]);
   return editor.titleOf(section?.state.id ?? TOP);
 }
 

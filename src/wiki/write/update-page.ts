@@ -111,9 +111,9 @@ function refreshLinks(editor: PageEditor, items: readonly StaleItem[]): void {
 }
 
 function recompute(editor: PageEditor, items: readonly StaleItem[]): void {
-  for (const { sectionId, reasons } of itemsOf("recompute", items)) {
+  for (const { sectionId, reasons, edits } of itemsOf("recompute", items)) {
     const isExplained = editor.rewritten.has(sectionId) && editor.isSectionChanged(sectionId);
-    if (!isExplained) editor.recordChange(sectionId, reasons);
+    if (!isExplained) editor.recordChange(sectionId, reasons, edits);
   }
   editor.apply(editsOf(items));
 }

@@ -10,6 +10,7 @@ import { clip } from "../../text.ts";
 import { answerQuestion } from "../../wiki/ask.ts";
 import { publishForComment } from "../../wiki/document/links.ts";
 import type { ProgressEvent, Step } from "../../wiki/run.ts";
+import { inertCode } from "../../wiki/safety/text.ts";
 import { SWITCHED_OFF } from "../repository/outcome.ts";
 import { createThrottle } from "../repository/progress/throttle.ts";
 import { openWikiAtHead, type Workspace } from "../workspace.ts";
@@ -43,7 +44,7 @@ export async function answerAsk(
     () => log.warn("Could not report on a question"),
   );
   const progress = (event: ProgressEvent): void => {
-    const name = event.kind === "step" ? STEP_NAMES[event.step] : undefined;
+    const name = describeProgress(event);
     if (!name) return;
     step = name;
     throttle.request();
@@ -53,6 +54,11 @@ export async function answerAsk(
     { ...wiki, task: { kind: "update" }, model, signal, progress },
   ).finally(throttle.stop);
   return publishForComment(draft, { webUrl: repository.webUrl, commit: wiki.codebase.commit });
+}
+
+function describeProgress(event: ProgressEvent): string | undefined {
+  if (event.kind === "read") return `Reading the code (${inertCode(event.subject, { inTable: false })})…`;
+  return event.kind === "step" ? STEP_NAMES[event.step] : undefined;
 }
 
 function earlierTurns(comments: ThreadComment[], { origin }: Command): Turn[] {

@@ -61,7 +61,7 @@ describe("revise", () => {
     expect(await app.run()).toMatchObject({ outcome: "published", modelCalls: 0 });
     expect(app.proposed()).toMatch(/at most 50 items.* says\. It is small\.\n/);
     expect(app.replies()).toMatchObject([{ review: { replyTo: comment.id }, body: expect.stringMatching(/^Updated/) }]);
-    expect(app.pull.body).toContain("| Key Modules | Revised on request");
+    expect(app.pull.body).toMatch(/# Key Modules\n.*says\. <b>It is small\.<\/b> \| Revised on request/s);
   });
 
   it("brings in the default branch when it links to a file that the branch lacks", async () => {

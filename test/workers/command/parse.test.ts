@@ -82,6 +82,6 @@ describe("reading it", () => {
 it("is documented just as `/wiki help` says", () => {
   const manual = readFileSync(new URL("../../../docs/commands.md", import.meta.url), "utf8").replace(/ +/g, " ");
   const rows = helpText().split("\n").slice(2);
-  expect(rows).toHaveLength(9);
+  expect(rows).toHaveLength(10);
   for (const row of rows) expect(manual).toContain(row);
 });

@@ -33,6 +33,8 @@ function report(fields: object = {}) {
     evidence: { checked: 4, corrected: 1, removed: [] },
     pointedOut: [],
     leftStale: [],
+    openQuestions: [],
+    notices: [],
     usage: { ...NO_USAGE, calls: 1, inputTokens: 2000, outputTokens: 100, usd: 0.01 },
     ...fields,
   };
@@ -47,6 +49,7 @@ function quoting(text: (index: number) => string, count = 1) {
     evidence: { checked: 1, corrected: 0, removed: many((quote) => ({ text: quote, reason: quote })) },
     leftStale: many((quote) => row(quote, quote)),
     pointedOut: many((quote) => ({ page: "docs/WIKI.md", reference: quote, reason: quote })),
+    openQuestions: many((quote) => ({ page: "docs/WIKI.md", text: quote })),
     reading: {
       files: many((path) => ({ path, mode: "full" })),
       skipped: many((quote) => ({ path: quote, reason: quote })),
@@ -64,7 +67,7 @@ describe("the body", () => {
 
     expect(body).toMatch(/^A link shortener\.\n\n\*\*Merging\*\* updates/);
     expect(body).toContain(`Written from ${link(B)} by \`claude-sonnet-4-6\`.`);
-    expect(body).toContain(`| Overview | \`PORT\` changed; \`parse\` is gone | ${link(A)} ${link(B)} |`);
+    expect(body).toContain(`| Overview | \`PORT\` changed; \`parse\` is gone | ${link(A)}, ${link(B)} |`);
     expect(body).toContain(`| Key Modules | src/new appeared | ${link(B)} |`);
     expect(body).toContain("8 references checked, 2 corrected, 0 removed.");
     expect(body).toContain("Cost: $0.02 (2 model calls, 4,000 tokens in, 200 out).");

@@ -85,8 +85,8 @@ describe("an update", () => {
     const [tip, second] = [pull.headSha, repository.push(limit(99))];
     await app.run();
     expect(parentsOfTip(app)).toEqual([tip]);
-    expect(pull.body).toMatch(new RegExp(`\\| Overview \\|.*${app.cause}`));
-    expect(pull.body).toMatch(new RegExp(`\\| Key Modules \\|.*${second}`));
+    expect(pull.body).toMatch(new RegExp(`# Overview\\n.*\\n.*\\n.*\\n.*${app.cause}`));
+    expect(pull.body).toMatch(new RegExp(`# Key Modules\\n.*\\n.*\\n.*\\n.*${second}`));
 
     repository.push({ ...port(3000), ...limit(50) });
     expect(await app.run()).toMatchObject({ outcome: "closed", modelCalls: 0 });

@@ -50,7 +50,9 @@ async function askForEdits(
   editor.step("model");
   const { run, codebase } = editor;
   const reader = new Reader(codebase);
-  const request = run.config.investigate ? withReading(asked.request, reader, UPDATE_READING, run) : asked.request;
+  const request = run.config.investigate
+    ? withReading(asked.request, reader, UPDATE_READING, editor.reporting)
+    : asked.request;
   const answer = withoutAsides(await model.complete(request));
   for (const [path, ranges] of reader.shown) asked.shown?.set(path, [...(asked.shown.get(path) ?? []), ...ranges]);
   const given = saysStillTrue(answer) ? keepAll(asked) : readInstructions(answer);

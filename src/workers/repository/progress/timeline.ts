@@ -72,7 +72,7 @@ export class Timeline {
       ["| Step | Time |", "|---|--:|", ...steps].join("\n"),
       this.#current &&
         this.#read.length > 0 &&
-        `Read last: ${this.#read.map((subject) => inertCode(subject)).join(", ")}`,
+        `Read last: ${this.#read.map((subject) => inertCode(subject, { inTable: false })).join(", ")}`,
       pages.length > 1 && ["| Page | State |", "|---|---|", ...pages].join("\n"),
     );
   }

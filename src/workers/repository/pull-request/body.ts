@@ -3,6 +3,7 @@ import { fitParagraphs, MAX_TEXT_BYTES } from "../../../github/limits.ts";
 import { dollars } from "../../../text.ts";
 import { inertCode, inertText } from "../../../wiki/safety/text.ts";
 import { collapsed, commitLink, counted, fileLink, listed, paragraphs, prose } from "../../wording.ts";
+import { changesSection } from "./changes.ts";
 import { type OpenPoints, type PullRequestState, stateMarker, textAfterState } from "./state.ts";
 
 /** However much others append to the body, the summary and the first rows keep this much room. */
@@ -14,11 +15,8 @@ const COMMANDS_HINT =
 
 /** What others added below our part of `previousBody` is kept. */
 export function renderBody(state: PullRequestState, webUrl: string, previousBody = ""): string {
-  const own = paragraphs(
-    prose(state.summary),
-    choiceSection(state, webUrl),
-    sourceSection(state, webUrl),
-    changesSection(state, webUrl),
+  const opening = paragraphs(prose(state.summary), choiceSection(state, webUrl), sourceSection(state, webUrl));
+  const closing = paragraphs(
     openPointsSection(state),
     questionsSection(state),
     evidenceSection(state),
@@ -31,7 +29,9 @@ export function renderBody(state: PullRequestState, webUrl: string, previousBody
   const marker = stateMarker(state);
   const room = MAX_TEXT_BYTES - marker.length - "\n\n\n\n".length;
   const theirs = fitParagraphs(textAfterState(previousBody), room - MIN_OWN_BYTES);
-  return paragraphs(fitParagraphs(own, room - Buffer.byteLength(theirs)), marker, theirs);
+  const ownRoom = room - Buffer.byteLength(theirs);
+  const changes = changesSection(state, webUrl, ownRoom - Buffer.byteLength(`${opening}\n\n\n\n${closing}`));
+  return paragraphs(fitParagraphs(paragraphs(opening, changes, closing), ownRoom), marker, theirs);
 }
 
 function choiceSection({ isFirst, path }: PullRequestState, webUrl: string): string {
@@ -45,17 +45,6 @@ function choiceSection({ isFirst, path }: PullRequestState, webUrl: string): str
 function sourceSection({ source, model }: PullRequestState, webUrl: string): string {
   const author = model === "none" ? "without a model" : `by ${inertCode(model)}`;
   return `Written from ${commitLink(webUrl, source)} ${author}.`;
-}
-
-function changesSection({ changes, path, isFirst }: PullRequestState, webUrl: string): string {
-  if (changes.items.length === 0) return "";
-  const rows = listed(changes, ({ page, section, reasons }) => {
-    const name = page === path ? inertText(section) : `${inertCode(page)}: ${inertText(section)}`;
-    const why = [...new Set(reasons.map(({ text }) => prose(text.replace(/\.$/, ""))))].join("; ");
-    const commits = new Set(reasons.flatMap(({ commit }) => commit ?? []));
-    return `| ${name} | ${why} | ${[...commits].map((sha) => commitLink(webUrl, sha)).join(" ")} |`;
-  });
-  return paragraphs(isFirst && "Changed since the first draft:", `| Section | Why | Commit |\n|---|---|---|\n${rows}`);
 }
 
 function costSection({ usage }: PullRequestState): string {

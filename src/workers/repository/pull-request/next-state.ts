@@ -6,11 +6,11 @@ import { summaryOf } from "../../../wiki/document/summary.ts";
 import type { Report, SectionChange } from "../../../wiki/report.ts";
 import type { Task } from "../../../wiki/run.ts";
 import { differingPaths, hasBotWiki, type RepositoryView, type WikiFiles } from "../read.ts";
-import type { OpenPoints, PullRequestState } from "./state.ts";
+import { withEdits } from "./edits.ts";
+import { latestReasons, type OpenPoints, type PullRequestState, type Row, sampleOf, shortText } from "./state.ts";
 
 /** These bounds keep the state within a body however large the repository is. */
 const MAX_BYTES = { changes: 12_000, removed: 3000, openPoints: 2500, questions: 4000, files: 8000, skipped: 3000 };
-const MAX_TEXT_LENGTH = 240;
 const MAX_SUMMARY_LENGTH = 600;
 const MAX_LINES_LENGTH = 60;
 const MAX_QUESTION_LENGTH = 400;
@@ -29,11 +29,9 @@ export interface WikiUpdate {
   command: Command | undefined;
 }
 
-type Row = PullRequestState["changes"]["items"][number];
-
 /** The state of the branch as it stands. `files` is the wiki that it is about to propose. */
 export function currentState(view: RepositoryView, files: WikiFiles, model: string): PullRequestState {
-  const { head, wiki, plan, proposal } = view;
+  const { head, wiki, plan, proposal, merged } = view;
   const { path } = wiki.config;
   const isFirst = !hasBotWiki(wiki);
   const known = proposal?.state ?? {
@@ -42,7 +40,9 @@ export function currentState(view: RepositoryView, files: WikiFiles, model: stri
     summary: summaryOf(files.get(path) ?? ""),
     model,
   };
-  const state = { ...known, isShared: proposal?.isShared ?? false, isWithdrawn: false };
+  const own = { ...known, isShared: proposal?.isShared ?? false, isWithdrawn: false };
+  // People may have changed either branch since the edits were listed.
+  const state = proposal && !isFirst ? withEdits({ ...own, isFirst }, { from: wiki.existing, to: merged }) : own;
   if (!proposal || proposal.unrecordedCommits.length === 0) return state;
 
   // The reports of those commits are lost, so what is stale on the default branch stands in for their reasons.
@@ -56,7 +56,7 @@ export function currentState(view: RepositoryView, files: WikiFiles, model: stri
 /** The state once `update` is committed. A commit that only merges the default branch adds no report. */
 export function nextState(
   state: PullRequestState,
-  { wiki, plan }: RepositoryView,
+  { wiki, plan, merged }: RepositoryView,
   update: WikiUpdate,
 ): PullRequestState {
   const { files, report, task, command } = update;
@@ -70,7 +70,9 @@ export function nextState(
   }
   const pages = differingPaths(wiki.existing, files);
   const changes = { ...next.changes, items: next.changes.items.filter(({ page }) => pages.includes(page)) };
-  return withFindings({ ...next, changes }, next.isFirst ? [] : plan.fingerprints);
+  next = withFindings({ ...next, changes }, next.isFirst ? [] : plan.fingerprints);
+  if (next.isFirst && report.outcome === "created") return next;
+  return withEdits(next, { from: next.isFirst ? merged : wiki.existing, to: files }, report.changes);
 }
 
 export function withCommits(state: PullRequestState, commits: string[]): PullRequestState {
@@ -102,7 +104,10 @@ export function emptyState(start: Pick<PullRequestState, "path" | "isFirst" | "s
 
 /** Adds a run's report to what the pull request already holds. */
 export function withReport(state: PullRequestState, report: Report): PullRequestState {
-  const removed = report.evidence.removed.map(({ text, reason }) => ({ text: short(text), reason: short(reason) }));
+  const removed = report.evidence.removed.map(({ text, reason }) => ({
+    text: shortText(text),
+    reason: shortText(reason),
+  }));
   // A row saying "new" for each section of a first wiki would be of no use to a reviewer.
   const changes = state.isFirst && report.outcome === "created" ? [] : report.changes;
   return {
@@ -112,7 +117,7 @@ export function withReport(state: PullRequestState, report: Report): PullRequest
     summary: clip(report.summary, MAX_SUMMARY_LENGTH),
     checked: state.checked + report.evidence.checked,
     corrected: state.corrected + report.evidence.corrected,
-    removed: sample([...state.removed.items, ...removed], MAX_BYTES.removed, state.removed.omitted),
+    removed: sampleOf([...state.removed.items, ...removed], MAX_BYTES.removed, state.removed.omitted),
     ...openPointsOf(report),
     reading: report.reading ? summariseReading(report.reading) : state.reading,
     openQuestions: nextQuestions(state, report),
@@ -131,32 +136,28 @@ function nextQuestions(
   const earlier =
     state.openQuestions?.items.filter(({ page }) => !changes.some((change) => change.page === page)) ?? [];
   const added = openQuestions.map(({ page, text }) => ({ page, text: clip(text, MAX_QUESTION_LENGTH) }));
-  return sample([...earlier, ...added], MAX_BYTES.questions);
+  return sampleOf([...earlier, ...added], MAX_BYTES.questions);
 }
 
 /** What people must fix themselves. Each run finds all of it, so these lists replace the earlier ones. */
 export function openPointsOf({ pointedOut, leftStale }: Report): OpenPoints {
   const broken = pointedOut.map(({ page, reference, reason }) => ({
     page,
-    reference: short(reference),
-    reason: short(reason),
+    reference: shortText(reference),
+    reason: shortText(reason),
   }));
   const stale = leftStale.flatMap(({ section, reasons }) =>
-    reasons.map(({ text }) => ({ section: short(section), reason: short(text) })),
+    reasons.map(({ text }) => ({ section: shortText(section), reason: shortText(text) })),
   );
-  return { pointedOut: sample(broken, MAX_BYTES.openPoints), leftStale: sample(stale, MAX_BYTES.openPoints) };
+  return { pointedOut: sampleOf(broken, MAX_BYTES.openPoints), leftStale: sampleOf(stale, MAX_BYTES.openPoints) };
 }
 
 function withChanges(state: PullRequestState, changes: readonly SectionChange[]): PullRequestState {
   const rows = new Map<string, Row>();
   for (const { page, section, reasons } of [...state.changes.items, ...changes]) {
-    const key = `${page}\n${short(section)}`;
-    const all = [...(rows.get(key)?.reasons ?? []), ...reasons].map(({ text, commit }) => ({
-      text: short(text),
-      commit,
-    }));
-    const distinct = new Map(all.map((reason) => [`${reason.commit} ${reason.text}`, reason]));
-    rows.set(key, { page, section: short(section), reasons: [...distinct.values()] });
+    const key = `${page}\n${shortText(section)}`;
+    const all = [...(rows.get(key)?.reasons ?? []), ...reasons];
+    rows.set(key, { page, section: shortText(section), reasons: latestReasons(all, MAX_REASONS) });
   }
   return { ...state, changes: sampleRows([...rows.values()], state.changes.omitted) };
 }
@@ -165,7 +166,7 @@ function withChanges(state: PullRequestState, changes: readonly SectionChange[])
 function sampleRows(rows: Row[], omitted: number): PullRequestState["changes"] {
   for (let kept = MAX_REASONS; ; kept--) {
     const trimmed = rows.map((row) => ({ ...row, reasons: row.reasons.slice(-kept) }));
-    const fitted = sample(trimmed, MAX_BYTES.changes, omitted);
+    const fitted = sampleOf(trimmed, MAX_BYTES.changes, omitted);
     if (fitted.items.length === rows.length || kept === 1) return fitted;
   }
 }
@@ -191,35 +192,20 @@ export function addUsage(left: Usage, right: Usage): Usage {
 function summariseReading(reading: NonNullable<Report["reading"]>): PullRequestState["reading"] {
   const groups = new Map<string, { reason: string; count: number; paths: string[] }>();
   for (const { path, reason } of reading.skipped) {
-    const group = groups.get(reason) ?? { reason: short(reason), count: 0, paths: [] };
+    const group = groups.get(reason) ?? { reason: shortText(reason), count: 0, paths: [] };
     group.count += 1;
-    if (group.paths.length < MAX_SKIPPED_EXAMPLES) group.paths.push(short(path));
+    if (group.paths.length < MAX_SKIPPED_EXAMPLES) group.paths.push(shortText(path));
     groups.set(reason, group);
   }
   const largestFirst = [...groups.values()].sort((left, right) => right.count - left.count);
   return {
-    files: sample(
+    files: sampleOf(
       reading.files.map(({ lines, ...file }) => ({ ...file, lines: lines && clip(lines, MAX_LINES_LENGTH) })),
       MAX_BYTES.files,
     ),
-    skipped: sample(largestFirst, MAX_BYTES.skipped),
+    skipped: sampleOf(largestFirst, MAX_BYTES.skipped),
     sourceBytes: reading.sourceBytes,
   };
-}
-
-function sample<Item>(all: readonly Item[], maxBytes: number, omitted = 0): { items: Item[]; omitted: number } {
-  const items: Item[] = [];
-  let bytes = 0;
-  for (const item of all) {
-    bytes += Buffer.byteLength(JSON.stringify(item));
-    if (bytes > maxBytes) break;
-    items.push(item);
-  }
-  return { items, omitted: omitted + all.length - items.length };
-}
-
-function short(text: string): string {
-  return clip(text, MAX_TEXT_LENGTH);
 }
 
 function shortHash(fingerprint: string): string {

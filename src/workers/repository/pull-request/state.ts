@@ -1,9 +1,11 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { z } from "zod";
 import { WikiError } from "../../../errors.ts";
+import { clip } from "../../../text.ts";
 
 const VERSION = 1;
 const MAX_STATE_BYTES = 200_000;
+const MAX_TEXT_LENGTH = 240;
 /** Matches only a whole line. Quoted text never starts a line with `<`, so it cannot forge the marker. */
 const MARKER = /^<!-- wikiwright:state v(\d+) (\S*) -->$/m;
 
@@ -12,6 +14,8 @@ const count = z.number().min(0);
 /** The leading items of a list that may be too long to keep whole. */
 const sample = <Item extends z.ZodType>(item: Item): z.ZodObject<{ items: z.ZodArray<Item>; omitted: typeof count }> =>
   z.object({ items: z.array(item), omitted: count });
+
+const reason = z.object({ text: z.string(), commit: z.string().optional(), pull: z.int().min(1).optional() });
 
 export const usageSchema = z.object({
   calls: count,
@@ -47,13 +51,21 @@ export const stateSchema = z.object({
   /** The prefix that we last gave the title, unless it was the default. */
   titlePrefix: z.string().optional(),
   summary: z.string(),
-  changes: sample(
+  changes: sample(z.object({ page: z.string(), section: z.string(), reasons: z.array(reason) })),
+  /** Each changed block's words. They may be abridged, so the digests `was` and `is` identify them on a later run. */
+  edits: sample(
     z.object({
       page: z.string(),
       section: z.string(),
-      reasons: z.array(z.object({ text: z.string(), commit: z.string().optional() })),
+      before: z.string(),
+      after: z.string(),
+      was: z.string(),
+      is: z.string(),
+      reasons: z.array(reason),
     }),
-  ),
+  ).optional(),
+  /** How many blocks changed only in their links. */
+  relinked: count.optional(),
   checked: count,
   corrected: count,
   removed: sample(z.object({ text: z.string(), reason: z.string() })),
@@ -75,6 +87,43 @@ export const stateSchema = z.object({
 export type PullRequestState = z.infer<typeof stateSchema>;
 
 export type OpenPoints = Pick<PullRequestState, "pointedOut" | "leftStale">;
+
+export type Row = PullRequestState["changes"]["items"][number];
+
+export type EditRow = NonNullable<PullRequestState["edits"]>["items"][number];
+
+export type StoredReason = z.infer<typeof reason>;
+
+export type Place = Pick<Row, "page" | "section">;
+
+export function isSamePlace(left: Place, right: Place): boolean {
+  return left.page === right.page && left.section === right.section;
+}
+
+export function sampleOf<Item>(
+  all: readonly Item[],
+  maxBytes: number,
+  omitted = 0,
+): { items: Item[]; omitted: number } {
+  const items: Item[] = [];
+  let bytes = 0;
+  for (const item of all) {
+    bytes += Buffer.byteLength(JSON.stringify(item));
+    if (bytes > maxBytes) break;
+    items.push(item);
+  }
+  return { items, omitted: omitted + all.length - items.length };
+}
+
+export function shortText(text: string): string {
+  return clip(text, MAX_TEXT_LENGTH);
+}
+
+/** The latest `count` reasons, each once. */
+export function latestReasons(reasons: readonly StoredReason[], count: number): StoredReason[] {
+  const stored = reasons.map(({ text, commit, pull }) => ({ text: shortText(text), commit, pull }));
+  return [...new Map(stored.map((each) => [`${each.commit} ${each.text}`, each])).values()].slice(-count);
+}
 
 export function stateMarker(state: PullRequestState): string {
   // Plain base64 has no hyphen, so it cannot end the comment.
