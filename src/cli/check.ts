@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { locateWiki } from "../code/former-wiki.ts";
 import { openLocalRepository } from "../code/git/local.ts";
 import { readWikiAt } from "../code/wiki-files.ts";
 import { readEnvironment } from "../config/environment.ts";
@@ -6,8 +7,10 @@ import { WikiError } from "../errors.ts";
 import type { Cache } from "../model/model.ts";
 import { comparePlans, type Regression } from "../wiki/plan/compare.ts";
 import { planUpdate, type UpdatePlan } from "../wiki/plan/index.ts";
+import { hasBotWiki } from "../wiki/plan/move.ts";
 import { distinctReasons } from "../wiki/plan/stale/finding.ts";
 import type { WikiAtCommit } from "../wiki/run.ts";
+import { pathFromHere } from "./checkout.ts";
 import { localRun } from "./local-run.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
 import { print, printJson } from "./terminal.ts";
@@ -27,9 +30,11 @@ export async function check(path: string, { json, base, failOn }: CheckOptions):
   // An absolute path is never taken for owner/repo, so nothing is fetched.
   const source = await openSource(resolve(path), undefined, environment);
   const wiki = { ...(await localRun(source, { kind: "update" }, environment, () => {})), cache: NO_VERDICTS };
-  if (!wiki.existing.has(wiki.config.path)) {
+  const here = (page: string): string => (source.isInSubfolder ? pathFromHere(source.workingTree ?? "", page) : page);
+  const front = here(wiki.config.path);
+  if (!wiki.existing.has(wiki.config.path) && !hasBotWiki(wiki)) {
     throw new WikiError("wiki-state", {
-      problem: `There is no wiki at ${wiki.config.path}.`,
+      problem: `There is no wiki at ${front}.`,
       advice: "Write one with wikiwright generate, or set path in .github/wiki.yml.",
     });
   }
@@ -38,9 +43,9 @@ export async function check(path: string, { json, base, failOn }: CheckOptions):
   const plan = await planUpdate(wiki);
   const { stale, broken } = earlier ? problemsOf(await comparePlans(earlier, plan)) : plan;
   if (json) printJson({ stale, broken });
-  else if (stale.length > 0 || broken.length > 0) print(describeProblems({ stale, broken }));
-  else if (earlier) print([`The commits since ${base} made nothing in ${wiki.config.path} stale.`]);
-  else print([`${wiki.config.path} is current at ${wiki.codebase.commit.slice(0, 7)}.`]);
+  else if (stale.length > 0 || broken.length > 0) print(describeProblems({ stale, broken }, here));
+  else if (earlier) print([`The commits since ${base} made nothing in ${front} stale.`]);
+  else print([`${front} is current at ${wiki.codebase.commit.slice(0, 7)}.`]);
   return broken.length > 0 || (failOn === "stale" && stale.length > 0) ? 1 : 0;
 }
 
@@ -50,7 +55,11 @@ async function wikiAtBase(folder: string, ref: string, head: WikiAtCommit): Prom
   const tip = await repository.resolve(ref);
   const commit = tip && (await repository.mergeBase(tip, head.codebase.commit));
   const codebase = commit ? await head.codebase.at(commit) : undefined;
-  if (codebase) return { ...head, codebase, existing: await readWikiAt(repository, codebase.commit, head.config) };
+  if (codebase) {
+    const config = await locateWiki(repository, codebase.commit, head.config);
+    const existing = await readWikiAt(repository, codebase.commit, config);
+    return { ...head, codebase, config, existing, isInWorkingTree: undefined };
+  }
   throw new WikiError("source", {
     problem: tip ? `${ref} and HEAD have no commit in common here.` : `There is no branch, tag or commit named ${ref}.`,
     advice: "Check the spelling of --base, and fetch the whole history: fetch-depth: 0 for actions/checkout.",
@@ -70,13 +79,13 @@ function problemsOf(regressions: readonly Regression[]): Problems {
   return { stale, broken: regressions.flatMap(({ broken }) => broken ?? []) };
 }
 
-function describeProblems({ stale, broken }: Problems): string[] {
+function describeProblems({ stale, broken }: Problems, here: (page: string) => string): string[] {
   return [
     ...stale.flatMap(({ page, section, reasons }) => [
-      `Stale: ${page}, ${section}`,
+      `Stale: ${here(page)}, ${section === page ? here(page) : section}`,
       ...reasons.map((reason) => `  ${reason}`),
     ]),
-    ...broken.map(({ page, reference, reason }) => `Broken: ${page}, ${reference}: ${reason}`),
+    ...broken.map(({ page, reference, reason }) => `Broken: ${here(page)}, ${reference}: ${reason}`),
     "wikiwright generate updates the bot's text; people's text is theirs to mend.",
   ];
 }

@@ -1,18 +1,21 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, join, posix, relative, sep } from "node:path";
+import type { MarkdownFiles } from "../code/former-wiki.ts";
 import type { LocalRepository } from "../code/git/local.ts";
 import { treeAt } from "../code/git/repository.ts";
 import { readConfigAt, readWikiAt } from "../code/wiki-files.ts";
 import { CONFIG_PATHS, type RepositoryConfig } from "../config/repository.ts";
-import { isWikiPath } from "../config/wiki-paths.ts";
+import { isWikiPath, type LocatedConfig } from "../config/wiki-paths.ts";
 import { WikiError } from "../errors.ts";
-import { readWorkingConfig, readWorkingWiki } from "./working-tree.ts";
+import { listWorkingMarkdown, readWorkingConfig, readWorkingWiki } from "./working-tree.ts";
 
 /** The wiki and its settings in a working tree. A file that git left out of it is not deleted: it is as at `HEAD`. */
 export interface Checkout extends Pick<LocalRepository, "root" | "subfolder"> {
   readConfig(): Promise<RepositoryConfig>;
-  readWiki(config: RepositoryConfig): Promise<Map<string, string>>;
-  requireWiki(config: RepositoryConfig): Promise<void>;
+  /** Those on disk, committed or not. */
+  listMarkdown(): Promise<MarkdownFiles>;
+  readWiki(config: LocatedConfig): Promise<Map<string, string>>;
+  requireWiki(config: LocatedConfig): Promise<void>;
 }
 
 export function openCheckout(repository: LocalRepository): Checkout {
@@ -34,6 +37,7 @@ export function openCheckout(repository: LocalRepository): Checkout {
       const { head, paths } = await findLeftOut((path) => CONFIG_PATHS.some((name) => name === path));
       return paths.length > 0 ? readConfigAt(repository, head) : readWorkingConfig(root);
     },
+    listMarkdown: () => listWorkingMarkdown(root),
     async readWiki(config) {
       const onDisk = await readWorkingWiki(root, config);
       const { head, paths } = await findLeftOut((path) => isWikiPath(path, config));

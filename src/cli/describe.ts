@@ -41,7 +41,8 @@ export function describeEstimate({ pages, usd, uncovered }: Estimate, model: str
   const width = Math.max(...pages.map(({ path }) => path.length));
   const rows = pages.map((page) => {
     const cost = page.inputTokens > 0 ? `, about ${page.inputTokens} tokens in, $${page.usd.toFixed(2)}` : "";
-    return `${page.path.padEnd(width)}  ${ACTIONS[page.action]}${cost}`;
+    const move = page.movesFrom ? `move from ${page.movesFrom}, and ` : "";
+    return `${page.path.padEnd(width)}  ${move}${ACTIONS[page.action]}${cost}`;
   });
   return [
     ...rows,

@@ -59,6 +59,7 @@ async function showEstimate(plan: UpdatePlan, run: Run, { json }: GenerateOption
 /** The whole wiki as it now stands, changed or not, front page first. */
 function printWiki(result: UpdateResult, { existing, config }: Run): void {
   const pages = new Map<string, string | null>([[config.path, null], ...existing]);
+  for (const stray of config.strays?.keys() ?? []) pages.delete(stray);
   for (const { path, content } of result.files) pages.set(path, content);
   const texts = [...pages].flatMap(([path, content]) => {
     if (content === null) return [];

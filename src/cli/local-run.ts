@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Environment } from "../config/environment.ts";
@@ -17,7 +18,7 @@ export async function localRun(
   environment: Environment,
   progress: Run["progress"],
 ): Promise<Run> {
-  const { codebase, config, webUrl } = source;
+  const { codebase, config, webUrl, formerPaths, workingTree } = source;
   const signal = deadlineSignal(environment, config);
   const cache = fileCache(join(source.cacheDir, "answers"));
   const salt = task.kind === "regenerate" ? crypto.randomUUID() : undefined;
@@ -29,7 +30,9 @@ export async function localRun(
     salt,
   });
   const [facts, existing] = await Promise.all([source.readFacts(), source.readWiki()]);
-  return { codebase, config, webUrl, facts, existing, task, model, cache, signal, progress };
+  const isInWorkingTree = (path: string): boolean => workingTree !== undefined && existsSync(join(workingTree, path));
+  const wiki = { codebase, config, webUrl, facts, existing, cache, formerPaths, isInWorkingTree };
+  return { ...wiki, task, model, signal, progress };
 }
 
 /** A cache that cannot be read or written, as in a read-only home, only costs money. */

@@ -1,15 +1,17 @@
 import { createHash } from "node:crypto";
-import { basename, join } from "node:path";
+import { basename, join, sep } from "node:path";
 import type { Codebase } from "../code/codebase.ts";
+import { type FormerPaths, formerPathsAt, locateWiki } from "../code/former-wiki.ts";
 import { openLocalRepository } from "../code/git/local.ts";
 import { parseSourceLocator, webUrlOf } from "../code/git/locator.ts";
 import { openRemoteRepository } from "../code/git/remote.ts";
 import { type GitRepository, requireContent } from "../code/git/repository.ts";
 import { openCodebase } from "../code/open-codebase.ts";
+import { isUnder } from "../code/paths.ts";
 import type { RepositoryFacts } from "../code/snapshot/snapshot.ts";
 import { readConfigAt, readWikiAt } from "../code/wiki-files.ts";
 import { type Environment, githubUrls } from "../config/environment.ts";
-import type { RepositoryConfig } from "../config/repository.ts";
+import type { LocatedConfig } from "../config/wiki-paths.ts";
 import { WikiError } from "../errors.ts";
 import { type Checkout, openCheckout, pathFromHere } from "./checkout.ts";
 import { printable } from "./terminal.ts";
@@ -32,8 +34,10 @@ interface Place {
 
 export interface Source extends Pick<Place, "webUrl" | "cacheDir"> {
   workingTree: string | undefined;
+  isInSubfolder: boolean;
   codebase: Codebase;
-  config: RepositoryConfig;
+  config: LocatedConfig;
+  formerPaths: FormerPaths;
   readFacts(): Promise<RepositoryFacts>;
   readWiki(): Promise<Map<string, string>>;
   /** Fails if git keeps the wiki out of the working tree, where it would be written. */
@@ -54,7 +58,8 @@ export async function openSource(text: string, ref: string | undefined, environm
       : { problem: `${name} has no commits.`, advice: "Commit some code first: only committed files are read." };
     throw new WikiError("source", details);
   }
-  const config = await (checkout?.readConfig() ?? readConfigAt(repository, commit));
+  const settings = await (checkout?.readConfig() ?? readConfigAt(repository, commit));
+  const config = await locateWiki(repository, commit, settings, await checkout?.listMarkdown());
   if (checkout?.subfolder) announceRoot(checkout, config);
   const codebase = await openCodebase({ repository, commit, config, cacheDir });
   // Any of these may hold a name that the wiki uses. Earlier commits are needed only where they are read.
@@ -62,9 +67,11 @@ export async function openSource(text: string, ref: string | undefined, environm
   return {
     webUrl,
     workingTree: checkout?.root,
+    isInSubfolder: !!checkout && isUnder(process.cwd().replaceAll(sep, "/"), checkout.root),
     cacheDir,
     config,
     codebase,
+    formerPaths: formerPathsAt(repository, commit),
     readWiki: () => checkout?.readWiki(config) ?? readWikiAt(repository, commit, config),
     requireCheckedOut: async () => checkout?.requireWiki(config),
     readFacts: async () =>
@@ -75,7 +82,7 @@ export async function openSource(text: string, ref: string | undefined, environm
 }
 
 /** Said to a pipe too, since a script can be as mistaken as a person. */
-function announceRoot({ root, subfolder }: Checkout, config: RepositoryConfig): void {
+function announceRoot({ root, subfolder }: Checkout, config: LocatedConfig): void {
   const notice = `Using the whole repository at its root, ${root}, not just ${subfolder}.`;
   process.stderr.write(printable(`${notice} The wiki's path is ${pathFromHere(root, config.path)}\n`));
 }

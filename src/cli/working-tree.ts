@@ -1,9 +1,12 @@
 import type { Stats } from "node:fs";
-import { lstat, mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { lstat, mkdir, readdir, readFile, rename, rm, rmdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { isMarkdownPath, type MarkdownFiles } from "../code/former-wiki.ts";
+import { runGit } from "../code/git/process.ts";
+import { foldersAbove } from "../code/paths.ts";
 import { decodeConfig, decodeWiki, MAX_WIKI_BYTES } from "../code/wiki-files.ts";
 import { CONFIG_PATHS, DEFAULT_CONFIG, MAX_CONFIG_BYTES, type RepositoryConfig } from "../config/repository.ts";
-import { isWikiPath, pagesFolder } from "../config/wiki-paths.ts";
+import { isWikiPath, type LocatedConfig, pagesFolder } from "../config/wiki-paths.ts";
 import { WikiError } from "../errors.ts";
 import type { UpdateResult } from "../wiki/report.ts";
 
@@ -15,14 +18,41 @@ export async function readWorkingConfig(root: string): Promise<RepositoryConfig>
   return DEFAULT_CONFIG;
 }
 
-export async function readWorkingWiki(root: string, config: RepositoryConfig): Promise<Map<string, string>> {
+export async function listWorkingMarkdown(root: string): Promise<MarkdownFiles> {
+  const listing = await runGit({ cwd: root }, ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
+  // The default path may be ignored by git.
+  const paths = new Set([DEFAULT_CONFIG.path, ...listing.split("\0").filter(isMarkdownPath)]);
+  const sizes = new Map<string, number>();
+  for (const path of paths) {
+    const stats = await lstat(join(root, path)).catch(() => undefined);
+    if (stats?.isFile() && stats.size <= MAX_WIKI_BYTES) sizes.set(path, stats.size);
+  }
+  return {
+    sizes,
+    async read(wanted) {
+      const texts = new Map<string, string>();
+      for (const path of wanted) {
+        // What is wrong with a file of the wiki is said when the wiki is read.
+        const bytes = await readPlainFile(root, path, MAX_WIKI_BYTES).catch(() => undefined);
+        if (bytes) texts.set(path, Buffer.from(bytes).toString());
+      }
+      return texts;
+    },
+  };
+}
+
+export async function readWorkingWiki(root: string, config: LocatedConfig): Promise<Map<string, string>> {
   const folder = pagesFolder(config.path);
   const entries = (await lstatOrNothing(join(root, folder.slice(0, -1))))?.isDirectory()
     ? await readdir(join(root, folder), { withFileTypes: true })
     : [];
   const pages = entries.filter((entry) => entry.isFile()).map((entry) => folder + entry.name);
   const wiki = new Map<string, string>();
-  for (const path of [config.path, ...pages.filter((page) => isWikiPath(page, config)).sort()]) {
+  for (const path of [
+    config.path,
+    ...pages.filter((page) => isWikiPath(page, config)).sort(),
+    ...(config.strays?.keys() ?? []),
+  ]) {
     const bytes = await readPlainFile(root, path, MAX_WIKI_BYTES);
     if (bytes) wiki.set(path, decodeWiki(bytes, path));
   }
@@ -49,6 +79,12 @@ export async function writeWorkingWiki(
     } catch (cause) {
       const advice = "Check its folder's permissions and free space, or use --stdout.";
       throw new WikiError("source", { problem: `${path} could not be written.`, advice, cause });
+    }
+  }
+  // As git does, take away the folders that this has emptied.
+  for (const { path } of files.filter(({ content }) => content === null)) {
+    for (const folder of foldersAbove(path).slice(0, -1)) {
+      if (join(root, folder) !== process.cwd()) await rmdir(join(root, folder)).catch(() => undefined);
     }
   }
 }

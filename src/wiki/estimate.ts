@@ -8,6 +8,7 @@ import { chooseWork, type PageWork } from "./plan/work.ts";
 import type { Report } from "./report.ts";
 import type { Run } from "./run.ts";
 import { requestForFindings } from "./write/edit/request.ts";
+import { afterMove } from "./write/move.ts";
 import { PageWriter } from "./write/page-writer.ts";
 import { MAP_BYTES, pageCost, planCost } from "./write/reading.ts";
 import { needsTopics } from "./write/topics.ts";
@@ -23,6 +24,8 @@ const FREE = { inputTokens: 0, outputTokens: 0, usd: 0 };
 interface PageEstimate {
   path: string;
   action: "none" | "mend" | "edit" | "write" | "retire";
+  /** Where the page lies now, if it is to move. */
+  movesFrom?: string;
   inputTokens: number;
   outputTokens: number;
   usd: number;
@@ -36,7 +39,8 @@ export interface Estimate {
 }
 
 /** What a run would do and roughly cost, caches aside, without calling the model. */
-export async function estimateUpdate(plan: UpdatePlan, run: Run): Promise<Estimate> {
+export async function estimateUpdate(plan: UpdatePlan, given: Run): Promise<Estimate> {
+  const run = afterMove(given, plan.move);
   const work = chooseWork(plan, run);
   const { pages } = await estimateWork(work.pages, new PageWriter(run, plan.layout), run);
   // The model would plan the pages first. That is counted with the front page, and its pages will differ from these.
@@ -44,7 +48,14 @@ export async function estimateUpdate(plan: UpdatePlan, run: Run): Promise<Estima
   const planning = run.model?.price && needsTopics(plan, run) ? planCost(run.model.price) : FREE;
   for (const key of ["inputTokens", "outputTokens", "usd"] as const) if (front) front[key] += planning[key];
   const retired = work.retired.map((path) => ({ path, action: "retire" as const, ...FREE }));
-  return { pages: [...pages, ...retired], usd: totalUsd(pages), uncovered: plan.layout.uncovered };
+  const all: PageEstimate[] = [...pages, ...retired];
+  for (const { page: path, from } of plan.move.steps) {
+    const page: PageEstimate = all.find((each) => each.path === path) ?? { path, action: "none", ...FREE };
+    if (!all.includes(page)) all.push(page);
+    if (page.action === "none") page.action = "mend";
+    if (from !== path) page.movesFrom = from;
+  }
+  return { pages: all, usd: totalUsd(pages), uncovered: plan.layout.uncovered };
 }
 
 export async function estimateWork(
@@ -74,11 +85,12 @@ export async function estimateWork(
   return { pages, usd: totalUsd(pages) };
 }
 
-export function actionOf(work: PageWork, { model }: Run): PageEstimate["action"] {
+export function actionOf(work: PageWork, { model, task }: Run): PageEstimate["action"] {
   if (work.kind !== "update") return ({ skip: "none", write: "write", revise: "edit" } as const)[work.kind];
   if (work.rewrites.size > 0) return "write";
   if (work.findings.length > 0 && model) return "edit";
-  return work.plan.items.length > work.leftStale.length ? "mend" : "none";
+  const recordsVerdicts = task.kind !== "revise" && task.recordsVerdicts && work.plan.verdicts.length > 0;
+  return recordsVerdicts || work.plan.items.length > work.leftStale.length ? "mend" : "none";
 }
 
 function totalUsd(pages: readonly { usd: number }[]): number {

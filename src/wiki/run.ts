@@ -1,18 +1,23 @@
 import type { Codebase, LineRange } from "../code/codebase.ts";
+import type { FormerPaths } from "../code/former-wiki.ts";
 import type { RepositoryFacts } from "../code/snapshot/snapshot.ts";
-import type { RepositoryConfig } from "../config/repository.ts";
+import type { LocatedConfig } from "../config/wiki-paths.ts";
 import type { Cache, Model } from "../model/model.ts";
 
 /** The code at one commit and the wiki as it stands: all that a plan is made from. */
 export interface WikiAtCommit {
   codebase: Codebase;
-  config: RepositoryConfig;
+  config: LocatedConfig;
   facts: RepositoryFacts;
   webUrl: string | undefined;
   /** The wiki's files by path, with their own line ends and byte-order mark. */
   existing: ReadonlyMap<string, string>;
   /** Remembers which findings the model has judged still true. */
   cache: Cache;
+  /** Asked only when a link is dead, since it reads history. */
+  formerPaths?: FormerPaths;
+  /** On the command line, where a folder may have been renamed and not yet committed. */
+  isInWorkingTree?: ((path: string) => boolean) | undefined;
 }
 
 /** All that writing needs, the same from the App and from the command line. */

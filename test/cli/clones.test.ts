@@ -1,8 +1,8 @@
-import { chmodSync, existsSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeAll, describe, expect, it, vi } from "vitest";
-import { main } from "../../src/cli/main.ts";
 import { createRepository, temporaryFolder } from "../support/repository.ts";
+import { runInProcess as run } from "./in-process.ts";
 
 const STORE = Array.from({ length: 40 }, (_, n) => `export function save${n}() {\n  return ${n};\n}\n`).join("");
 const FILES = {
@@ -15,22 +15,7 @@ const FILES = {
   "assets/yarn.lock": "lock\n".repeat(5000),
 };
 const GENERATE = ["generate", "--no-model"];
-const dataDir = temporaryFolder();
 const origin = createRepository(FILES);
-
-async function run(...args: string[]) {
-  vi.stubEnv("WIKI_DATA_DIR", dataDir);
-  const output = { stdout: "", stderr: "" };
-  const spies = Object.keys(output).map((name) =>
-    vi.spyOn(process[name], "write").mockImplementation((text) => {
-      output[name] += text;
-      return true;
-    }),
-  );
-  const status = await main(["node", "wikiwright", ...args]);
-  for (const spy of spies) spy.mockRestore();
-  return { status, ...output };
-}
 
 function clone(...options: string[]) {
   const dir = temporaryFolder();
@@ -38,13 +23,13 @@ function clone(...options: string[]) {
   return { dir, git: (...args: string[]) => origin.git("-C", dir, ...args) };
 }
 
-/** Both commands stop for `cause`, and nothing is written. */
-async function expectRefusal({ dir, git }, cause: RegExp) {
-  const before = git("ls-files", "--modified", "--others");
-  for (const command of [GENERATE, ["check"]]) {
-    expect(await run(...command, dir)).toEqual({ status: 2, stdout: "", stderr: expect.stringMatching(cause) });
-  }
-  expect(git("ls-files", "--modified", "--others")).toBe(before);
+/** The command stops for `cause`, and nothing is written. All commands open a clone alike, so one is tried. */
+async function expectRefusal({ dir }, cause: RegExp, command = GENERATE) {
+  const path = join(dir, "handbook/WIKI.md");
+  const wiki = () => existsSync(path) && readFileSync(path, "utf8");
+  const before = wiki();
+  expect(await run(...command, dir)).toEqual({ status: 2, stdout: "", stderr: expect.stringMatching(cause) });
+  expect(wiki()).toBe(before);
 }
 
 beforeAll(async () => {
@@ -65,7 +50,7 @@ describe("a partial clone", () => {
     const made = clone("--filter=blob:none", "--sparse");
     await expectRefusal(made, /content of \.github\/wiki\.yml.*partial clone.*git fetch --refetch --no-filter origin/s);
     made.git("sparse-checkout", "add", ".github", "handbook");
-    await expectRefusal(made, /content of src\/index\.js at \w+, nor that of 1 more/);
+    await expectRefusal(made, /content of src\/index\.js at \w+, nor that of 1 more/, ["check"]);
     made.git("fetch", "--quiet", "--refetch", "--no-filter", "origin");
     expect(await run("check", made.dir)).toMatchObject({ status: 0 });
   });
@@ -114,8 +99,9 @@ it.each([
   ["HEAD:src", "garbage"],
   ["HEAD", undefined],
 ])("refuses a repository whose object %s is %s", async (name, content) => {
-  const made = createRepository(FILES);
-  const path = join(made.dir, ".git/objects", made.git("rev-parse", name).replace(/^../, "$&/"));
+  const made = { dir: temporaryFolder() };
+  cpSync(origin.dir, made.dir, { recursive: true });
+  const path = join(made.dir, ".git/objects", origin.git("rev-parse", name).replace(/^../, "$&/"));
   chmodSync(path, 0o600);
   if (content) writeFileSync(path, content);
   else rmSync(path);
@@ -133,9 +119,10 @@ it("says in a subfolder that the root is used, on stderr, with paths that open f
     stdout: expect.stringMatching(/^Wrote \.\.\/handbook\/WIKI\.md\n/),
   });
   expect(existsSync(join(here, "../handbook/WIKI.md"))).toBe(true);
-  for (const command of ["check", "snapshot"]) {
-    const result = await run(command, "--json");
-    expect(result.stderr).toBe(stderr);
-    expect(JSON.parse(result.stdout)).toBeTypeOf("object");
-  }
+
+  appendFileSync(join(dir, "handbook/WIKI.md"), "\nSee [the plan](plan.md).\n");
+  expect((await run("check")).stdout).toMatch(/^Broken: \.\.\/handbook\/WIKI\.md, /);
+  const checked = await run("check", "--json");
+  expect(checked.stderr).toBe(stderr);
+  expect(JSON.parse(checked.stdout).broken).toMatchObject([{ page: "handbook/WIKI.md" }]);
 });

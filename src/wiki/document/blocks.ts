@@ -4,7 +4,7 @@ import { visit } from "unist-util-visit";
 import { evidenceLinks } from "../diagram/evidence.ts";
 import { canonical, digest } from "./canonical.ts";
 import type { PageLocation } from "./draft.ts";
-import { readPublishedTarget } from "./link-target.ts";
+import { isAboveRoot, readPublishedTarget } from "./link-target.ts";
 import type { RepositoryLink } from "./links.ts";
 import { spanOf, splitBlocks } from "./markdown.ts";
 import { type Marker, readMarker } from "./marker.ts";
@@ -94,14 +94,14 @@ function rowsOf(table: Table): BlockSpan[] {
   );
 }
 
-/** As `readLinks`, without parsing the block again. */
+/** As `readLinks`, without parsing the block again, and only those that stay in the repository. */
 export function linksOf({ node: root }: Block, location: PageLocation): RepositoryLink[] {
   const links: RepositoryLink[] = evidenceLinks(root);
   visit(root, "link", (node) => {
     const target = readPublishedTarget(node.url, location);
     if (target) links.push({ text: plainText(node), ...target });
   });
-  return links;
+  return links.filter(({ path }) => !isAboveRoot(path));
 }
 
 /** Whether a person wrote or changed it. */

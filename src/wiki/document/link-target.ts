@@ -28,6 +28,11 @@ export function isOutside(url: string): boolean {
   return /^([a-z][a-z\d+.-]*:|\/\/)/i.test(url);
 }
 
+/** Whether a link's path has climbed above the repository's root, where git cannot be asked about it. */
+export function isAboveRoot(path: string): boolean {
+  return path === ".." || path.startsWith("../");
+}
+
 export function decodeUrl(text: string): string {
   try {
     return decodeURIComponent(text);

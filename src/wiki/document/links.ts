@@ -28,6 +28,8 @@ export interface RepositoryLink extends LinkTarget {
 
 type LinkNode = Link | Image | Definition;
 
+const URL_ATTRIBUTE = /(\s(?:href|src|srcset|poster)\s*=\s*["']?)((?<=")[^"]*|(?<=')[^']*|[^\s"'>]+)/gi;
+
 interface Splice {
   start: number;
   end: number;
@@ -91,6 +93,31 @@ export function retarget(
   return keepAligned(
     published,
     mapEvidence(applySplices(published, splices), (link) => ({ ...link, ...change(link) })),
+  );
+}
+
+/** Replaces the address of every link, image and definition, in HTML too, and keeps every other byte. */
+export function mapUrls(published: string, change: (url: string) => string): string {
+  if (!/\][(:]|</.test(published)) return published;
+  const splices: Splice[] = [];
+  visit(parseMarkdown(published), (node) => {
+    if (node.type === "html") {
+      const { start, end } = spanOf(node);
+      splices.push({ start, end, text: mapHtmlUrls(published.slice(start, end), change) });
+    } else if (node.type === "link" || node.type === "image" || node.type === "definition") {
+      const url = change(node.url);
+      if (url !== node.url) splices.push(spliceUrl(published, node, url));
+    }
+  });
+  return applySplices(published, splices);
+}
+
+function mapHtmlUrls(html: string, change: (url: string) => string): string {
+  return html.replace(/<[a-z][^<>]*>/gi, (tag) =>
+    tag.replace(URL_ATTRIBUTE, (_, opening: string, value: string) => {
+      const isList = /srcset/i.test(opening);
+      return opening + (isList ? value.replace(/(?<=^\s?|,\s?)[^\s,]+/g, change) : change(value));
+    }),
   );
 }
 

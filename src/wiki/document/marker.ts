@@ -30,6 +30,7 @@ const fieldsSchema = z.object({
   sections: list,
   children: list,
   modules: z.string().default(""),
+  path: z.string().optional(),
   commit: list.pipe(z.tuple([z.string().regex(/^[0-9a-f]{40,64}$/)], z.string().regex(/^[0-9a-f]{40,64}$/))),
   read: optionalCommit,
   relinked: optionalCommit,
@@ -102,11 +103,12 @@ export function writeTopicMarker({ slug, title, purpose, paths, sections, weight
 function readState(words: string[]): SectionState | undefined {
   const parsed = fieldsSchema.safeParse(Object.fromEntries(words.map((word) => word.split("=", 2))));
   if (!parsed.success) return undefined;
-  const { section, sections, children, modules, commit, read, relinked, by, steering, blocks } = parsed.data;
+  const { section, sections, children, modules, path, commit, read, relinked, by, steering, blocks } = parsed.data;
   const removed = blocks.flatMap((text) => readEntry(text, commit) ?? []);
   const common = { commit: commit[0], read, relinked, writer: by, steering, removed };
   if (words[0] !== "page") return section === undefined ? undefined : { ...common, id: decode(section) };
-  return { ...common, id: TOP, page: { sections: sections.map(decode), children: children.map(decode), modules } };
+  const page = { sections: sections.map(decode), children: children.map(decode), modules, path: path && decode(path) };
+  return { ...common, id: TOP, page };
 }
 
 function readEntry(text: string, commits: [string, ...string[]]): Entry | undefined {
@@ -138,7 +140,8 @@ export function writeSectionMarker(state: SectionState, live: readonly Entry[]):
 function identityOf({ id, page }: SectionState): string[] {
   if (!page) return [`section=${encodeName(id)}`];
   const children = page.children.length > 0 ? [`children=${page.children.map(encodeName)}`] : [];
-  return ["page", `sections=${page.sections.map(encodeName)}`, ...children, `modules=${page.modules}`];
+  const path = page.path ? [`path=${encode(page.path, /[^\p{L}\p{M}\p{N}./_-]/gu)}`] : [];
+  return ["page", ...path, `sections=${page.sections.map(encodeName)}`, ...children, `modules=${page.modules}`];
 }
 
 function writeEntry({ role, hash, sketch, files }: Entry, commitIndex: number): string {

@@ -69,6 +69,7 @@ function takeChangedFields(ours: SectionState, theirs: SectionState, common: Sec
     sections: mergeNames(ours.page.sections, theirs.page.sections, common.page.sections),
     children: mergeNames(ours.page.children, theirs.page.children, common.page.children),
     modules: pick(ours.page.modules, theirs.page.modules, common.page.modules),
+    path: pick(ours.page.path, theirs.page.path, common.page.path),
   };
 }
 

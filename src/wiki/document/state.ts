@@ -49,6 +49,8 @@ interface PageState {
   children: string[];
   /** A digest of the significant modules at the top section's commit. */
   modules: string;
+  /** On a front page that is not at the default path: where the bot put it, so that it is found if `path` changes. */
+  path?: string | undefined;
 }
 
 /** Whether the model may edit the block, as opposed to the parts that code writes. */

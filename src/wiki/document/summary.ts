@@ -27,6 +27,10 @@ export function recordedChildren(pageText: string): string[] {
   return findSection(read(pageText), TOP)?.state.page?.children ?? [];
 }
 
+export function recordedPath(pageText: string): string | undefined {
+  return findSection(read(pageText), TOP)?.state.page?.path;
+}
+
 /** A deep wiki's plan, and the commit at which its paths were last written down. */
 export function recordedPlan(pageText: string): { topics: Topic[]; commit: string | undefined } {
   const document = read(pageText);

@@ -1,6 +1,7 @@
 import type { Topic } from "../document/topic.ts";
 import type { BrokenReference } from "../report.ts";
 import type { WikiAtCommit } from "../run.ts";
+import { type Move, planMove } from "./move.ts";
 import { outstanding, type PagePlan, planPage } from "./page-plan.ts";
 import { type Layout, layOut } from "./pages/layout.ts";
 import { distinctReasons } from "./stale/finding.ts";
@@ -11,6 +12,8 @@ import { WikiPage } from "./wiki-page.ts";
  * it, and `applyUpdate` carries it out. Applying changes the parsed pages held here, so it can be done only once.
  */
 export interface UpdatePlan {
+  /** Comes first: the layout and the pages are those of the wiki once it is in place. */
+  move: Move;
   layout: Layout;
   /** The front page first. */
   pages: PagePlan[];
@@ -24,16 +27,20 @@ export interface UpdatePlan {
 type Summary = Pick<UpdatePlan, "stale" | "broken" | "fingerprints">;
 
 /** Needs git and the wiki's own markers, but no model. `topics` are new pages for a deep wiki. */
-export async function planUpdate(wiki: WikiAtCommit, topics?: Topic[]): Promise<UpdatePlan> {
+export async function planUpdate(given: WikiAtCommit, topics?: Topic[]): Promise<UpdatePlan> {
+  const move = await planMove(given);
+  const wiki = { ...given, existing: move.existing };
   const layout = await layOut(wiki, topics);
   const pages: PagePlan[] = [];
   for (const spec of [layout.front, ...layout.pages]) pages.push(await planPage(new WikiPage(spec, layout, wiki)));
 
   const summaries = [
+    ...move.steps.map(({ page, reason }) => wholePage(page, reason)),
     ...pages.map(summarisePage),
-    ...layout.retired.map((path) => wholePage(path, "is about code that has no page any more")),
+    ...layout.retired.map((path) => wholePage(path, `${path} is about code that has no page any more`)),
   ];
   return {
+    move,
     layout,
     pages,
     stale: summaries.flatMap(({ stale }) => stale),
@@ -49,7 +56,7 @@ export function isDeclined(fingerprints: readonly string[], declined: readonly s
 
 export function summarisePage({ page, items: all, broken }: PagePlan): Summary {
   const { path } = page.spec;
-  if (!page.wiki.existing.has(path)) return wholePage(path, "is missing");
+  if (!page.wiki.existing.has(path)) return wholePage(path, `${path} is missing`);
   const items = outstanding(all);
   const stale = [...new Set(items.map(({ sectionId }) => sectionId))].map((id) => {
     const reasons = distinctReasons(items.flatMap((item) => (item.sectionId === id ? item.reasons : [])));
@@ -62,7 +69,6 @@ export function summarisePage({ page, items: all, broken }: PagePlan): Summary {
   };
 }
 
-function wholePage(page: string, finding: string): Summary {
-  const reason = `${page} ${finding}`;
+function wholePage(page: string, reason: string): Summary {
   return { stale: [{ page, section: page, reasons: [reason] }], broken: [], fingerprints: [reason] };
 }

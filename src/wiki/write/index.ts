@@ -1,9 +1,10 @@
 import pLimit from "p-limit";
 import { estimateWork } from "../estimate.ts";
-import { planUpdate, type UpdatePlan } from "../plan/index.ts";
+import { isDeclined, planUpdate, type UpdatePlan } from "../plan/index.ts";
 import { chooseWork, type PageWork } from "../plan/work.ts";
 import type { PageResult, UpdateResult } from "../report.ts";
 import type { Run } from "../run.ts";
+import { afterMove, withMove } from "./move.ts";
 import { PageWriter } from "./page-writer.ts";
 import { retirePage } from "./sections.ts";
 import { summarise } from "./summarise.ts";
@@ -15,7 +16,13 @@ const PLAN_UNUSABLE =
   "The model's plan of the pages could not be used, so they follow the folders. `/wiki replan` asks again.";
 
 /** Carries out `run.task` on a plan, and returns the changed files for the caller to save or commit. */
-export async function applyUpdate(given: UpdatePlan, run: Run): Promise<UpdateResult> {
+export async function applyUpdate(plan: UpdatePlan, run: Run): Promise<UpdateResult> {
+  const result = await updateInPlace(plan, afterMove(run, plan.move));
+  const isRefused = run.task.kind === "update" && isDeclined(plan.fingerprints, run.task.declined);
+  return isRefused ? result : withMove(result, plan.move, run.existing);
+}
+
+async function updateInPlace(given: UpdatePlan, run: Run): Promise<UpdateResult> {
   const chosen = needsTopics(given, run) ? await chooseTopics(given, run) : undefined;
   const plan = chosen ? await planUpdate(run, chosen.topics) : given;
   const work = chooseWork(plan, run);

@@ -23,6 +23,7 @@ import {
 } from "../document/edit/sections.ts";
 import { TOP } from "../document/state.ts";
 import { isBotPage } from "../document/summary.ts";
+import { pathToRecord } from "../plan/move.ts";
 import { itemsOf, type StaleItem } from "../plan/page-plan.ts";
 import type { Rewrites } from "../plan/rewrites.ts";
 import type { Reason } from "../plan/stale/finding.ts";
@@ -64,7 +65,8 @@ function writeTop(editor: PageEditor, draft: Draft, reasons: readonly Reason[]):
   const top = findSection(editor.document, TOP);
   const modules = digestModules(editor.codebase, editor.spec.covers);
   if (!top) {
-    const state = { ...editor.freshState(TOP), page: { sections: [], children: [], modules } };
+    const path = editor.spec.isFront ? pathToRecord(editor.spec.path) : undefined;
+    const state = { ...editor.freshState(TOP), page: { sections: [], children: [], modules, path } };
     appendTop(editor.document, draft, state, editor.run.model?.name, editor);
     return;
   }

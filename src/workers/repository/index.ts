@@ -1,3 +1,4 @@
+import { formerPathsAt, locateWiki } from "../../code/former-wiki.ts";
 import { readConfigAt } from "../../code/wiki-files.ts";
 import { select } from "../../database/database.ts";
 import { recordRun } from "../../database/run-history.ts";
@@ -66,7 +67,9 @@ export async function runRepository(request: RunRequest, services: RepositorySer
       if (notDue) return notDue;
 
       deadline ??= deadlineSignal(run.environment, config, run.signal);
-      const wiki = await openWiki(run, { commit: head, config, signal: deadline });
+      const located = await locateWiki(run.git, head, config);
+      const opened = await openWiki(run, { commit: head, config: located, signal: deadline });
+      const wiki = { ...opened, formerPaths: formerPathsAt(run.git, head) };
       const pullState = await readPullRequestState(run, pull);
       const unwanted = skipIfUnwanted(run, { pull, pullState, wiki });
       if (unwanted) return unwanted;

@@ -1,13 +1,13 @@
 import type { CommitSummary } from "../../code/git/repository.ts";
-import { readWikiAt } from "../../code/wiki-files.ts";
+import type { LocatedConfig } from "../../config/wiki-paths.ts";
 import { WikiError } from "../../errors.ts";
 import { BRANCH, readBranch } from "../../github/branch.ts";
 import { findPullRequest, type PullRequest } from "../../github/pull-request.ts";
 import { mergePage } from "../../wiki/document/merge.ts";
-import { isBotPage } from "../../wiki/document/summary.ts";
 import type { UpdatePlan } from "../../wiki/plan/index.ts";
 import type { WikiAtCommit } from "../../wiki/run.ts";
 import { readHead, type Workspace } from "../workspace.ts";
+import { alignVersions, readBranchWikis } from "./moved-proposal.ts";
 import { looksLikeOurs } from "./pull-request/commit-message.ts";
 import { type PullRequestState, readState } from "./pull-request/state.ts";
 import type { RepositoryRun } from "./run.ts";
@@ -39,6 +39,8 @@ export interface Proposal {
   /** The commit that the branch's own changes are measured against. */
   base: string;
   baseFiles: WikiFiles;
+  /** The head's settings, with the pages that lie at a former path in any of the three versions. */
+  config: LocatedConfig;
   /** The default branch no longer contains `base`: it was squashed, or history was rewritten. */
   isBaseGone: boolean;
   /** A person has committed to it, or reopened it. */
@@ -86,12 +88,12 @@ export async function readUpdateBranch(
 ): Promise<Pick<RepositoryView, "tip" | "proposal" | "merged">> {
   const tip = await workspace.git.resolve(`refs/heads/${BRANCH}`);
   const proposal = tip === undefined ? undefined : await readProposal(workspace, query, tip);
-  return { tip, proposal, merged: proposal ? mergeProposal(query.wiki.existing, proposal) : query.wiki.existing };
+  if (!proposal) return { tip, proposal, merged: query.wiki.existing };
+  const { defaultWiki, state, ...aligned } = await alignVersions(query.wiki, proposal);
+  return { tip, proposal: { ...proposal, state }, merged: mergeProposal(defaultWiki, aligned) };
 }
 
-export function hasBotWiki({ existing, config }: WikiAtCommit): boolean {
-  return isBotPage(existing.get(config.path) ?? "");
-}
+export { hasBotWiki } from "../../wiki/plan/move.ts";
 
 export function differingPaths(left: WikiFiles, right: WikiFiles): string[] {
   return [...new Set([...left.keys(), ...right.keys()])].filter((path) => left.get(path) !== right.get(path));
@@ -120,9 +122,8 @@ async function readProposal(workspace: Workspace, query: BranchQuery, tip: strin
 
   return {
     tip,
-    files: await readWikiAt(git, tip, wiki.config),
     base,
-    baseFiles: await readWikiAt(git, base, wiki.config),
+    ...(await readBranchWikis(git, { tip, base }, wiki.config)),
     isBaseGone,
     isShared,
     state,
@@ -131,7 +132,7 @@ async function readProposal(workspace: Workspace, query: BranchQuery, tip: strin
   };
 }
 
-function mergeProposal(defaultWiki: WikiFiles, proposal: Proposal): WikiFiles {
+function mergeProposal(defaultWiki: WikiFiles, proposal: Pick<Proposal, "files" | "baseFiles">): WikiFiles {
   const merged = new Map(defaultWiki);
   for (const path of differingPaths(proposal.baseFiles, proposal.files)) {
     const [base, defaultBranch, pullRequest] = [proposal.baseFiles, defaultWiki, proposal.files].map((wiki) =>

@@ -79,7 +79,12 @@ export function skipIfUnwanted(
   { pull, pullState, wiki }: Pick<RepositoryView, "pull" | "pullState" | "wiki">,
 ): RunOutcome | undefined {
   if (command || pullState?.isWithdrawn) return undefined;
-  if (pull?.status === "merged" && pullState?.path === wiki.config.path && !wiki.existing.has(pullState.path)) {
+  if (
+    pull?.status === "merged" &&
+    pullState?.path === wiki.config.path &&
+    !wiki.existing.has(pullState.path) &&
+    !hasBotWiki(wiki)
+  ) {
     return skipped("The wiki was deleted, so none is proposed until `/wiki update`.");
   }
   if (pull?.status === "closed" && !hasBotWiki(wiki)) {
