@@ -9,12 +9,13 @@ default_permissions:
   contents: write # read the code; commit to the wikiwright-update branch
   pull_requests: write # open and update the pull request; answer review comments
   issues: write # answer /wiki commands
-  checks: write # show progress
+  checks: write # show progress, and what a pull request makes false
 
 # Installation events are always sent, and cannot be listed here.
 default_events:
   - push
   - repository
+  - pull_request # optional: the check on people's pull requests
   - issue_comment
   - pull_request_review_comment
   - check_run

@@ -55,6 +55,10 @@ export const repositoryConfigSchema = z.strictObject({
     .describe("The subsystem pages of a deep wiki; found automatically when empty."),
   trigger: z.enum(["push", "daily", "weekly", "manual"]).default("push").describe("When automatic runs happen."),
   checkRun: z.boolean().default(true).describe("Show progress in a check run."),
+  pullRequestCheck: z
+    .boolean()
+    .default(true)
+    .describe("Tell people's pull requests what they break or make false in the wiki."),
   investigate: z
     .boolean()
     .default(true)

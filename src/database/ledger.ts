@@ -44,17 +44,32 @@ interface LedgerContext {
   observer: { spent(usd: number): void };
 }
 
+export interface BudgetOptions {
+  /** For work that the wiki can do without. It stops at half of each daily limit, and leaves the rest to runs. */
+  isOptional?: boolean;
+}
+
 /** Checks each model call of a run against the three spend limits, and records what it cost. */
-export function createBudget(context: LedgerContext, repositoryId: number, runId: string): Budget {
+export function createBudget(
+  context: LedgerContext,
+  repositoryId: number,
+  runId: string,
+  { isOptional }: BudgetOptions = {},
+): Budget {
   const { environment, observer } = context;
   const { database } = context.store;
+
+  const allowedBy = ({ setting, isDaily }: Limit): number => environment[setting] / (isOptional && isDaily ? 2 : 1);
 
   async function tryToReserve(sql: Sql, usd: number): Promise<{ id: number } | WikiError> {
     await sql.executeSql(`SELECT pg_advisory_xact_lock(${LOCKS.ledger}, 0)`);
     for (const limit of [RUN, REPOSITORY, DEPLOYMENT]) {
       const total = await totalOf(sql, limit, repositoryId, runId);
-      const allowed = environment[limit.setting];
-      if (total.usd + usd > allowed + ROUNDING_USD) return limitError(limit, allowed, total, usd);
+      const allowed = allowedBy(limit);
+      if (total.usd + usd > allowed + ROUNDING_USD) {
+        const name = isOptional && limit.isDaily ? `optional work in ${limit.name}` : limit.name;
+        return limitError({ ...limit, name }, allowed, total, usd);
+      }
     }
     const insert = "INSERT INTO spend (run_id, repository_id, usd) VALUES ($1, $2, $3) RETURNING id";
     return selectOne<{ id: number }>(sql, insert, [runId, repositoryId, usd]);
@@ -64,7 +79,7 @@ export function createBudget(context: LedgerContext, repositoryId: number, runId
     async available() {
       let least = Infinity;
       for (const limit of [RUN, REPOSITORY, DEPLOYMENT]) {
-        least = Math.min(least, environment[limit.setting] - (await totalOf(database, limit, repositoryId, runId)).usd);
+        least = Math.min(least, allowedBy(limit) - (await totalOf(database, limit, repositoryId, runId)).usd);
       }
       return least;
     },
@@ -72,7 +87,7 @@ export function createBudget(context: LedgerContext, repositoryId: number, runId
       const reservation = await database.transaction((sql) => tryToReserve(sql, validUsd(worstUsd)));
       if (reservation instanceof WikiError) {
         const mark = "UPDATE repositories SET held_by_limits = $2 WHERE id = $1";
-        await database.executeSql(mark, [repositoryId, describeLimits(environment)]);
+        if (!isOptional) await database.executeSql(mark, [repositoryId, describeLimits(environment)]);
         throw reservation;
       }
       return {

@@ -32,19 +32,31 @@ export interface Check {
   summary: string;
 }
 
-/** Our check runs on a commit, newest first. */
-export async function listChecks({ api, at, appId }: GitHubRepository, ref: string): Promise<Check[]> {
+type CheckRun = Awaited<ReturnType<GitHubRepository["api"]["checks"]["listForRef"]>>["data"]["check_runs"][number];
+
+/** The pull request that a check run reports on, from its `external_id`. Undefined for the check of a run. */
+export function pullNumberOfCheck(externalId: string | null | undefined): number | undefined {
+  return Number(/^pull:(\d{1,10}):/.exec(externalId ?? "")?.[1]) || undefined;
+}
+
+/** All our check runs on a commit, newest first. */
+export async function listCheckRuns({ api, at, appId }: GitHubRepository, ref: string): Promise<CheckRun[]> {
   const query = { ref, check_name: CHECK_NAME, app_id: appId, filter: "all", per_page: 100 } as const;
   const { data } = await api.checks.listForRef({ ...at, ...query });
-  return data.check_runs
+  return data.check_runs.sort((left, right) => right.id - left.id);
+}
+
+/** Without those about a pull request, whose head may become the default branch's by a fast-forward. */
+export async function listChecks(repository: GitHubRepository, ref: string): Promise<Check[]> {
+  return (await listCheckRuns(repository, ref))
+    .filter((run) => pullNumberOfCheck(run.external_id) === undefined)
     .map((run) => ({
       id: run.id,
       isCompleted: run.status === "completed",
       isSuccess: run.conclusion === "success",
       title: run.output?.title ?? "",
       summary: run.output?.summary ?? "",
-    }))
-    .sort((left, right) => right.id - left.id);
+    }));
 }
 
 export async function createCheck(

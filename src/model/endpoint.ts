@@ -76,8 +76,7 @@ export class Endpoint {
       this.model = successor;
       return this.send(params, options).catch((second: unknown) => {
         // If the successor is missing too, the fault is more likely in the address or the account.
-        const refusal = refusalSchema.safeParse(second instanceof WikiError && second.cause).data;
-        if (!refusal || !isModelGone(refusal.status, refusal.message)) throw second;
+        if (!isRefusalOfModel(second)) throw second;
         this.model = model;
         throw error;
       });
@@ -92,6 +91,12 @@ export class Endpoint {
 /** Only the default model has a stand-in: one that the operator named is never swapped. */
 export function successorOf(model: string, { isDefaultModel }: Environment): string | undefined {
   return isDefaultModel && model.includes(SUCCESSOR.of) ? model.replace(SUCCESSOR.of, SUCCESSOR.is) : undefined;
+}
+
+/** Whether the provider said that this account cannot use the model. */
+export function isRefusalOfModel(error: unknown): boolean {
+  const refusal = refusalSchema.safeParse(error instanceof WikiError && error.cause).data;
+  return refusal !== undefined && isModelGone(refusal.status, refusal.message);
 }
 
 function isModelGone(status: number, message: string): boolean {

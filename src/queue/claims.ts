@@ -49,6 +49,11 @@ export async function cancelRuns(sql: Sql, repositoryIds: number[]): Promise<boo
   return cancelled.length > 0;
 }
 
+export async function cancelPullChecks(sql: Sql, repositoryIds: number[]): Promise<void> {
+  const statement = "UPDATE claims SET is_cancelled = true WHERE repository_id = ANY($1) AND queue = 'pulls'";
+  await sql.executeSql(statement, [repositoryIds]);
+}
+
 export async function cancelledJobs(sql: Sql, workerId: number): Promise<string[]> {
   const statement = "SELECT job_id FROM claims WHERE worker_id = $1 AND is_cancelled";
   return (await select<{ job_id: string }>(sql, statement, [workerId])).map((row) => row.job_id);

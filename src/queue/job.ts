@@ -4,9 +4,15 @@ import type { Sql } from "../database/database.ts";
 /**
  * One queue for each kind of job. To add a kind, name its queue here and list its handler in workers/index.ts.
  * Both of pg-boss's policies run one job at a time per key; `stately` also keeps at most one waiting.
- * The names are stored: `runs` is served by workers/repository, and `listings` by workers/reconcile.
+ * The names are stored: `runs` is served by workers/repository, `listings` by workers/reconcile,
+ * and `pulls` by workers/pull-request.
  */
-export const QUEUE_POLICIES = { runs: "stately", commands: "singleton", listings: "stately" } as const;
+export const QUEUE_POLICIES = {
+  runs: "stately",
+  commands: "singleton",
+  listings: "stately",
+  pulls: "stately",
+} as const;
 
 export type QueueName = keyof typeof QUEUE_POLICIES;
 

@@ -9,6 +9,7 @@ import { isAllowedOwner } from "../config/owners.ts";
 import { WikiError } from "../errors.ts";
 import { createGitHubAccess, type GitHubAccess } from "../github/access.ts";
 import { asWikiError, hasStatus } from "../github/errors.ts";
+import { isRefusalOfModel, successorOf } from "../model/endpoint.ts";
 import { describeModel } from "../model/lifecycle.ts";
 import { lockDataFolder, openJobStore } from "../queue/store.ts";
 import { listInstallations } from "../workers/reconcile/listing.ts";
@@ -76,7 +77,7 @@ async function examineGitHub(environment: Environment): Promise<Diagnosis[]> {
       examine("permissions", async () =>
         checkNoneMissing(missingPermissions(manifest, app.permissions), "Missing", "Add"),
       ),
-      examine("events", async () => checkNoneMissing(missingEvents, "Not subscribed to", "Tick")),
+      examine("events", async () => checkEvents(missingEvents)),
       examine("webhook URL", () => checkWebhookUrl(github, environment)),
       examine("installations", () => checkInstallations(github, manifest, environment)),
     ]);
@@ -107,6 +108,16 @@ function checkNoneMissing(missing: string[], problem: string, action: string): D
   if (missing.length === 0) return "all that are needed";
   const text = `${problem} ${missing.join(", ")}. ${action} them under the App's Permissions & events.`;
   return { level: "failure", text };
+}
+
+/** An App that was registered before the check on pull requests existed works without their event. */
+function checkEvents(missing: string[]): DoctorResult {
+  const needed = missing.filter((name) => name !== "pull_request");
+  if (needed.length > 0 || missing.length === 0) return checkNoneMissing(needed, "Not subscribed to", "Tick");
+  const text =
+    "Not subscribed to pull_request, so people's pull requests get no Wiki check. Tick Pull request under the App's " +
+    "Permissions & events, Subscribe to events. It needs no new permission.";
+  return { level: "warning", text };
 }
 
 async function checkWebhookUrl(github: GitHubAccess, environment: Environment): Promise<DoctorResult> {
@@ -176,7 +187,23 @@ async function checkDatabase(environment: Environment): Promise<DoctorResult> {
   return environment.DATABASE_URL ? "PostgreSQL answers" : "embedded";
 }
 
+/** Runs turn to the default model's successor when the account cannot use the default, so that is no failure. */
 async function checkModel(environment: Environment): Promise<DoctorResult> {
+  const { WIKI_MODEL: usual, WIKI_PROVIDER: provider } = environment;
+  const successor = provider === "anthropic" ? successorOf(usual, environment) : undefined;
+  const own = await examine("model", () => checkLifecycle(environment));
+  if (own.level !== "failure" || !successor || !(await isClosed(environment))) return own;
+  const other = await examine("model", () => checkLifecycle({ ...environment, WIKI_MODEL: successor }));
+  if (other.level === "failure") return own;
+  const text = `The default model, ${usual}, is retired or closed to this account, so its successor ${successor} will be used. Set WIKI_MODEL to choose.`;
+  return { level: "warning", text };
+}
+
+function isClosed(environment: Environment): Promise<boolean> {
+  return describeModel(environment).then((description) => description?.lifecycle === "retired", isRefusalOfModel);
+}
+
+async function checkLifecycle(environment: Environment): Promise<DoctorResult> {
   const description = await describeModel(environment);
   if (!description) return "none: wikis are structural";
   const { name, lifecycle = "active", retiresAt } = description;

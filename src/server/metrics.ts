@@ -1,8 +1,10 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import { RUN_OUTCOMES } from "../database/run-history.ts";
+import type { Usage } from "../model/model.ts";
 import { QUEUE_NAMES } from "../queue/job.ts";
 import type { Queue } from "../queue/queue.ts";
 import type { Observer } from "../workers/context.ts";
+import { PULL_CHECK_OUTCOMES } from "../workers/pull-request/index.ts";
 
 export interface Metrics extends Observer {
   delivered(event: string, isAccepted: boolean): void;
@@ -25,7 +27,8 @@ export function createMetrics(queue: Queue): Metrics {
 
   const deliveries = new Counter(define("deliveries_total", "Webhook deliveries.", "event", "result"));
   const runs = new Counter(define("runs_total", "Runs ended.", "outcome"));
-  const tokens = new Counter(define("tokens_total", "Model tokens used by runs.", "kind"));
+  const pullChecks = new Counter(define("pull_request_checks_total", "Checks of people's pull requests.", "outcome"));
+  const tokens = new Counter(define("tokens_total", "Model tokens used by runs and checks.", "kind"));
   const dollars = new Counter(define("spend_usd_total", "Dollars spent on the model."));
   const steps = new Histogram({
     ...define("step_seconds", "Time in each step of a run.", "step"),
@@ -34,6 +37,14 @@ export function createMetrics(queue: Queue): Metrics {
   const jobs = new Gauge(define("queue_jobs", "Jobs, across all workers.", "queue", "state"));
   const waits = new Gauge(define("queue_wait_seconds", "How long the oldest due job has waited.", "queue"));
   for (const outcome of RUN_OUTCOMES) runs.inc({ outcome }, 0);
+  for (const outcome of PULL_CHECK_OUTCOMES) pullChecks.inc({ outcome }, 0);
+
+  function countTokens(usage: Usage): void {
+    tokens.inc({ kind: "input" }, usage.inputTokens);
+    tokens.inc({ kind: "output" }, usage.outputTokens);
+    tokens.inc({ kind: "cache_read" }, usage.cacheReadTokens);
+    tokens.inc({ kind: "cache_write" }, usage.cacheWriteTokens);
+  }
 
   async function readQueue(): Promise<void> {
     // With the database down, the queue's gauges are left out and the other metrics are still served.
@@ -55,11 +66,12 @@ export function createMetrics(queue: Queue): Metrics {
     spent: (usd) => dollars.inc(usd),
     runEnded({ outcome, usage, stepSeconds }) {
       runs.inc({ outcome });
-      tokens.inc({ kind: "input" }, usage.inputTokens);
-      tokens.inc({ kind: "output" }, usage.outputTokens);
-      tokens.inc({ kind: "cache_read" }, usage.cacheReadTokens);
-      tokens.inc({ kind: "cache_write" }, usage.cacheWriteTokens);
+      countTokens(usage);
       for (const [step, seconds] of Object.entries(stepSeconds)) steps.observe({ step }, seconds);
+    },
+    pullCheckEnded({ outcome, usage }) {
+      pullChecks.inc({ outcome });
+      countTokens(usage);
     },
     async render() {
       await readQueue();

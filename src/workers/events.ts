@@ -2,6 +2,7 @@ import { type Command, isFlooding, saveCommand } from "../database/commands.ts";
 import { markFailedForRerun, type RepositoryRef, rememberRepository } from "../database/repositories.ts";
 import { sendCommand } from "./command/index.ts";
 import type { JobContext } from "./context.ts";
+import { type PullRequestRef, schedulePullCheck } from "./pull-request/schedule.ts";
 import { scheduleReconcile } from "./reconcile/index.ts";
 import { savePush, scheduleRun } from "./schedule.ts";
 import { forgetRepositories, suspendRuns } from "./uninstall.ts";
@@ -11,6 +12,7 @@ export type WebhookEvent =
   | ({ kind: "push" } & RepositoryRef)
   /** Its name, owner, default branch or archived state changed. This starts a run only if the repository has had one. */
   | ({ kind: "changed" } & RepositoryRef)
+  | ({ kind: "pull-request" } & PullRequestRef)
   /** `isFromMember` only sets its place in the queue: it is not authorisation. */
   | { kind: "command"; command: Command; isFromMember: boolean }
   /** Without `repositoryIds`, about the whole installation. */
@@ -34,6 +36,9 @@ export async function saveEvent(context: JobContext, event: WebhookEvent, delive
         if (isStarted) await scheduleRun(sql, queue, { repositoryId: event.repositoryId, reason, deliveryId });
         return;
       }
+      case "pull-request":
+        await rememberRepository(sql, event);
+        return schedulePullCheck(sql, queue, event, { deliveryId, debounceSeconds });
       case "command": {
         const { command, isFromMember } = event;
         if (!isFromMember && (await isFlooding(sql, command))) return;

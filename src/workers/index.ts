@@ -5,6 +5,7 @@ import { startWorker } from "../queue/worker.ts";
 import { commandHandler } from "./command/index.ts";
 import type { JobContext } from "./context.ts";
 import { saveEvent, type WebhookEvent } from "./events.ts";
+import { pullRequestHandler } from "./pull-request/index.ts";
 import { reconcileHandler, scheduleReconcile } from "./reconcile/index.ts";
 import { repositoryHandler } from "./repository/index.ts";
 import { resumeStoppedRuns } from "./resume.ts";
@@ -29,7 +30,12 @@ const DATABASE_CACHE_SHARE = 0.1;
 export async function startJobs(
   context: JobContext,
   // One handler for each queue in queue/job.ts.
-  handlers: JobHandler[] = [commandHandler(context), repositoryHandler(context), reconcileHandler(context)],
+  handlers: JobHandler[] = [
+    commandHandler(context),
+    repositoryHandler(context),
+    reconcileHandler(context),
+    pullRequestHandler(context),
+  ],
 ): Promise<Jobs> {
   const { environment, store, log } = context;
   await scheduleReconcile(store.database, store.queue, { attempt: 1 });

@@ -23,6 +23,8 @@ const notesSchema = z.object({
   stopped: z.object({ commit: z.string(), isFinal: z.boolean(), settings: z.string().optional() }).nullable(),
   /** When someone without write access was last answered. */
   lastRefusalAt: z.number(),
+  /** The last hour's pull request checks for authors without write access, oldest first. */
+  strangerTurns: z.array(z.object({ author: z.string(), at: z.number(), isAdmitted: z.boolean() })),
 });
 
 type Values = z.infer<typeof notesSchema>;

@@ -3,7 +3,7 @@ import type { Environment } from "../config/environment.ts";
 import type { Command } from "../database/commands.ts";
 import { markFinished, markQueued, queuedCommands } from "../database/commands.ts";
 import type { Sql } from "../database/database.ts";
-import { createBudget, spentToday } from "../database/ledger.ts";
+import { type BudgetOptions, createBudget, spentToday } from "../database/ledger.ts";
 import { type PastRun, recentRuns } from "../database/run-history.ts";
 import { storedValues } from "../database/values.ts";
 import type { GitHubAccess } from "../github/access.ts";
@@ -18,7 +18,7 @@ interface RepositoryRecords {
   notes: Cache;
   /** Model answers and verdicts, evicted under a size cap. */
   cache: Cache;
-  budget(runId: string): Budget;
+  budget(runId: string, options?: BudgetOptions): Budget;
   spentToday(): Promise<{ repositoryUsd: number; deploymentUsd: number }>;
   recentRuns(count: number): Promise<PastRun[]>;
   /** Hands a received command to the repository's next run, and starts that run at once. */
@@ -51,7 +51,7 @@ function recordsOf(context: JobContext, repositoryId: number): RepositoryRecords
   return {
     notes: storedValues(database, "notes", repositoryId),
     cache: storedValues(database, "cache", repositoryId),
-    budget: (runId) => createBudget(context, repositoryId, runId),
+    budget: (runId, options) => createBudget(context, repositoryId, runId, options),
     spentToday: () => spentToday(database, repositoryId),
     recentRuns: (count) => recentRuns(database, repositoryId, count),
     queueCommand: (commandId) =>

@@ -1,5 +1,5 @@
 import { type Sql, select } from "../database/database.ts";
-import { cancelRuns } from "../queue/claims.ts";
+import { cancelPullChecks, cancelRuns } from "../queue/claims.ts";
 import type { Queue } from "../queue/queue.ts";
 
 /**
@@ -23,6 +23,7 @@ export async function forgetRepositories(
   );
   const ids = forgotten.map((row) => row.id);
   await cancelRuns(sql, ids);
+  await cancelPullChecks(sql, ids);
   await queue.dropWaiting(sql, "runs", ids.map(String));
 }
 

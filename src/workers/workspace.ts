@@ -27,8 +27,9 @@ export async function openWorkspace(
   repository: GitHubRepository,
   services: RepositoryServices,
   signal: AbortSignal,
+  subfolder = "",
 ): Promise<Workspace> {
-  const cacheDir = join(services.environment.WIKI_DATA_DIR, "repositories", String(repository.id));
+  const cacheDir = join(services.environment.WIKI_DATA_DIR, "repositories", String(repository.id), subfolder);
   const wasCached = existsSync(cacheDir);
   const { cloneUrl, gitToken, whenToRetry } = repository;
   const git = await openRemoteRepository({ cloneUrl, cacheDir, token: gitToken, whenToRetry, signal });

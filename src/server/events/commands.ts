@@ -1,9 +1,11 @@
 import { z } from "zod";
 import type { Command } from "../../database/commands.ts";
-import { CHECK_NAME, REGENERATE_ACTION } from "../../github/checks.ts";
+import { BRANCH } from "../../github/branch.ts";
+import { CHECK_NAME, pullNumberOfCheck, REGENERATE_ACTION } from "../../github/checks.ts";
 import { findCommand } from "../../workers/command/parse.ts";
 import type { WebhookEvent } from "../../workers/events.ts";
 import { type Delivery, eventReader, githubId, idsOf, isWritable, repositoryPayload } from "./payload.ts";
+import { pullRequestEvent } from "./pull-requests.ts";
 
 type ReviewOrigin = Extract<Command["origin"], { kind: "review-comment" }>;
 
@@ -36,8 +38,10 @@ const reviewComment = comment.extend({
 const check = z.object({ name: z.string().nullish(), app: z.object({ id: githubId }).nullish() });
 const pressed = repositoryPayload.extend({
   sender: user,
-  check_run: check.optional(),
-  check_suite: check.optional(),
+  check_run: check.extend({ external_id: z.string().nullish() }).optional(),
+  check_suite: check
+    .extend({ head_branch: z.string().nullish(), pull_requests: z.array(z.object({ number: githubId })).nullish() })
+    .optional(),
   requested_action: z.object({ identifier: z.string() }).nullish(),
 });
 
@@ -62,6 +66,15 @@ export const readCheckButton = eventReader(pressed, (event, delivery): WebhookEv
   const action = event.requested_action?.identifier ?? REGENERATE_ACTION.identifier;
   if (action !== REGENERATE_ACTION.identifier || !isOurCheck(event, delivery)) return undefined;
   if (isBot(event.sender) || !isWritable(event.repository)) return undefined;
+  // Running a pull request's check again must not rewrite the wiki.
+  // The payload names no author, and the presses must not count against the presser's own pull requests.
+  const author = `re-run by ${event.sender.login}`;
+  const pullNumber = pullNumberOfCheck(event.check_run?.external_id);
+  if (pullNumber) return pullRequestEvent(event, pullNumber, author);
+  if (isSuiteOfPullRequest(event)) {
+    const [pull] = event.check_suite?.pull_requests ?? [];
+    return pull && pullRequestEvent(event, pull.number, author);
+  }
   // A press has no id of its own, but a redelivery keeps the delivery's.
   const press = { id: `check:${delivery.id}`, author: event.sender.login, text: "/wiki regenerate" };
   return { kind: "command", command: { ...press, ...idsOf(event), origin: { kind: "check" } }, isFromMember: true };
@@ -96,6 +109,12 @@ function commentedLines(review: z.infer<typeof reviewComment>): Pick<ReviewOrigi
 function isOurCheck(event: z.infer<typeof pressed>, { appId }: Delivery): boolean {
   const subject = event.check_run ?? event.check_suite;
   return subject?.app ? subject.app.id === appId : (subject?.name ?? CHECK_NAME) === CHECK_NAME;
+}
+
+/** On a fork's commit, a suite names no branch and no pull request. */
+function isSuiteOfPullRequest({ check_suite: suite, repository }: z.infer<typeof pressed>): boolean {
+  const branch = suite?.head_branch;
+  return branch !== undefined && branch !== BRANCH && branch !== (repository.default_branch ?? branch);
 }
 
 function isBot({ login, type }: z.infer<typeof user>): boolean {

@@ -14,6 +14,7 @@ import {
   ownerOf,
   repositoryPayload,
 } from "./payload.ts";
+import { readNewBase, readPullRequest } from "./pull-requests.ts";
 
 const listedIds = z.array(z.object({ id: githubId }).transform((listed) => listed.id)).nullish();
 
@@ -80,6 +81,11 @@ const READERS = {
   "repository.transferred": readChanged,
   "repository.unarchived": readChanged,
   "repository.edited": readEdited,
+  "pull_request.opened": readPullRequest,
+  "pull_request.synchronize": readPullRequest,
+  "pull_request.reopened": readPullRequest,
+  "pull_request.ready_for_review": readPullRequest,
+  "pull_request.edited": readNewBase,
   "issue_comment.created": readIssueComment,
   "pull_request_review_comment.created": readReviewComment,
   "check_run.rerequested": readCheckButton,

@@ -26,6 +26,8 @@ export interface Issue {
 
 export interface Pull extends Issue {
   branch: string;
+  /** Set when the branch is in a fork, whose commits the repository holds only under `refs/pull`. */
+  forkOwner?: string;
   /** Frozen once the pull request is closed. */
   headSha: string;
   base: string;
@@ -49,7 +51,18 @@ export interface Comment {
   review: { path: string; commit: string; start: number; end: number; replyTo: number | undefined } | undefined;
 }
 
+export interface CheckAnnotation {
+  path: string;
+  start_line: number;
+  end_line: number;
+  annotation_level: string;
+  title?: string;
+  message: string;
+}
+
 export interface CheckOutput {
+  /** An update adds to them; none can be removed. */
+  annotations?: CheckAnnotation[];
   title?: string;
   summary?: string;
   text?: string;

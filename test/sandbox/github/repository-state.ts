@@ -121,11 +121,11 @@ export class RepositoryState {
     this.pushedAt = timestamp();
     this.emit("push", by, () => pushEvent(this, { ref, before, after, by }));
     for (const pull of this.openPulls) {
-      if (ref === `refs/heads/${pull.branch}`) this.#followHead(pull, after, by);
+      if (!pull.forkOwner && ref === `refs/heads/${pull.branch}`) this.followHead(pull, after, by);
     }
   }
 
-  #followHead(pull: Pull, head: string | undefined, by: string): void {
+  protected followHead(pull: Pull, head: string | undefined, by: string): void {
     const base = this.head(pull.base);
     if (head) {
       Object.assign(pull, { headSha: head, updatedAt: timestamp() });
@@ -141,9 +141,13 @@ export class RepositoryState {
     return { id: this.hub.nextId(), number, author, title, body, state: "open", isLocked: false, labels: [], ...times };
   }
 
-  addPull(issue: Issue, { branch, base, draft }: Pick<Pull, "branch" | "base" | "draft">): Pull {
+  addPull(
+    issue: Issue,
+    ends: Pick<Pull, "branch" | "base" | "draft"> & Partial<Pick<Pull, "forkOwner" | "headSha">>,
+  ): Pull {
+    const { branch, base } = ends;
     const heads = { headSha: this.head(branch) ?? "", baseSha: this.head(base) ?? "", mergeabilityAskedFor: undefined };
-    const pull: Pull = { ...issue, ...heads, branch, base, draft, reviewers: [], mergeCommit: null };
+    const pull: Pull = { ...issue, ...heads, ...ends, reviewers: [], mergeCommit: null };
     this.pulls.push(pull);
     this.git.setRef(`refs/pull/${pull.number}/head`, pull.headSha);
     this.emitPull("opened", pull, pull.author);
@@ -176,8 +180,13 @@ export class RepositoryState {
     this.emit(event, by, () => ({ ...fields, ...commentEvent(this, comment) }));
   }
 
-  emitPull(action: string, pull: Pull, by: string): void {
-    this.emit("pull_request", by, () => ({ action, number: pull.number, pull_request: pullShape(this, pull, null) }));
+  emitPull(action: string, pull: Pull, by: string, changes?: object): void {
+    this.emit("pull_request", by, () => ({
+      action,
+      changes,
+      number: pull.number,
+      pull_request: pullShape(this, pull, null),
+    }));
   }
 
   /** The App hears only the events it subscribes to, and only while it is installed here. */

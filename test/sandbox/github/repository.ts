@@ -48,13 +48,16 @@ export class Repository extends RepositoryState {
   }
 
   push(files: Files, options: PushOptions = {}): string {
-    const { branch = this.defaultBranch, message = "Change files", by = MAINTAINER } = options;
-    const { onto = this.head(branch) ?? this.head() } = options;
-    const changes = Object.entries(files).map(([path, file]): [string, Entry | null] => [path, this.#store(file)]);
-    const tree = this.git.editTree(onto ? this.git.commit(onto).tree : undefined, changes);
-    const sha = this.writeCommit(tree, onto ? [onto] : [], message, by);
+    const { branch = this.defaultBranch, by = MAINTAINER, onto = this.head(branch) ?? this.head() } = options;
+    const sha = this.#commit(files, onto, by, options.message);
     this.moveRef(`refs/heads/${branch}`, sha, by);
     return sha;
+  }
+
+  #commit(files: Files, onto: string | null | undefined, by: string, message = "Change files"): string {
+    const changes = Object.entries(files).map(([path, file]): [string, Entry | null] => [path, this.#store(file)]);
+    const tree = this.git.editTree(onto ? this.git.commit(onto).tree : undefined, changes);
+    return this.writeCommit(tree, onto ? [onto] : [], message, by);
   }
 
   #store(file: Files[string]): Entry | null {
@@ -74,8 +77,33 @@ export class Repository extends RepositoryState {
     return issue;
   }
 
-  openPull(branch: string, title = "A change"): Pull {
-    return this.addPull(this.newIssue(title, "", MAINTAINER), { branch, base: this.defaultBranch, draft: false });
+  openPull(
+    branch: string,
+    title = "A change",
+    { by = MAINTAINER, base = this.defaultBranch, draft = false } = {},
+  ): Pull {
+    return this.addPull(this.newIssue(title, "", by), { branch, base, draft });
+  }
+
+  /** One commit on the default branch's head, in `by`'s fork. */
+  openPullFromFork(files: Files, by: string, branch = "patch-1"): Pull {
+    const head = { branch, forkOwner: by, headSha: this.#commit(files, this.head(), by) };
+    return this.addPull(this.newIssue("A change", "", by), { ...head, base: this.defaultBranch, draft: false });
+  }
+
+  pushToFork(pull: Pull, files: Files): void {
+    this.followHead(pull, this.#commit(files, pull.headSha, pull.author), pull.author);
+  }
+
+  markReady(pull: Pull): void {
+    pull.draft = false;
+    this.emitPull("ready_for_review", pull, pull.author);
+  }
+
+  changeBase(pull: Pull, base: string): void {
+    const changes = { base: { ref: { from: pull.base }, sha: { from: pull.baseSha } } };
+    Object.assign(pull, { base, baseSha: this.head(base) });
+    this.emitPull("edited", pull, pull.author, changes);
   }
 
   /** Throws on a conflict. The branch stays, as it does by default on GitHub. */

@@ -1,9 +1,23 @@
-import { type CheckRun, timestamp } from "../records.ts";
+import { type CheckAnnotation, type CheckRun, timestamp } from "../records.ts";
 import { found, invalid, Refusal } from "../refusal.ts";
 import { checkRunShape } from "../shapes/checks.ts";
 import { created, ok, paged, type Reply, type RepositoryCall, type RepositoryRoutes } from "./route.ts";
 
 const MAX_OUTPUT_BYTES = 65_535;
+const MAX_ANNOTATIONS = 50;
+
+function checkAnnotations(annotations: CheckAnnotation[]): void {
+  if (annotations.length > MAX_ANNOTATIONS) {
+    const counts = `No more than ${MAX_ANNOTATIONS} items are allowed; ${annotations.length} were supplied.`;
+    throw new Refusal(422, `Invalid request.\n\n${counts}`);
+  }
+  for (const { start_line, end_line, title = "", message } of annotations) {
+    const isTooLong = title.length > 255 || Buffer.byteLength(message) > 64 * 1024;
+    if (isTooLong || !message || start_line < 1 || end_line < start_line) {
+      throw invalid("CheckRun", { field: "annotations", code: "invalid" });
+    }
+  }
+}
 
 function apply({ hub, repository, body }: RepositoryCall<Partial<CheckRun>>, check: CheckRun): object {
   for (const field of ["summary", "text"] as const) {
@@ -14,7 +28,10 @@ function apply({ hub, repository, body }: RepositoryCall<Partial<CheckRun>>, che
   if ((body.status === "completed" || body.completed_at) && !body.conclusion) {
     throw invalid("CheckRun", { field: "conclusion", code: "missing_field" });
   }
-  Object.assign(check, body, { output: { ...check.output, ...body.output } });
+  const added = body.output?.annotations;
+  checkAnnotations(added ?? []);
+  const annotations = added && { annotations: [...(check.output.annotations ?? []), ...added] };
+  Object.assign(check, body, { output: { ...check.output, ...body.output, ...annotations } });
   if (body.output) check.history.push(check.output);
   if (body.conclusion) {
     Object.assign(check, { status: "completed", completed_at: body.completed_at ?? timestamp() });

@@ -30,7 +30,7 @@ function listPulls(call: RepositoryCall): Reply {
   const pulls = repository.pulls
     .filter((pull) => (state === "all" || pull.state === state) && !(isLagging && pull.state === "open"))
     // A `head` without its owner is ignored, not refused.
-    .filter((pull) => !head?.includes(":") || head === `${repository.owner}:${pull.branch}`)
+    .filter((pull) => !head?.includes(":") || head === `${pull.forkOwner ?? repository.owner}:${pull.branch}`)
     .filter((pull) => !base || pull.base === base);
   if (sort === "updated") pulls.sort((left, right) => left.updatedAt.localeCompare(right.updatedAt));
   if (direction === "desc") pulls.reverse();
@@ -40,7 +40,7 @@ function listPulls(call: RepositoryCall): Reply {
 function checkEnds(repository: Repository, branch: string, base: string): void {
   const [headSha, baseSha] = [repository.head(branch), repository.head(base)];
   if (!headSha || !baseSha) throw invalid("PullRequest", { field: headSha ? "base" : "head", code: "invalid" });
-  if (repository.openPulls.some((pull) => pull.branch === branch && pull.base === base)) {
+  if (repository.openPulls.some((pull) => !pull.forkOwner && pull.branch === branch && pull.base === base)) {
     throw invalid("PullRequest", { message: `A pull request already exists for ${repository.owner}:${branch}.` });
   }
   if (repository.git.isAncestor(headSha, baseSha)) {

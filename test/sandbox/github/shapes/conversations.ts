@@ -45,15 +45,21 @@ export function issueShape(repository: RepositoryState, issue: Issue): object {
   };
 }
 
+/** No token reaches the fork, so its address leads nowhere. */
+function forkFields({ hub, id, name }: RepositoryState, owner: string): object {
+  const names = { full_name: `${owner}/${name}`, clone_url: `${hub.url}/${owner}/${name}.git` };
+  return { id: id + 1_000_000_000, fork: true, owner: userShape(hub, owner), ...names };
+}
+
 /** As listed: without `merged` and `mergeable`, which only a single pull request has. */
 export function listedPullShape(repository: RepositoryState, pull: Pull): object {
   const url = `${apiUrl(repository)}/pulls/${pull.number}`;
-  const end = (ref: string, sha: string): object => ({
-    label: `${repository.owner}:${ref}`,
+  const end = (ref: string, sha: string, forkOwner?: string): object => ({
+    label: `${forkOwner ?? repository.owner}:${ref}`,
     ref,
     sha,
-    repo: repositoryShape(repository),
-    user: userShape(repository.hub, repository.owner),
+    repo: { ...repositoryShape(repository), ...(forkOwner && forkFields(repository, forkOwner)) },
+    user: userShape(repository.hub, forkOwner ?? repository.owner),
   });
   return {
     ...issueShape(repository, pull),
@@ -62,7 +68,7 @@ export function listedPullShape(repository: RepositoryState, pull: Pull): object
     url,
     closed_by: undefined,
     pull_request: undefined,
-    head: end(pull.branch, pull.headSha),
+    head: end(pull.branch, pull.headSha, pull.forkOwner),
     base: end(pull.base, pull.baseSha),
     draft: pull.draft,
     merged_at: pull.mergeCommit && pull.closedAt,
