@@ -1,7 +1,7 @@
 // Snapshots made-up repositories of growing size, and one past the limit.
 // usage: npm run build && npx tsx test/bench/snapshot-scale.ts
 import { execFileSync } from "node:child_process";
-import { MAX_FILES } from "../../src/code/git/objects.ts";
+import { MAX_FILES } from "../../src/code/git/tree.ts";
 import { temporaryFolder } from "../support/repository.ts";
 import { CLI, describe, measure } from "./snapshot-measure.ts";
 

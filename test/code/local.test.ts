@@ -2,8 +2,8 @@ import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { openLocalRepository } from "../../src/code/git/local.ts";
-import { MAX_FILES } from "../../src/code/git/objects.ts";
 import { runGit } from "../../src/code/git/process.ts";
+import { MAX_FILES } from "../../src/code/git/tree.ts";
 import { createRepository, temporaryFolder } from "../support/repository.ts";
 
 const TEXT = "one\ntwo\nthree\nfour\nfive\nsix\n";

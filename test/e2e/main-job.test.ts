@@ -1,11 +1,13 @@
 import { describe, expect, it } from "vitest";
 import { createAuthor } from "../sandbox/author/author.ts";
+import { recordGitCalls } from "../support/git-calls.ts";
 import { restCallsOf } from "./support/calls.ts";
 import { BRANCH, WIKI } from "./support/project.ts";
 import { statedValue } from "./support/shortlink.ts";
 import { sharedWorld } from "./support/suite.ts";
 
-const world = await sharedWorld();
+const gitCalls = recordGitCalls();
+const world = await sharedWorld({ PATH: gitCalls.path });
 const { github, claude } = world;
 
 describe.concurrent("the main job", () => {
@@ -153,6 +155,24 @@ describe("GitHub's allowance", () => {
     expect(repository.pulls).toHaveLength(1);
     expect(first.calls.length).toBeLessThanOrEqual(15);
     expect(idle.calls.length).toBeLessThanOrEqual(6);
+  });
+});
+
+describe("a push that changes nothing", () => {
+  it("starts at most 10 git processes, with the pull request open or merged", async () => {
+    const project = await world.proposed();
+    const { repository } = project;
+    async function expectFewCalls(name: string): Promise<void> {
+      await world.idle();
+      const push = () => repository.push({ [`test/${name}.test.js`]: "// More.\n" });
+      const calls = await gitCalls.during(() => project.expectRun("unchanged", push));
+      console.log("GITCALLS", name, calls.join());
+      expect(calls).toContain("fetch");
+      expect(calls.length, calls.join()).toBeLessThanOrEqual(10);
+    }
+    await expectFewCalls("open");
+    github.webhooks.lose(() => repository.merge(project.pull, "squash"));
+    await expectFewCalls("merged");
   });
 });
 

@@ -3,9 +3,10 @@ import { realpath, stat } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
 import { WikiError } from "../../errors.ts";
 import { MAX_BLOB_BYTES } from "../classify/exclusions.ts";
-import { findMergeBase, readChanges, readCommitDate, readFirstParents, readLog } from "./history.ts";
+import { ChangeReader } from "./changes.ts";
+import { findMergeBase, readFirstParents, readLog } from "./history.ts";
 import { readPartialClone, unreadableClone } from "./missing.ts";
-import { findCommit, readBlobs, readTree, readTreeId } from "./objects.ts";
+import { findCommit, ObjectReader } from "./objects.ts";
 import { askGit, type GitContext, GitFailure, runGit } from "./process.ts";
 import type { GitRepository, TreeEntry } from "./repository.ts";
 
@@ -58,6 +59,8 @@ export async function openLocalRepository(path: string, signal?: AbortSignal): P
     path,
     Promise.all([askGit(git, ["config", "--get", "remote.origin.url"]), readPartialClone(git)]),
   );
+  const objects = new ObjectReader(git);
+  const changes = new ChangeReader(git, objects);
   /** By blob id, where each file whose content is missing was seen. */
   const missing = new Map<string, string>();
 
@@ -80,7 +83,7 @@ export async function openLocalRepository(path: string, signal?: AbortSignal): P
   }
 
   async function tree(commit: string): Promise<TreeEntry[]> {
-    const entries = await readTree(git, commit);
+    const entries = await objects.tree(commit);
     if (partial && partial.omitsFromBytes >= MAX_BLOB_BYTES) return entries;
     for (const entry of entries.filter(({ kind, size }) => kind === "file" && size === undefined)) {
       entry.isMissing = true;
@@ -91,7 +94,7 @@ export async function openLocalRepository(path: string, signal?: AbortSignal): P
 
   async function readPresentBlobs(blobIds: readonly string[]): Promise<Map<string, Uint8Array>> {
     const [first, ...others] = blobIds.flatMap((blobId) => missing.get(blobId) ?? []);
-    if (first === undefined) return readBlobs(git, blobIds);
+    if (first === undefined) return objects.blobs(blobIds);
     const more = others.length > 0 ? `, nor that of ${others.length} more` : "";
     throw unreadableClone(`Git does not have the content of ${first}${more}.`, partial);
   }
@@ -103,11 +106,11 @@ export async function openLocalRepository(path: string, signal?: AbortSignal): P
     originUrl,
     resolve: (ref) => explained(resolveRef(ref)),
     tree: (commit) => explained(tree(commit)),
-    committedAt: (commit) => explained(readCommitDate(git, commit)),
-    treeId: (commit) => explained(readTreeId(git, commit)),
+    committedAt: (commit) => explained(objects.committedAt(commit)),
+    treeId: (commit) => explained(objects.treeId(commit)),
     firstParents: (commit, count) => explained(readFirstParents(git, commit, count)),
     readBlobs: (blobIds) => explained(readPresentBlobs(blobIds)),
-    changes: (from, to) => explained(readChanges(git, from, to)),
+    changes: (from, to) => explained(changes.between(from, to)),
     log: (from, to, paths) => explained(readLog(git, from, to, paths)),
     mergeBase: (left, right) => explained(findMergeBase(git, left, right)),
     notCheckedOut: (paths) => explained(findNotCheckedOut(git, paths)),

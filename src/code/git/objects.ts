@@ -1,10 +1,17 @@
 import { WikiError } from "../../errors.ts";
-import { askGit, type GitContext, GitFailure, runGit, streamFields, streamGit } from "./process.ts";
+import { BatchCommand } from "./batch.ts";
+import { askGit, type GitContext, GitFailure, runGit } from "./process.ts";
 import type { TreeEntry } from "./repository.ts";
+import { listTree, treeTooLarge } from "./tree.ts";
 
-export const MAX_FILES = 250_000;
+/** For the tree objects of one level. The most files that are read, with the longest names, need less. */
+const MAX_TREE_BYTES = 128 * 1024 * 1024;
 
-const KIND_BY_MODE: Record<string, TreeEntry["kind"]> = { "120000": "symlink", "160000": "submodule" };
+interface ObjectHeader {
+  id: string;
+  type: string;
+  size: number;
+}
 
 export function isObjectId(text: string): boolean {
   return /^([0-9a-f]{40}|[0-9a-f]{64})$/i.test(text);
@@ -15,88 +22,135 @@ export async function findCommit(git: GitContext, ref: string): Promise<string |
   return askGit(git, ["rev-parse", "--verify", "--quiet", "--end-of-options", `${ref}^{commit}`]);
 }
 
-export async function readTreeId(git: GitContext, commit: string): Promise<string> {
-  return (await runGit(git, ["rev-parse", "--verify", "--end-of-options", `${commit}^{tree}`])).trim();
+/** Undefined for `<name> missing`. */
+function parseHeader(line: string): ObjectHeader | undefined {
+  const [, id, type, size] = /^([0-9a-f]+) (\w+) (\d+)$/.exec(line) ?? [];
+  return id && type ? { id, type, size: Number(size) } : undefined;
 }
 
-function parseEntry(record: string): TreeEntry {
-  const tab = record.indexOf("\t");
-  const [mode = "", , blobId = ""] = record.slice(0, tab).split(" ");
-  return {
-    path: record.slice(tab + 1),
-    blobId,
-    kind: KIND_BY_MODE[mode] ?? "file",
-    mode,
-    size: undefined,
-  };
+function unreadable(type: string, name: string): GitFailure {
+  return new GitFailure("cat-file", null, `fatal: unable to read ${type} ${name}`);
 }
 
-async function listEntries(git: GitContext, commit: string): Promise<TreeEntry[]> {
-  const entries: TreeEntry[] = [];
-  for await (const records of streamFields(git, ["ls-tree", "-r", "-z", "--full-tree", "--end-of-options", commit])) {
-    entries.push(...records.map(parseEntry));
-    if (entries.length <= MAX_FILES) continue;
-    throw new WikiError("too-large", {
-      problem: `The repository has more than ${MAX_FILES.toLocaleString("en-US")} files, the most Wikiwright reads.`,
-      advice: "Run it on a smaller repository, or remove this one from the App's installation.",
+/** Reads a repository's objects through two git processes, however many are asked for. */
+export class ObjectReader {
+  readonly #git: GitContext;
+  readonly #headers: BatchCommand;
+  readonly #contents: BatchCommand;
+  readonly #onAbsent: ((blobIds: string[]) => Promise<void>) | undefined;
+
+  /** `onAbsent` may throw, if blobs should not be absent. */
+  constructor(git: GitContext, onAbsent?: (blobIds: string[]) => Promise<void>) {
+    this.#git = git;
+    this.#headers = new BatchCommand(git, ["cat-file", "--batch-check"]);
+    this.#contents = new BatchCommand(git, ["cat-file", "--batch"]);
+    this.#onAbsent = onAbsent;
+  }
+
+  async hasCommit(commit: string): Promise<boolean> {
+    return (await this.#peel(commit, "commit")) !== undefined;
+  }
+
+  async treeId(commit: string): Promise<string> {
+    const id = await this.#peel(commit, "tree");
+    if (id === undefined) throw unreadable("the tree of", commit);
+    return id;
+  }
+
+  async committedAt(commit: string): Promise<Date> {
+    const id = await this.#peel(commit, "commit");
+    const text = id && (await this.#read([id], "commit")).get(id)?.toString();
+    if (!text) throw unreadable("commit", commit);
+    return new Date(Number(/^committer .*> +(\d+)/m.exec(text)?.[1] ?? 0) * 1000);
+  }
+
+  /** Lists the entries before asking for their sizes, so that a tree with too many files is refused cheaply. */
+  async tree(commit: string): Promise<TreeEntry[]> {
+    const entries = await listTree(await this.treeId(commit), async (treeIds) => {
+      const trees = await this.#read([...new Set(treeIds)], "tree");
+      return (treeId) => {
+        const tree = trees.get(treeId);
+        if (!tree) throw unreadable("tree", treeId);
+        return tree;
+      };
+    });
+    const blobIds = entries.filter((entry) => entry.kind !== "submodule").map((entry) => entry.blobId);
+    const headers = await this.#lookUp(blobIds, (ids) => this.#readHeadersOfPresent(commit, ids));
+    for (const entry of entries) entry.size = headers.get(entry.blobId)?.size;
+    return entries;
+  }
+
+  blobs(blobIds: readonly string[]): Promise<Map<string, Uint8Array>> {
+    return this.#lookUp([...new Set(blobIds)].filter(isObjectId), (ids) => this.#read(ids, "blob"));
+  }
+
+  restart(): void {
+    this.#headers.restart();
+    this.#contents.restart();
+  }
+
+  async #lookUp<Value>(
+    blobIds: string[],
+    read: (blobIds: string[]) => Promise<Map<string, Value>>,
+  ): Promise<Map<string, Value>> {
+    const found = await read(blobIds);
+    const absent = blobIds.filter((blobId) => !found.has(blobId));
+    if (absent.length === 0 || !this.#onAbsent) return found;
+    await this.#onAbsent(absent);
+    // Another process may have been rebuilding the repository at the first try.
+    for (const [blobId, value] of await read(absent)) found.set(blobId, value);
+    return found;
+  }
+
+  async #peel(commit: string, type: "commit" | "tree"): Promise<string | undefined> {
+    // A line break would make it two requests.
+    if (/\p{Cc}/u.test(commit)) return undefined;
+    const name = `${commit}^{${type}}`;
+    return (await this.#readHeaders([name])).get(name)?.id;
+  }
+
+  async #readHeaders(names: string[]): Promise<Map<string, ObjectHeader>> {
+    const headers = new Map<string, ObjectHeader>();
+    if (names.length === 0) return headers;
+    return this.#headers.ask(names, async (output) => {
+      for (const name of names) {
+        const header = parseHeader(await output.until("\n"));
+        if (header) headers.set(name, header);
+      }
+      return headers;
     });
   }
-  return entries;
-}
 
-async function readSizes(git: GitContext, blobIds: string[]): Promise<Map<string, number>> {
-  const sizes = new Map<string, number>();
-  const args = ["cat-file", "--buffer", "--batch-check=%(objectname) %(objectsize)"];
-  let rest = "";
-  for await (const chunk of streamGit(git, args, blobIds.join("\n"))) {
-    const lines = (rest + chunk.toString()).split("\n");
-    rest = lines.pop() ?? "";
-    for (const [blobId = "", size] of lines.map((line) => line.split(" "))) {
-      if (size !== "missing") sizes.set(blobId, Number(size));
+  /** A partial clone dies on being asked for a blob it lacks, so there the absent ones are found first. */
+  async #readHeadersOfPresent(commit: string, blobIds: string[]): Promise<Map<string, ObjectHeader>> {
+    try {
+      return await this.#readHeaders(blobIds);
+    } catch (error) {
+      if (!(error instanceof GitFailure)) throw error;
+      const args = ["rev-list", "--objects", "--quiet", "--no-walk", "--missing=print", "--end-of-options", commit];
+      const absent = new Set((await runGit(this.#git, args)).match(/[0-9a-f]+/g));
+      return this.#readHeaders(blobIds.filter((blobId) => !absent.has(blobId)));
     }
   }
-  return sizes;
-}
 
-/** A partial clone dies on being asked for a blob it lacks, so there the absent ones are found first. */
-async function readSizesOfPresent(git: GitContext, commit: string, blobIds: string[]): Promise<Map<string, number>> {
-  try {
-    return await readSizes(git, blobIds);
-  } catch (error) {
-    if (!(error instanceof GitFailure)) throw error;
-    const args = ["rev-list", "--objects", "--quiet", "--no-walk", "--missing=print", "--end-of-options", commit];
-    const absent = new Set((await runGit(git, args)).match(/[0-9a-f]+/g));
-    const present = blobIds.filter((blobId) => !absent.has(blobId));
-    return readSizes(git, present);
+  /** Objects that are absent, or of another type, are left out. */
+  async #read(ids: string[], type: "blob" | "tree" | "commit"): Promise<Map<string, Buffer>> {
+    const objects = new Map<string, Buffer>();
+    if (ids.length === 0) return objects;
+    return this.#contents.ask(ids, async (output) => {
+      let total = 0;
+      for (const id of ids) {
+        const header = parseHeader(await output.until("\n"));
+        if (!header) continue;
+        total += header.size;
+        if (type === "tree" && total > MAX_TREE_BYTES) throw treeTooLarge();
+        const content = await output.bytes(header.size);
+        await output.until("\n");
+        if (header.type === type) objects.set(id, content);
+      }
+      return objects;
+    });
   }
-}
-
-/** Lists the entries before asking for their sizes, so that a tree with too many files is refused cheaply. */
-export async function readTree(git: GitContext, commit: string): Promise<TreeEntry[]> {
-  const entries = await listEntries(git, commit);
-  const blobIds = entries.filter((entry) => entry.kind !== "submodule").map((entry) => entry.blobId);
-  const sizes = await readSizesOfPresent(git, commit, blobIds);
-  for (const entry of entries) entry.size = sizes.get(entry.blobId);
-  return entries;
-}
-
-export async function readBlobs(git: GitContext, blobIds: readonly string[]): Promise<Map<string, Uint8Array>> {
-  const blobs = new Map<string, Uint8Array>();
-  const wanted = [...new Set(blobIds)].filter(isObjectId);
-  if (wanted.length === 0) return blobs;
-
-  const chunks: Buffer[] = [];
-  for await (const chunk of streamGit(git, ["cat-file", "--batch", "--buffer"], wanted.join("\n"))) chunks.push(chunk);
-  const output = Buffer.concat(chunks);
-  for (let offset = 0; offset < output.length; ) {
-    const headerEnd = output.indexOf("\n", offset);
-    const [blobId = "", type, size] = output.toString("latin1", offset, headerEnd).split(" ");
-    offset = headerEnd + 1;
-    if (size === undefined) continue;
-    if (type === "blob") blobs.set(blobId, output.subarray(offset, offset + Number(size)));
-    offset += Number(size) + 1;
-  }
-  return blobs;
 }
 
 export function missingBlob(path: string): WikiError {

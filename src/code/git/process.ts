@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { setMaxListeners } from "node:events";
 import { devNull } from "node:os";
 import { WikiError } from "../../errors.ts";
@@ -38,7 +38,7 @@ export class GitFailure extends Error {
   }
 }
 
-const MAX_MILLISECONDS = 10 * 60_000;
+export const MAX_MILLISECONDS = 10 * 60_000;
 const MAX_STDERR_CHARACTERS = 4000;
 
 // The rest, such as GIT_DIR inside a hook or GIT_TRACE, would redirect git or make it print a token.
@@ -105,8 +105,15 @@ function cannotStart(cause: NodeJS.ErrnoException): WikiError {
   });
 }
 
-/** Git's output as it arrives. Leaving the loop early stops git. */
-export async function* streamGit(context: GitContext, args: string[], input = ""): AsyncGenerator<Buffer> {
+export interface GitProcess {
+  child: ChildProcessWithoutNullStreams;
+  isRunning(): boolean;
+  stop(): void;
+  /** Waits for git's end, and fails unless it ended well. */
+  succeeded(): Promise<void>;
+}
+
+export async function startGit(context: GitContext, args: string[]): Promise<GitProcess> {
   const { signal, cwd } = context;
   // Starting a process blocks this thread for some milliseconds.
   await ownTurn();
@@ -115,36 +122,44 @@ export async function* streamGit(context: GitContext, args: string[], input = ""
   const detached = context.usesNetwork === true && process.platform !== "win32";
   const child = lowerPriority(spawn("git", args, { cwd, env: environmentFor(context), detached, windowsHide: true }));
   const end = (): void => stop(child, detached);
-  const timer = setTimeout(end, MAX_MILLISECONDS);
   // One signal serves all of a run's commands, which Node would take for a leak.
   if (signal) setMaxListeners(0, signal);
   signal?.addEventListener("abort", end);
 
   let stderr = "";
   const exit = new Promise<number | null | Error>((resolve) => child.on("error", resolve).on("close", resolve));
+  void exit.then(() => signal?.removeEventListener("abort", end));
   child.stderr.on("data", (chunk: Buffer) => {
     stderr = (stderr + chunk.toString()).slice(-MAX_STDERR_CHARACTERS);
   });
   // Git may exit without reading its input; its status tells why.
-  child.stdin.on("error", () => {}).end(input);
+  child.stdin.on("error", () => {});
 
-  try {
-    yield* child.stdout;
-    const status = await exit;
-    signal?.throwIfAborted();
-    if (status instanceof Error) throw cannotStart(status);
-    if (status !== 0) throw new GitFailure(args[0], status, stderr);
-  } finally {
-    clearTimeout(timer);
-    signal?.removeEventListener("abort", end);
-    end();
-  }
+  return {
+    child,
+    isRunning: () => child.exitCode === null && child.signalCode === null,
+    stop: end,
+    async succeeded() {
+      const status = await exit;
+      signal?.throwIfAborted();
+      if (status instanceof Error) throw cannotStart(status);
+      if (status !== 0) throw new GitFailure(args[0], status, stderr);
+    },
+  };
 }
 
-export async function runGit(context: GitContext, args: string[], input?: string): Promise<string> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of streamGit(context, args, input)) chunks.push(chunk);
-  return Buffer.concat(chunks).toString();
+export async function runGit(context: GitContext, args: string[], input = ""): Promise<string> {
+  const git = await startGit(context, args);
+  const timer = setTimeout(git.stop, MAX_MILLISECONDS);
+  try {
+    git.child.stdin.end(input);
+    const chunks: Buffer[] = await git.child.stdout.toArray();
+    await git.succeeded();
+    return Buffer.concat(chunks).toString();
+  } finally {
+    clearTimeout(timer);
+    git.stop();
+  }
 }
 
 /** For the commands that answer "there is none" with status 1. */
@@ -154,16 +169,5 @@ export async function askGit(context: GitContext, args: string[]): Promise<strin
   } catch (error) {
     if (error instanceof GitFailure && error.status === 1) return undefined;
     throw error;
-  }
-}
-
-/** The NUL-separated fields of a `-z` command, a chunk's worth at a time. */
-export async function* streamFields(context: GitContext, args: string[]): AsyncGenerator<string[]> {
-  let rest: Buffer = Buffer.alloc(0);
-  for await (const chunk of streamGit(context, args)) {
-    const pending = Buffer.concat([rest, chunk]);
-    const end = pending.lastIndexOf(0);
-    rest = pending.subarray(end + 1);
-    if (end >= 0) yield pending.toString("utf8", 0, end).split("\0");
   }
 }

@@ -1,12 +1,11 @@
 import { resolve as resolvePath } from "node:path";
 import { WikiError } from "../../errors.ts";
-import { findMergeBase, readChanges, readCommitDate, readLog } from "./history.ts";
-import { isObjectId, readBlobs, readTree, readTreeId } from "./objects.ts";
-import { runGit } from "./process.ts";
+import { findMergeBase, readLog } from "./history.ts";
+import { isObjectId } from "./objects.ts";
 import type { CacheFolder } from "./remote/cache-folder.ts";
 import { lookUpRef, type Remote } from "./remote/connection.ts";
 import { Mirror } from "./remote/mirror.ts";
-import type { GitRepository } from "./repository.ts";
+import type { CommitSummary, GitRepository } from "./repository.ts";
 
 export interface RemoteOptions extends Remote {
   /** This repository's own folder. Git's objects go in `git/` below it. */
@@ -17,10 +16,10 @@ export interface RemoteOptions extends Remote {
 export async function openRemoteRepository({ cacheDir, ...remote }: RemoteOptions): Promise<GitRepository> {
   const cache: CacheFolder = { gitDir: resolvePath(cacheDir, "git"), signal: remote.signal };
   const mirror = new Mirror(remote, cache);
-  const listedCommits = new Set<string>();
+  const { objects, changes } = mirror;
 
-  async function requireCommit(commit: string): Promise<string> {
-    if (isObjectId(commit) && (await mirror.ensureCommit(commit))) return commit;
+  async function requireCommit(commit: string, { isTip = false } = {}): Promise<string> {
+    if (isObjectId(commit) && (await mirror.ensureCommit(commit, { isTip }))) return commit;
     throw new WikiError("source", {
       problem: `Commit ${commit.slice(0, 12)} is no longer in the repository.`,
       advice: "Its history was probably just rewritten: try again.",
@@ -31,19 +30,9 @@ export async function openRemoteRepository({ cacheDir, ...remote }: RemoteOption
   async function resolve(ref: string): Promise<string | undefined> {
     if (isObjectId(ref)) return (await mirror.ensureCommit(ref.toLowerCase())) ? ref.toLowerCase() : undefined;
     const named = await lookUpRef(remote, ref);
-    if (named) return requireCommit(named);
+    if (named) return requireCommit(named, { isTip: true });
     const head = /^[0-9a-f]{7,}$/i.test(ref) ? await resolve("HEAD") : undefined;
     return head && mirror.read(() => mirror.findAbbreviated(ref, head));
-  }
-
-  async function readAllPresent(blobIds: readonly string[]): Promise<Map<string, Uint8Array>> {
-    const blobs = await readBlobs(cache, blobIds);
-    // A blob is absent if it was too large to fetch, or if the cache was evicted meanwhile. In the second case
-    // this command fails, which makes `mirror.read` repair the cache.
-    if (blobIds.some((blobId) => !blobs.has(blobId))) {
-      await runGit(cache, ["rev-list", "--quiet", "--all", ...listedCommits, "--"]);
-    }
-    return blobs;
   }
 
   async function withCommits<Result>(commits: string[], work: () => Promise<Result>): Promise<Result> {
@@ -51,22 +40,26 @@ export async function openRemoteRepository({ cacheDir, ...remote }: RemoteOption
     return mirror.read(work);
   }
 
-  function withHistory<Result>(left: string, right: string, work: () => Promise<Result>): Promise<Result> {
-    return withCommits([left, right], () => mirror.fetchHistoryBetween(left, right).then(work));
+  async function log(from: string, to: string, paths: readonly string[] = []): Promise<CommitSummary[]> {
+    const { logs } = await mirror.divergence(from, to);
+    return paths.length === 0 ? [...(logs.get(to) ?? [])] : readLog(cache, from, to, paths);
+  }
+
+  async function mergeBase(left: string, right: string): Promise<string | undefined> {
+    if (left === right) return left;
+    const { boundary } = await mirror.divergence(left, right);
+    return boundary.length === 1 ? boundary[0] : findMergeBase(cache, left, right);
   }
 
   return {
     resolve,
-    async tree(commit) {
-      listedCommits.add(await requireCommit(commit));
-      return mirror.read(() => readTree(cache, commit));
-    },
-    committedAt: (commit) => withCommits([commit], () => readCommitDate(cache, commit)),
-    treeId: (commit) => withCommits([commit], () => readTreeId(cache, commit)),
+    tree: (commit) => withCommits([commit], () => objects.tree(commit)),
+    committedAt: (commit) => withCommits([commit], () => objects.committedAt(commit)),
+    treeId: (commit) => withCommits([commit], () => objects.treeId(commit)),
     firstParents: (commit, count) => withCommits([commit], () => mirror.firstParents(commit, count)),
-    readBlobs: (blobIds) => mirror.read(() => readAllPresent(blobIds)),
-    changes: (from, to) => withCommits([from, to], () => readChanges(cache, from, to)),
-    log: (from, to, paths) => withHistory(from, to, () => readLog(cache, from, to, paths)),
-    mergeBase: (left, right) => withHistory(left, right, () => findMergeBase(cache, left, right)),
+    readBlobs: (blobIds) => mirror.read(() => objects.blobs(blobIds)),
+    changes: (from, to) => withCommits([from, to], () => changes.between(from, to)),
+    log: (from, to, paths) => withCommits([from, to], () => log(from, to, paths)),
+    mergeBase: (left, right) => withCommits([left, right], () => mergeBase(left, right)),
   };
 }

@@ -68,5 +68,5 @@ export async function cleanUp(cache: CacheFolder): Promise<boolean> {
   const leftovers = names.filter((name) => /\.(lock|keep)$|tmp_\w+$/.test(name));
   await Promise.all(leftovers.map((name) => rm(join(cache.gitDir, name), { force: true, recursive: true })));
   const packs = names.filter((name) => name.endsWith(".pack")).length;
-  return packs > 0 && packs < MAX_PACKS && isIntact(cache);
+  return packs > 0 && packs < MAX_PACKS;
 }
