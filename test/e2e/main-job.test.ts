@@ -166,7 +166,6 @@ describe("a push that changes nothing", () => {
       await world.idle();
       const push = () => repository.push({ [`test/${name}.test.js`]: "// More.\n" });
       const calls = await gitCalls.during(() => project.expectRun("unchanged", push));
-      console.log("GITCALLS", name, calls.join());
       expect(calls).toContain("fetch");
       expect(calls.length, calls.join()).toBeLessThanOrEqual(10);
     }

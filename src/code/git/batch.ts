@@ -2,7 +2,11 @@ import type { Socket } from "node:net";
 import { type GitContext, GitFailure, type GitProcess, MAX_MILLISECONDS, startGit } from "./process.ts";
 
 /** Long enough to span the steps of a run, so that nobody has to close a repository. */
-const IDLE_MILLISECONDS = 10_000;
+const IDLE_MILLISECONDS = 30_000;
+/** Runs can end faster than their processes time out, so the longest idle make way. */
+const MAX_IDLE = 24;
+
+const idle = new Set<BatchCommand>();
 
 /** Git's output, read piece by piece. Reading past its end fails with git's own error. */
 export class BatchOutput {
@@ -73,7 +77,7 @@ export class BatchCommand {
 
   async #exchange<Result>(lines: readonly string[], read: (output: BatchOutput) => Promise<Result>): Promise<Result> {
     this.#context.signal?.throwIfAborted();
-    clearTimeout(this.#idleTimer);
+    this.#leaveIdle();
     if (!this.#running?.git.isRunning()) this.#running = await this.#start();
     const { git, output } = this.#running;
     // This timer is also what keeps Node alive until the answer has come.
@@ -81,7 +85,7 @@ export class BatchCommand {
     try {
       git.child.stdin.write(lines.map((line) => `${line}\n`).join(""));
       const result = await read(output);
-      this.#idleTimer = setTimeout(() => this.#stop(), IDLE_MILLISECONDS).unref();
+      this.#becomeIdle();
       return result;
     } catch (error) {
       this.#stop();
@@ -99,7 +103,19 @@ export class BatchCommand {
     return { git, output: new BatchOutput(git) };
   }
 
+  #becomeIdle(): void {
+    this.#idleTimer = setTimeout(() => this.#stop(), IDLE_MILLISECONDS).unref();
+    idle.add(this);
+    for (const command of [...idle].slice(0, -MAX_IDLE)) command.#stop();
+  }
+
+  #leaveIdle(): void {
+    clearTimeout(this.#idleTimer);
+    idle.delete(this);
+  }
+
   #stop(): void {
+    this.#leaveIdle();
     this.#running?.git.stop();
     this.#running?.git.child.stdout.destroy();
     this.#running = undefined;

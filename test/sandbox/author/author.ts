@@ -50,21 +50,27 @@ export function createAuthor(): Answerer {
   };
 }
 
-/** A page for each innermost folder of source. */
+/** A page for each innermost folder of source. The last page also takes the folders that are left. */
 function plan(prompt: string): string {
   const folders = Object.keys(JSON.parse(/by folder: (.*)/.exec(prompt)?.[1] ?? "{}"));
   const innermost = folders.filter(
     (folder) => folder !== "." && !folders.some((other) => other.startsWith(`${folder}/`)),
   );
-  const subjects = innermost.map((folder) => [folder.split("/").at(-1), folder]);
+  const maxPages = Number(/Plan at most (\d+) pages/.exec(prompt)?.[1]);
+  const own = innermost.slice(0, maxPages);
+  const remaining = folders.filter((folder) => folder !== "." && !own.includes(folder));
+  const subjects = own.map((folder) => ({
+    title: folder.split("/").at(-1),
+    paths: folder === own.at(-1) ? [folder, ...remaining] : [folder],
+  }));
   const sections = ["Purpose", "Main Flows", "Key Types", "Extension Points", "Neighbours"];
   return JSON.stringify({
-    pages: subjects.map(([title, path]) => ({
+    pages: subjects.map(({ title, paths }) => ({
       title,
       purpose: `What ${title} does.`,
       weight: 2,
       sections,
-      paths: [path],
+      paths,
     })),
   });
 }
