@@ -1,10 +1,10 @@
 import { toString as plainText } from "mdast-util-to-string";
-import type { Codebase } from "../../../code/codebase.ts";
+import type { Codebase, LineRange } from "../../../code/codebase.ts";
 import type { Block } from "../../document/blocks.ts";
 import { type CodeChange, changeAround } from "./definitions.ts";
-import { type Doubt, fingerprint, shortCommit } from "./finding.ts";
+import { type CodeExcerpt, type Doubt, fingerprint, shortCommit } from "./finding.ts";
 import { type Past, sourceText } from "./history.ts";
-import { hunksIn } from "./line-diff.ts";
+import { encloses, hunksIn } from "./line-diff.ts";
 import { outdatedVersion, spelling } from "./source-text.ts";
 import { subjectOf, symbolOf, type Trace } from "./trace.ts";
 
@@ -42,7 +42,9 @@ export async function doubtCitation(
         "gone",
       );
     case "changed": {
-      const state = [isAllCited ? "" : await codeNow(trace, head), change?.state ?? ""].join("");
+      // The rest of the definition is added only where it changed, so that stored verdicts and refusals still match.
+      const isElsewhere = change?.excerpts.some((excerpt) => hasHunkOutside(excerpt, link.lines));
+      const state = (await codeNow(trace, head)) + (isElsewhere ? change?.state : "");
       return doubt(`The code cited for ${cited} changed in ${path}`, state, change);
     }
     case "lost": {
@@ -60,6 +62,10 @@ export async function doubtCitation(
         : undefined;
     }
   }
+}
+
+function hasHunkOutside({ change }: CodeExcerpt, cited: LineRange | undefined): boolean {
+  return !change || !cited || change.hunks.some(({ before }) => !encloses(cited, before));
 }
 
 async function codeNow({ path, lines, revision }: Trace, head: Codebase): Promise<string> {
