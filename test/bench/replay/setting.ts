@@ -29,18 +29,15 @@ export function modelOf(answer) {
   return { name: "stand-in", complete: async (request) => answer(request), usage: () => NO_USAGE };
 }
 
-/** A scratch copy of a clone, the commits from the draft's on, and a wiki made from the draft. */
-export async function openSetting({ clone, draft }) {
+/** A scratch copy of a clone, and its commits from `written` on, or else its last 200. */
+export async function openHistory(clone, written = undefined) {
   const dir = temporaryFolder();
   execFileSync("git", ["clone", "--quiet", "--bare", "--shared", clone, dir]);
   const git = (args, options = {}) =>
     execFileSync("git", args, { cwd: dir, encoding: "utf8", maxBuffer: 2 ** 28, ...options });
   const history = git(["rev-list", "--first-parent", "HEAD"]).trim().split("\n").reverse();
-  // A stored draft records the commit that it was written for.
-  const record = draft.replace(/\.model-written\.md$/, ".json");
-  const written = record !== draft && existsSync(record) && JSON.parse(readFileSync(record, "utf8")).commit;
   const start = written ? history.indexOf(written) : Math.max(0, history.length - 201);
-  if (start === -1) throw new Error(`${draft} was written for ${written}, which is not in ${clone}`);
+  if (start === -1) throw new Error(`The draft was written for ${written}, which is not in ${clone}`);
   const commits = history.slice(start, start + COMMITS + 1);
   const repository = await openRemembering(dir);
   const name = basename(clone.replace(/\/repo\/?$/, ""));
@@ -60,7 +57,15 @@ export async function openSetting({ clone, draft }) {
       progress() {},
     };
   }
+  return { name, git, commits, runAt };
+}
 
+/** The history from a draft's commit on, and a wiki made from the draft. */
+export async function openSetting({ clone, draft }) {
+  // A stored draft records the commit that it was written for.
+  const record = draft.replace(/\.model-written\.md$/, ".json");
+  const written = record !== draft && existsSync(record) && JSON.parse(readFileSync(record, "utf8")).commit;
+  const { name, git, commits, runAt } = await openHistory(clone, written);
   const answers = [readFileSync(draft, "utf8")];
   const { files } = await updateWiki(
     await runAt(

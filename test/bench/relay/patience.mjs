@@ -1,4 +1,4 @@
-// Loaded into the command line by relay.ts: no timer of two minutes or more fires within an hour.
+// For a slow stand-in model: no timer of two minutes or more fires within an hour.
 const { setTimeout } = globalThis;
 globalThis.setTimeout = Object.assign(
   (work, ms, ...rest) => setTimeout(work, ms >= 120_000 ? Math.max(ms, 3_600_000) : ms, ...rest),
