@@ -28,6 +28,11 @@ async function snapshotWith(cacheDir: string, made) {
 }
 
 describe("a codebase", () => {
+  it("finds a prefix that ends in an underscore", async () => {
+    const codebase = await createRepository({ "a.py": "APP_PORT = __init__x" }).codebase();
+    expect(await codebase.occurring(["APP_", "PP_", "APP", "__init__"])).toEqual(new Set(["APP_"]));
+  });
+
   it("finds whole words, but nothing excluded or secret", async () => {
     const codebase = await createRepository(FILES).codebase();
     const asked = ["parseUrl", "parseUrl(", "parse", "parseurl", "onlyInWiki", "onlyInVendor", secret, ""];

@@ -46,7 +46,9 @@ function isWordCharacter(character: string | undefined): boolean {
 /** Whether `literal` occurs other than as part of a longer word. */
 function occursAsWord(text: string, literal: string): boolean {
   if (literal === "") return false;
-  const [opensWord, closesWord] = [isWordCharacter(literal[0]), isWordCharacter(literal.at(-1))];
+  const opensWord = isWordCharacter(literal[0]);
+  // One final underscore marks a prefix, such as `VITE_`.
+  const closesWord = isWordCharacter(literal.at(-1)) && !/[^_]_$/.test(literal);
   for (let index = text.indexOf(literal); index >= 0; index = text.indexOf(literal, index + 1)) {
     const joinsBefore = opensWord && isWordCharacter(text[index - 1]);
     const joinsAfter = closesWord && isWordCharacter(text[index + literal.length]);
