@@ -109,6 +109,22 @@ it("keeps a change to one file within its own page and the front page", async ()
   expect((await refresh(repository, wiki)).touched).toEqual([FRONT, page("mail")]);
 });
 
+it("doubts the pages that cite a changed line, whichever page its file belongs to", async () => {
+  const repository = monorepo();
+  const read = { tools: [{ name: "read_file", input: { path: "packages/mail/index.js" } }] };
+  claude.answer((request) => {
+    if (!request.prompt.includes("\n# Serving\n")) return draftFor(request);
+    return request.toolResults.length === 0
+      ? read
+      : `${draftFor(request)}\n\nMail [keeps the port](packages/mail/index.js#L2).`;
+  });
+  const { wiki } = await refresh(repository, new Map(), await withModel());
+  repository.commit({ "packages/mail/index.js": "export function mailStart(port) {\n  return port + 1;\n}\n" });
+  const { stale } = await planUpdate(await runOn(repository, { config, existing: wiki }));
+  expect(stale.map((section) => section.page)).toContain(page("serving"));
+  expect(stale.map((section) => section.page)).not.toContain(page("releases"));
+});
+
 it("removes a removed package's page, unless a person wrote in it", async () => {
   const repository = monorepo();
   const { wiki } = await refresh(repository);

@@ -17,7 +17,7 @@ export async function outdatedLinks(page: WikiPage, traces: Traces): Promise<Sta
   const outdated = sections.flatMap(({ blocks, state }) => {
     const own = blocks.flatMap((block) => traces.get(block) ?? []).filter(isOutdated);
     const reasons = own
-      .filter(({ path, fate }) => fate !== "lost" && page.spec.covers(path))
+      .filter(({ path, fate }) => fate !== "lost" && page.watches(state, path))
       .map(({ path, since }) => ({ text: `Links showed outdated code of ${path}`, cause: { since, path } }));
     return reasons.length > 0 ? [{ sectionId: state.id, reasons }] : [];
   });

@@ -3,6 +3,7 @@ import { digest } from "../document/canonical.ts";
 import { type Document, findSection, readDocument, sectionName } from "../document/document.ts";
 import type { PageLocation } from "../document/draft.ts";
 import { locatePage } from "../document/location.ts";
+import type { SectionState } from "../document/state.ts";
 import type { WikiAtCommit } from "../run.ts";
 import type { Layout, PageSpec } from "./pages/layout.ts";
 import { type History, historyOf } from "./stale/history.ts";
@@ -44,5 +45,10 @@ export class WikiPage {
     const section = findSection(this.document, sectionId);
     if (section) return sectionName(section);
     return this.spec.sections.find(({ id }) => id === sectionId)?.title ?? "Introduction";
+  }
+
+  /** A model's text depends on whatever it cites. Structural text only lists other pages' files, so it need not follow them. */
+  watches({ writer }: SectionState, path: string): boolean {
+    return writer === "model" || this.spec.covers(path);
   }
 }

@@ -67,12 +67,7 @@ export async function rereadings({ blocks, state }: BotSection, traces: Traces, 
   const past = state.writer === "model" ? await page.history(since) : undefined;
   if (!past) return [];
   const prose = blocks.filter((block) => traces.has(block));
-  const paths = new Set(
-    prose
-      .flatMap((block) => traces.get(block) ?? [])
-      .map(({ path }) => path)
-      .filter(page.spec.covers),
-  );
+  const paths = new Set(prose.flatMap((block) => traces.get(block) ?? []).map(({ path }) => path));
   const revisions = new Map<string, Revision>();
   for (const { path, oldPath, kind } of past.changes) {
     const revision = paths.has(path) && kind !== "added" ? await past.revision(oldPath) : undefined;

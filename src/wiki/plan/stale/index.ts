@@ -41,8 +41,7 @@ export async function findStaleness(
     for (const block of section.blocks.filter(({ entry }) => isProse(entry))) {
       const traces = await traceBlock(block, page, pointers);
       staleness.traces.set(block, traces);
-      // Code that another page covers counts here only when a reference to it breaks.
-      const own = traces.filter((trace) => brokenBlocks.has(block) || page.spec.covers(trace.path));
+      const own = traces.filter((trace) => brokenBlocks.has(block) || page.watches(section.state, trace.path));
       for (const trace of own) {
         const doubt = await doubtCitation(trace, block, page.codebase, await page.history(trace.since));
         if (doubt) doubts.push(doubt);

@@ -28,7 +28,7 @@ const COMPOUND = /[a-z\d][A-Z]|[A-Za-z\d]_[A-Za-z]/;
 export async function namedDoubts(section: BotSection, lookup: Lookup): Promise<Doubt[]> {
   const { page, past, traces, pointers } = lookup;
   const changed = past.changes.filter(
-    ({ kind, path }) => kind !== "added" && kind !== "deleted" && page.spec.covers(path),
+    ({ kind, path }) => kind !== "added" && kind !== "deleted" && page.watches(section.state, path),
   );
   const linkedBy = (blocks: readonly Block[]): string[] => [
     ...new Set(blocks.flatMap((block) => traces.get(block) ?? []).map(({ path }) => path)),

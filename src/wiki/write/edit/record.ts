@@ -1,5 +1,5 @@
 import type { Block } from "../../document/blocks.ts";
-import { type BotSection, botSections } from "../../document/document.ts";
+import { type BotSection, botSections, sectionOf } from "../../document/document.ts";
 import type { Edit } from "../../document/edit/apply.ts";
 import { digestCitedFiles } from "../../document/edit/create.ts";
 import { blockOf, itemsOf, type PagePlan, type StaleItem } from "../../plan/page-plan.ts";
@@ -47,12 +47,13 @@ export async function recordVerdicts(editor: PageEditor, plan: PagePlan, left: r
 
 /** The block's text with its judged and outdated citations at the head. Undefined when it has none. */
 export async function currentLinks(block: Block, plan: PagePlan, editor: PageEditor): Promise<string | undefined> {
-  const { location, codebase, wikiPaths, spec } = editor;
+  const { location, codebase, wikiPaths, document } = editor;
+  const state = sectionOf(document, block)?.state;
   const findings = findingsOf(plan).filter((finding) => finding.block === block);
   const isJudged = findings.some(({ isRereading }) => !isRereading);
   const all = plan.traces.get(block) ?? [];
   const due = all.filter((trace) =>
-    isJudged ? isOutdated(trace) || trace.revision : isOutdated(trace) && spec.covers(trace.path),
+    isJudged ? isOutdated(trace) || trace.revision : isOutdated(trace) && state && editor.watches(state, trace.path),
   );
   if (due.length === 0) return undefined;
   const traces = all.filter((trace) => due.includes(trace) || hasMoved(trace));
