@@ -20,9 +20,17 @@ import type { Workspace } from "../workspace.ts";
 import { closedOutcome, publishedOutcome, type RunOutcome, unchangedOutcome } from "./outcome.ts";
 import { evidenceHeadline, evidenceSection, openPointsSection, renderBody } from "./pull-request/body.ts";
 import { type NextCommit, prepareCommit } from "./pull-request/commit.ts";
-import { commitMessage, commitSubject, isOurTitle } from "./pull-request/commit-message.ts";
-import { currentState, nextState, openPointsOf, type WikiUpdate, withCommits } from "./pull-request/next-state.ts";
+import { commitMessage, commitSubject } from "./pull-request/commit-message.ts";
+import {
+  currentState,
+  leavesOnlyVerdicts,
+  nextState,
+  openPointsOf,
+  type WikiUpdate,
+  withCommits,
+} from "./pull-request/next-state.ts";
 import type { PullRequestState } from "./pull-request/state.ts";
+import { defaultTitle, isOurTitle } from "./pull-request/title.ts";
 import { differingPaths, type RepositoryView } from "./read.ts";
 import type { RepositoryRun } from "./run.ts";
 
@@ -46,9 +54,10 @@ export function isProposalObsolete({ proposal, plan, head }: RepositoryView): bo
   return plan.stale.length === 0 && state.source !== head;
 }
 
-export function isWorthProposing({ pull, wiki, proposal }: RepositoryView, update: WikiUpdate): boolean {
+export function isWorthProposing(view: RepositoryView, update: WikiUpdate): boolean {
+  const { pull, wiki, proposal } = view;
   const differs = differingPaths(wiki.existing, update.files).length > 0;
-  if (pull?.status === "open") return differs || proposal?.isShared === true;
+  if (pull?.status === "open") return (differs && !leavesOnlyVerdicts(view, update)) || proposal?.isShared === true;
   const isNew = update.report.outcome !== "unchanged" || proposal?.needsPullRequest === true;
   return differs && (isNew || update.command !== undefined);
 }
@@ -135,11 +144,10 @@ async function writePullRequest(
   const settings = wiki.config.pullRequest;
   const { commitPrefix } = settings;
   const titlePrefix = commitPrefix === DEFAULT_COMMIT_PREFIX ? undefined : commitPrefix;
-  const body = renderBody({ ...state, titlePrefix }, repository.webUrl, open?.body);
-  const title = settings.title ?? commitSubject(state.isFirst ? "add" : "update", commitPrefix);
+  const title = settings.title ?? defaultTitle(state, commitPrefix);
+  const body = renderBody({ ...state, title, titlePrefix }, repository.webUrl, open?.body);
   if (open) {
-    // Any other title was chosen by a person.
-    const isOurs = isOurTitle(open.title, [commitPrefix, pullState?.titlePrefix ?? DEFAULT_COMMIT_PREFIX]);
+    const isOurs = isOurTitle(open.title, pullState, [commitPrefix, pullState?.titlePrefix ?? DEFAULT_COMMIT_PREFIX]);
     await updatePullRequest(repository, open, { title: isOurs ? title : open.title, body });
   } else {
     await notes.set("isUndecorated", true);

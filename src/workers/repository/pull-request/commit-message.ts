@@ -16,13 +16,13 @@ const MAX_LINE_LENGTH = 100;
 /** Such as `chore(wiki)`. In YAML its colon would need quotes, so it may be left out. */
 const BARE_TYPE = /^[a-z]+(\([^)]*\))?$/;
 
-/** A commit's subject, or a pull request's title. */
+/** A commit's subject, or the title of a pull request about which there is no more to say. */
 export function commitSubject(kind: keyof typeof PHRASES, prefix: string): string {
   return withPrefix(PHRASES[kind], prefix);
 }
 
 /** Only the exact prefixes count, since a person may have put their own before our words. */
-export function isOurTitle(title: string, prefixes: string[]): boolean {
+export function isStandardSubject(title: string, prefixes: string[]): boolean {
   return prefixes.some((prefix) => Object.values(PHRASES).some((phrase) => title === withPrefix(phrase, prefix)));
 }
 
@@ -46,7 +46,7 @@ export function looksLikeOurs({ subject, authorEmail }: CommitSummary): boolean 
   );
 }
 
-function withPrefix(phrase: string, prefix: string): string {
+export function withPrefix(phrase: string, prefix: string): string {
   if (prefix === "") return phrase.charAt(0).toUpperCase() + phrase.slice(1);
   return `${prefix}${BARE_TYPE.test(prefix) ? ":" : ""} ${phrase}`;
 }

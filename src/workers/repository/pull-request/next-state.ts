@@ -75,6 +75,14 @@ export function nextState(
   return withEdits(next, { from: next.isFirst ? merged : wiki.existing, to: files }, report.changes);
 }
 
+/** Whether `update` undoes the last edit on our branch, and leaves only verdicts, which earn no pull request. */
+export function leavesOnlyVerdicts(view: RepositoryView, update: WikiUpdate): boolean {
+  if (update.report.outcome === "unchanged") return false;
+  const state = nextState(currentState(view, update.files, update.report.model), view, update);
+  if (state.isFirst || state.isRequested || state.isShared || !view.proposal?.state?.edits?.items.length) return false;
+  return [state.changes, state.edits].every((list) => list?.items.length === 0 && list.omitted === 0);
+}
+
 export function withCommits(state: PullRequestState, commits: string[]): PullRequestState {
   return { ...state, commits: [...state.commits, ...commits].slice(-MAX_COMMITS) };
 }

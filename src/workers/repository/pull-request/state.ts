@@ -50,6 +50,8 @@ export const stateSchema = z.object({
   model: z.string(),
   /** The prefix that we last gave the title, unless it was the default. */
   titlePrefix: z.string().optional(),
+  /** The title that we last chose. */
+  title: z.string().optional(),
   summary: z.string(),
   changes: sample(z.object({ page: z.string(), section: z.string(), reasons: z.array(reason) })),
   /** Each changed block's words. They may be abridged, so the digests `was` and `is` identify them on a later run. */
