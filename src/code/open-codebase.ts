@@ -1,4 +1,4 @@
-import type { RepositoryConfig } from "../config/repository.ts";
+import type { LocatedConfig } from "../config/wiki-paths.ts";
 import { escapeRegExp } from "../text.ts";
 import { Analyser, type AnalyserOptions } from "./analysis/analyser.ts";
 import { decodeText } from "./classify/decode.ts";
@@ -11,7 +11,7 @@ import { fileNameOf } from "./paths.ts";
 
 export interface CodebaseOptions extends AnalyserOptions {
   commit: string;
-  config: RepositoryConfig;
+  config: LocatedConfig;
 }
 
 const MAX_ATTRIBUTE_FILES = 200;

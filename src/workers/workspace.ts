@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { formerPathsAt, locateWiki } from "../code/former-wiki.ts";
 import { openRemoteRepository } from "../code/git/remote.ts";
 import type { GitRepository } from "../code/git/repository.ts";
 import { openCodebase } from "../code/open-codebase.ts";
@@ -55,6 +56,16 @@ export async function openWiki(
   };
 }
 
+/** As `openWiki`, but it also finds pages that a change of `path` has left behind. For the default branch only. */
+export async function findWiki(
+  workspace: Workspace,
+  { commit, config, signal }: { commit: string; config: RepositoryConfig; signal: AbortSignal },
+): Promise<WikiAtCommit> {
+  const { git } = workspace;
+  const wiki = await openWiki(workspace, { commit, config: await locateWiki(git, commit, config), signal });
+  return { ...wiki, formerPaths: formerPathsAt(git, commit) };
+}
+
 /** For a command that only reads. `signal` is a new deadline, as long as the repository's settings allow. */
 export async function openWikiAtHead(workspace: Workspace): Promise<{ wiki: WikiAtCommit; signal: AbortSignal }> {
   const commit = await readHead(workspace);
@@ -63,5 +74,5 @@ export async function openWikiAtHead(workspace: Workspace): Promise<{ wiki: Wiki
   }
   const config = await readConfigAt(workspace.git, commit);
   const signal = deadlineSignal(workspace.environment, config, workspace.signal);
-  return { wiki: await openWiki(workspace, { commit, config, signal }), signal };
+  return { wiki: await findWiki(workspace, { commit, config, signal }), signal };
 }

@@ -1,5 +1,4 @@
-import type { RepositoryConfig } from "../../config/repository.ts";
-import { isWikiPath } from "../../config/wiki-paths.ts";
+import { isWikiPath, type LocatedConfig } from "../../config/wiki-paths.ts";
 import type { CodeFile } from "../codebase.ts";
 import type { TreeEntry } from "../git/repository.ts";
 import { forEachPaced } from "../pace.ts";
@@ -20,7 +19,7 @@ import { roleOf } from "./roles.ts";
 /** Reasons that `include` cannot overrule. */
 function mandatoryExclusion(
   { path, kind, size = Infinity, isMissing }: TreeEntry,
-  config: RepositoryConfig,
+  config: LocatedConfig,
 ): string | undefined {
   if (kind !== "file") return kind;
   if (holdsCredentials(path)) return "credentials";
@@ -53,7 +52,7 @@ async function isMostlyUnknownLanguages(tree: readonly TreeEntry[]): Promise<boo
 export async function classifyFiles(
   tree: readonly TreeEntry[],
   attributeFiles: ReadonlyMap<string, string>,
-  config: RepositoryConfig,
+  config: LocatedConfig,
 ): Promise<Map<string, CodeFile>> {
   const languages = await loadLanguages(await isMostlyUnknownLanguages(tree));
   const marksOf = parseAttributes(attributeFiles);

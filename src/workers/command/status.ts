@@ -2,10 +2,10 @@ import { asWikiError } from "../../github/errors.ts";
 import { findPullRequest, type PullRequest } from "../../github/pull-request.ts";
 import { clip, dollars } from "../../text.ts";
 import { planUpdate } from "../../wiki/plan/index.ts";
+import { hasBotWiki } from "../../wiki/plan/move.ts";
 import { inertCode } from "../../wiki/safety/text.ts";
 import { isPaused } from "../pause.ts";
 import { SWITCHED_OFF } from "../repository/outcome.ts";
-import { hasBotWiki } from "../repository/read.ts";
 import { commitLink, duration, explainError, listed, paragraphs, prose, pullLink } from "../wording.ts";
 import { openWikiAtHead, type Workspace } from "../workspace.ts";
 

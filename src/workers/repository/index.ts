@@ -1,4 +1,3 @@
-import { formerPathsAt, locateWiki } from "../../code/former-wiki.ts";
 import { readConfigAt } from "../../code/wiki-files.ts";
 import { select } from "../../database/database.ts";
 import { recordRun } from "../../database/run-history.ts";
@@ -14,7 +13,7 @@ import { taskOf } from "../command/task.ts";
 import type { JobContext } from "../context.ts";
 import { type RunData, type RunTrigger, scheduleRun } from "../schedule.ts";
 import { type RepositoryServices, servicesFor } from "../services.ts";
-import { openWiki } from "../workspace.ts";
+import { findWiki } from "../workspace.ts";
 import { errorOutcome, type FinishedRun, INTERNAL_ERROR, type RunOutcome, skipped } from "./outcome.ts";
 import {
   ConcurrentChangeError,
@@ -67,9 +66,7 @@ export async function runRepository(request: RunRequest, services: RepositorySer
       if (notDue) return notDue;
 
       deadline ??= deadlineSignal(run.environment, config, run.signal);
-      const located = await locateWiki(run.git, head, config);
-      const opened = await openWiki(run, { commit: head, config: located, signal: deadline });
-      const wiki = { ...opened, formerPaths: formerPathsAt(run.git, head) };
+      const wiki = await findWiki(run, { commit: head, config, signal: deadline });
       const pullState = await readPullRequestState(run, pull);
       const unwanted = skipIfUnwanted(run, { pull, pullState, wiki });
       if (unwanted) return unwanted;

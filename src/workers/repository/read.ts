@@ -93,8 +93,6 @@ export async function readUpdateBranch(
   return { tip, proposal: { ...proposal, state }, merged: mergeProposal(defaultWiki, aligned) };
 }
 
-export { hasBotWiki } from "../../wiki/plan/move.ts";
-
 export function differingPaths(left: WikiFiles, right: WikiFiles): string[] {
   return [...new Set([...left.keys(), ...right.keys()])].filter((path) => left.get(path) !== right.get(path));
 }

@@ -4,6 +4,7 @@ import type { Command } from "../../database/commands.ts";
 import type { PullRequest } from "../../github/pull-request.ts";
 import { findRepository, type GitHubRepository } from "../../github/repository.ts";
 import { isDeclined } from "../../wiki/plan/index.ts";
+import { hasBotWiki } from "../../wiki/plan/move.ts";
 import { isPaused } from "../pause.ts";
 import type { RepositoryServices } from "../services.ts";
 import { duration } from "../wording.ts";
@@ -17,7 +18,7 @@ import {
   UP_TO_DATE,
 } from "./outcome.ts";
 import { declinedAmong } from "./pull-request/next-state.ts";
-import { hasBotWiki, type RepositoryView } from "./read.ts";
+import type { RepositoryView } from "./read.ts";
 import type { RepositoryRun, RunRequest } from "./run.ts";
 
 const PERIOD_SECONDS = { push: 0, daily: 86_400, weekly: 7 * 86_400 };

@@ -3,9 +3,10 @@ import type { Command } from "../../../database/commands.ts";
 import { NO_USAGE, type Usage } from "../../../model/model.ts";
 import { clip } from "../../../text.ts";
 import { summaryOf } from "../../../wiki/document/summary.ts";
+import { hasBotWiki } from "../../../wiki/plan/move.ts";
 import type { Report, SectionChange } from "../../../wiki/report.ts";
 import type { Task } from "../../../wiki/run.ts";
-import { differingPaths, hasBotWiki, type RepositoryView, type WikiFiles } from "../read.ts";
+import { differingPaths, type RepositoryView, type WikiFiles } from "../read.ts";
 import { withEdits } from "./edits.ts";
 import { latestReasons, type OpenPoints, type PullRequestState, type Row, sampleOf, shortText } from "./state.ts";
 
