@@ -2,8 +2,10 @@ import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { readEnvironment } from "../../../src/config/environment.ts";
 import { createGitHubAccess } from "../../../src/github/access.ts";
 import { startJobs } from "../../../src/workers/index.ts";
+import { openNotes } from "../../../src/workers/notes.ts";
 import { reconcileHandler } from "../../../src/workers/reconcile/index.ts";
 import { repositoryHandler } from "../../../src/workers/repository/index.ts";
+import { describeSettings } from "../../../src/workers/resume.ts";
 import { BACKENDS } from "../../database/backends.ts";
 import { result, useStore } from "../../queue/harness.ts";
 import { type GitHub, startGitHub } from "../../sandbox/github/server.ts";
@@ -100,10 +102,14 @@ describe.each(BACKENDS)("on %s", (backend) => {
     expect(await restart({}, paused)).toEqual([]);
   });
 
-  test("a failed run is not repeated until the installation's access changes", async () => {
+  test("a failed run that would cost again is not repeated until the installation's access changes", async () => {
     const [repository] = create(1);
     const installation = github.install(repository);
-    await restart({}, async () => ({ outcome: "failed" }));
+    await restart({}, async ({ records, environment }) => {
+      const stopped = { commit: repository.head(), isFinal: true, settings: describeSettings(environment) };
+      await openNotes(records.notes).set("stopped", stopped);
+      return { outcome: "failed" };
+    });
     expect(await restart()).toEqual([]);
     await harness.save({ kind: "installed", installationId: installation.id });
     expect(await restart()).toEqual([repository.id]);
