@@ -35,6 +35,9 @@ describe("the demo", { timeout: 600_000 }, () => {
     expect(stdout).toMatch(
       /ANTHROPIC_API_KEY is not set.*Check run.*Pull request #1.*docs\/WIKI\.md.*## Architecture/s,
     );
+    expect(stdout).toMatch(
+      /Pushing a change: (\w+) becomes .*Pull request #2.*\n\+ [^\n]*\1V2.*No model wrote this page/s,
+    );
     expect(stdout).not.toMatch(/127\.0\.0\.1|wikiwright:/);
     expect(stderr).toBe("");
     expect(changeTimes(clone)).toEqual(before);

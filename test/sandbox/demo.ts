@@ -4,13 +4,15 @@ import type { Settings } from "./app.ts";
 import { heading, styled } from "./demo/display.ts";
 import { findLocalRepository, host, type LocalRepository } from "./demo/import.ts";
 import { showResult } from "./demo/result.ts";
+import { showUpdate } from "./demo/update.ts";
 import { watchRun } from "./demo/watch.ts";
 import { createStack } from "./stack.ts";
 
 const USAGE = `Usage: npm run demo -- [path]
 
 Runs the real App against a local GitHub server, installs it on the git repository at [path] (by default this one),
-and shows the pull request that it opens. The repository is only read. With ANTHROPIC_API_KEY set, Claude writes the wiki.`;
+and shows the pull request that it opens. It then merges that, pushes a change and shows the update.
+The repository is only read. With ANTHROPIC_API_KEY set, Claude writes the wiki.`;
 
 /** Only what concerns the model is passed on: a real App's database or credentials must stay out of the demo. */
 const MODEL_SETTING =
@@ -41,7 +43,7 @@ async function demo(path: string): Promise<boolean> {
   const settings = modelSettings();
   introduce(local, settings);
 
-  const stack = await createStack(settings, { validate: false });
+  const stack = await createStack({ ...settings, WIKI_DEBOUNCE_SECONDS: "0" }, { validate: false });
   let leaving: Promise<void> | undefined;
   const leave = (status: number) => (): void => {
     leaving ??= stack.close().finally(() => process.exit(status));
@@ -54,11 +56,13 @@ async function demo(path: string): Promise<boolean> {
     const app = await stack.start();
     const repository = host(stack.github, local);
     console.log(`Installing it on ${repository.fullName} with a signed webhook…`);
-    stack.github.install(repository);
 
     heading("Check run: Wiki");
-    const isWell = showResult(repository, await watchRun(repository, app));
-    if (repository.openPulls.length > 0) suggestNextSteps(local, settings);
+    const run = await watchRun(repository, app, () => stack.github.install(repository));
+    if (!showResult(repository, run)) return false;
+    if (repository.openPulls.length === 0) return true;
+    const isWell = await showUpdate(repository, app);
+    suggestNextSteps(local, settings);
     return isWell;
   } finally {
     // An interruption ends the process here, before the App's death can be reported as a failure.
@@ -70,6 +74,8 @@ function suggestNextSteps({ root }: LocalRepository, settings: Settings): void {
   const path = /^[\w./-]+$/.test(root) ? root : JSON.stringify(root);
   const flag = settings.WIKI_MODEL === "none" ? " --no-model" : "";
   heading("Next");
+  if (flag)
+    console.log("No model wrote this page: it lists what is there. With a key, Claude reads the code and explains it.");
   console.log("Your repository was only read, and the demo keeps nothing.");
   console.log(`Write the wiki into it:  node dist/cli.js generate ${path}${flag}`);
   console.log("Put the App on GitHub:   npm start");

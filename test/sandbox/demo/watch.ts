@@ -8,8 +8,10 @@ import { styled } from "./display.ts";
 /** The App would go on retrying for hours. */
 const MAX_ATTEMPTS = 3;
 
-/** Prints each update of the check run as GitHub receives it, and returns how the run ended. */
-export async function watchRun(repository: Repository, app: App): Promise<LogEntry> {
+/** Starts a run with `cause`, prints each update of the check run as GitHub receives it, and returns how the run ended. */
+export async function watchRun(repository: Repository, app: App, cause: () => unknown): Promise<LogEntry> {
+  const earlier = endedRuns(app.log, repository.id).length;
+  cause();
   const startedAt = performance.now();
   const say = (text: string): void => {
     const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
@@ -23,7 +25,7 @@ export async function watchRun(repository: Repository, app: App): Promise<LogEnt
     for (const update of updates.slice(updatesShown)) say(describeUpdate(update));
     updatesShown = updates.length;
 
-    const runs = endedRuns(app.log, repository.id);
+    const runs = endedRuns(app.log, repository.id).slice(earlier);
     for (const run of runs.slice(runsShown)) {
       if (run.outcome !== "retrying" || runs.length >= MAX_ATTEMPTS) return run;
       say(`${run.detail} Trying again.`);
