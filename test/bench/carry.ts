@@ -1,7 +1,7 @@
-// Has a model write a wiki 200 commits ago and carry it to the head, as the App would. Each commit is first checked as
+// Has a model write a wiki 200 commits ago and carry it to the head, as the App would. Each push is first checked as
 // a pull request, and every update is merged at once. The model answers through files, as in relay.ts.
 //
-//   tsx test/bench/carry.ts <folder> <clone>
+//   tsx test/bench/carry.ts <folder> <clone> [commits in each push]
 //
 // It leaves first.md, last.md, reports.json and edits.json in the folder, for a judge.
 import "./relay/patience.mjs";
@@ -13,7 +13,7 @@ import { updateWiki } from "../wiki/fixture.ts";
 import { startRelay } from "./relay/server.ts";
 import { openHistory } from "./replay/setting.ts";
 
-const [folder, clone] = process.argv.slice(2);
+const [folder, clone, step = "1"] = process.argv.slice(2);
 if (!clone) throw new Error("usage: carry.ts <folder> <clone>");
 const claude = await startRelay(folder);
 const { git, commits, runAt } = await openHistory(clone);
@@ -39,8 +39,8 @@ let wiki = (await updateWiki(base)).files[0].content;
 save("first.md", wiki);
 const first = claude.bill();
 const [reports, edits] = [[], []];
-const counts = { commits: 0, quiet: 0, updates: 0 };
-for (const commit of commits.slice(1)) {
+const counts = { pushes: 0, quiet: 0, updates: 0 };
+for (const commit of commits.slice(1).filter((_, index) => (index + 1) % Number(step) === 0)) {
   const asked = claude.bill().requests;
   const head = await runAt(commit, wiki, await modelAt(claude.url, options));
   const { impacts } = await assessChange({ ...base, existing: head.existing }, head, head);
@@ -49,7 +49,7 @@ for (const commit of commits.slice(1)) {
   edits.push(...report.changes.map((change) => ({ commit, ...change })));
   wiki = files[0]?.content ?? wiki;
   base = head;
-  counts.commits += 1;
+  counts.pushes += 1;
   counts.quiet += Number(claude.bill().requests === asked);
   counts.updates += files.length;
   save("last.md", wiki);
