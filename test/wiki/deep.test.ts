@@ -236,3 +236,11 @@ describe("the model's plan", () => {
     await expect(refresh(monorepo(), new Map(), { ...listed, ...REPLAN })).rejects.toThrow("Edit pages there");
   });
 });
+
+it.each([
+  ["acme/shop", "shop"],
+  ["acme/v2", "acme/v2"],
+])("titles the front page of %s %s", async (name, title) => {
+  const run = await runOn(monorepo(), { facts: { name } });
+  expect((await planUpdate(run)).layout.front.title).toBe(title);
+});

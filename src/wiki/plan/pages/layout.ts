@@ -150,7 +150,8 @@ function sectionSpecs(titles: readonly string[]): PageSpec["sections"] {
 function frontSpec({ config, facts }: WikiAtCommit): PageSpec {
   return {
     path: config.path,
-    title: facts.name.split("/").at(-1) ?? facts.name,
+    // A name such as `v2` means nothing without its owner.
+    title: facts.name.replace(/^.*\/(?!v\d+$)/, ""),
     isFront: true,
     subject: undefined,
     paths: [],
