@@ -54,7 +54,7 @@ export function draftRequest(brief: DraftBrief): ModelRequest {
   const parts = [
     shared ? "" : repository,
     renderSnapshot(brief.snapshot),
-    brief.reading && `${METHOD}\n\n${describeLimits(brief.reading)}`,
+    brief.reading && `${METHOD}\n\n${describeAllowance(brief.reading)}`,
     assignment(brief),
     steering(brief.config),
     corrections(brief.corrections),
@@ -69,7 +69,7 @@ export function draftRequest(brief: DraftBrief): ModelRequest {
   };
 }
 
-export function describeLimits({ maxBytes, maxTurns }: ReadingLimits): string {
+export function describeAllowance({ maxBytes, maxTurns }: ReadingLimits): string {
   return `You may read ${Math.floor(maxBytes / 1024)} KB in up to ${maxTurns} turns, and ${Math.floor(Math.min(maxBytes, MAX_BYTES_PER_TURN) / 1024)} KB in one. A line of code is about 40 bytes.`;
 }
 

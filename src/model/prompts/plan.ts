@@ -2,7 +2,7 @@ import { renderSnapshot } from "../../code/snapshot/render.ts";
 import type { RepositoryFacts, Snapshot } from "../../code/snapshot/snapshot.ts";
 import type { RepositoryConfig } from "../../config/repository.ts";
 import type { ModelRequest, ReadingLimits } from "../model.ts";
-import { describeLimits } from "./draft.ts";
+import { describeAllowance } from "./draft.ts";
 import { steering } from "./style.ts";
 
 const MAX_PLAN_TOKENS = 8000;
@@ -41,7 +41,7 @@ export function planRequest({ config, facts, snapshot, sizes, maxPages, earlier,
     renderSnapshot(snapshot),
     `Kilobytes of significant source, by folder: ${JSON.stringify(Object.fromEntries(sizes))}`,
     reading &&
-      `Where the map leaves the project's features or a folder's job unclear, read first: the settings, the routes, the list of commands. ${describeLimits(reading)}`,
+      `Where the map leaves the project's features or a folder's job unclear, read first: the settings, the routes, the list of commands. ${describeAllowance(reading)}`,
     earlier.length > 0 &&
       `The wiki has these pages now. Keep the title of any whose subject stays: ${JSON.stringify(earlier)}`,
     steering(config),

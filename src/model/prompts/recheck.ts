@@ -1,5 +1,5 @@
 import type { ReadingLimits } from "../model.ts";
-import { describeLimits } from "./draft.ts";
+import { describeAllowance } from "./draft.ts";
 
 const MAX_FIXES = 30;
 
@@ -16,7 +16,7 @@ export function recheckMessage(words: { has: number; most: number }, limits: Rea
 - a command that fails as written, for lack of a step, a service, a flag or the right folder;
 - a recipe that omits a file or a step, or a citation that misses the deciding lines.
 
-Name the 8 to 15 claims that you are least sure of in a few words each, and read what would disprove them. ${describeLimits(limits)}
+Name the 8 to 15 claims that you are least sure of in a few words each, and read what would disprove them. ${describeAllowance(limits)}
 
 Then answer with the fixes alone, or with the word None. Add the condition, correct the fact or claim less; cut what you still cannot establish. ${length} In each fix, old is a short passage copied exactly from one place in the page, and new replaces it:
 <fix><old>retries three times</old><new>retries a timeout three times</new></fix>`;
