@@ -69,8 +69,6 @@ it("names every page in the README", () => {
 
 it("quotes the model-written example word for word", () => {
   const quotes = read("README.md").match(/(?<=^> ).+/gm);
-  const answer = read("fixtures/answers/shortlink.model-written.md");
-  expect(quotes.filter((quote) => !answer.includes(quote.replaceAll("fixtures/repositories/shortlink/", "")))).toEqual(
-    [],
-  );
+  const page = read("fixtures/quality/flask.model-written.md");
+  expect(quotes.filter((quote) => !page.includes(quote))).toEqual([]);
 });
