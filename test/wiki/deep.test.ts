@@ -70,7 +70,7 @@ it("writes linked pages, each from its own snapshot behind one cached prefix", a
   const repository = monorepo();
   const { wiki, touched } = await refresh(repository, new Map(), { model: await modelAt(claude.url) });
   expect(touched).toEqual([FRONT, page("serving"), page("mail"), page("releases")]);
-  expect(wiki.get(FRONT)).toMatch(/\[Serving\]\(wiki\/serving\.md\).*All about Serving/);
+  expect(wiki.get(FRONT)).toMatch(/in reading order:\n\n- \[Serving\]\(wiki\/serving\.md\).*All about Serving/);
   expect(wiki.get(page("serving"))).toMatch(/\(\.\.\/WIKI\.md\).*\[Mail\]\(mail\.md\)/);
   expect(wiki.get(page("serving")).match(/^## .*/gm)).toEqual(["## Basics", "## Settings"]);
   const mail = claude.requests.find(({ prompt }) => prompt.includes("\n# Mail\n")).prompt;

@@ -8,10 +8,11 @@ import type { Layout, PageSpec } from "./layout.ts";
 
 export async function computedBlocks(spec: PageSpec, layout: Layout, codebase: Codebase): Promise<ComputedBlock[]> {
   if (spec.isFront) {
-    return [
-      ...block("diagram", "architecture", await moduleDiagram(codebase)),
-      ...block("pages", layout.pages.some(({ purpose }) => purpose) ? "overview" : "key-modules", pageList(layout)),
-    ];
+    // The overview ends in a list, with which one that followed it directly would merge.
+    const pages = layout.pages.some(({ purpose }) => purpose)
+      ? block("pages", "overview", `The other pages, in reading order:\n\n${pageList(layout)}`)
+      : block("pages", "key-modules", pageList(layout));
+    return [...block("diagram", "architecture", await moduleDiagram(codebase)), ...pages];
   }
   const diagram = spec.paths.length > 0 ? await moduleDiagram(codebase, { focus: spec.covers }) : undefined;
   const lastSection = spec.sections.at(-1)?.id ?? "";
@@ -44,10 +45,17 @@ function pageList({ pages, uncovered, keptPages }: Layout): string {
   return items.map((item) => `- ${item}`).join("\n");
 }
 
-/** Lists only what the page's own code imports, so that a change elsewhere never touches this page. */
 async function navigation(spec: PageSpec, { front, pages }: Layout, codebase: Codebase): Promise<string> {
+  // A topic links to the others in its own text, so it needs only the next.
+  const onward = spec.purpose
+    ? pages.slice(pages.indexOf(spec) + 1).slice(0, 1)
+    : await importedPages(spec, pages, codebase);
+  return [`↑ ${pageLink(front)}`, ...onward.map((page) => `→ ${pageLink(page)}`)].join(" · ");
+}
+
+/** Only what the page's own code imports, so that a change elsewhere never touches this page. */
+async function importedPages(spec: PageSpec, pages: readonly PageSpec[], codebase: Codebase): Promise<PageSpec[]> {
   const imported = [...(await codebase.imports())].flatMap(([path, targets]) => (spec.covers(path) ? targets : []));
   const targets = [...new Set(imported)];
-  const used = pages.filter((page) => page !== spec && page.paths.length > 0 && targets.some(page.covers));
-  return [`↑ ${pageLink(front)}`, ...used.map((page) => `→ ${pageLink(page)}`)].join(" · ");
+  return pages.filter((page) => page !== spec && page.paths.length > 0 && targets.some(page.covers));
 }
