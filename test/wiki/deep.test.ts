@@ -83,6 +83,13 @@ it("writes linked pages, each from its own snapshot behind one cached prefix", a
   });
 });
 
+it("lets every page cite the README that they share", async () => {
+  claude.answer((request) => draftFor(request).replace(/\(packages\S+\)/g, "(README.md#L3)"));
+  const { wiki, report } = await refresh(monorepo(), new Map(), await withModel());
+  expect(wiki.get(page("mail"))).toContain("README.md?plain=1#L3");
+  expect(report.evidence.removed).toEqual([]);
+});
+
 it("estimates before spending, and pays for no finished page twice", async () => {
   const repository = monorepo();
   const cache = memoryCache();

@@ -1,7 +1,7 @@
 import { redactSecrets } from "../../code/secrets/redact.ts";
 import { buildSnapshot } from "../../code/snapshot/build.ts";
 import { renderFile } from "../../code/snapshot/render.ts";
-import type { Snapshot } from "../../code/snapshot/snapshot.ts";
+import type { Snapshot, SnapshotFile } from "../../code/snapshot/snapshot.ts";
 import { WikiError } from "../../errors.ts";
 import type { Model, ModelRequest, ReadingLimits } from "../../model/model.ts";
 import { draftRequest, missingSectionsMessage, splitOpenQuestions } from "../../model/prompts/draft.ts";
@@ -70,6 +70,7 @@ export class PageWriter {
     const { config, facts } = this.#run;
     const { pages } = this.#layout;
     const sections = wantedSections(spec, options);
+    const readme = await this.#sharedReadme();
     return draftRequest({
       config,
       facts,
@@ -79,7 +80,7 @@ export class PageWriter {
       weight: spec.weight,
       sections,
       isWhole: sections.length === spec.sections.length,
-      wiki: pages.length > 0 ? { pages, background: await this.#background() } : undefined,
+      wiki: pages.length > 0 ? { pages, background: readme ? renderFile(readme.path, readme.content) : "" } : undefined,
       corrections: options.corrections,
       reading: reading && splitReading(reading).draft,
     });
@@ -107,6 +108,8 @@ export class PageWriter {
       return /^\s*(```|~~~)\w*\s*$/m.test(split.page.slice(0, start)) ? split.page : split.page.slice(start);
     };
 
+    const readme = await this.#sharedReadme();
+    if (readme) reader.markShown(readme.path, readme.shown);
     let page = "";
     let isFollowedUp = false;
     const prepare = async (reading: ReadingLimits | undefined): Promise<ModelRequest> => {
@@ -182,10 +185,10 @@ export class PageWriter {
   }
 
   /** What every page of a deep wiki should know of the whole: the root README, as the front page sees it. */
-  async #background(): Promise<string> {
+  async #sharedReadme(): Promise<SnapshotFile | undefined> {
+    if (this.#layout.pages.length === 0) return undefined;
     const { files } = await this.snapshot(this.#layout.front, this.#run.config.investigate);
-    const readme = files.find(({ path }) => /^readme(\.\w+)?$/i.test(path));
-    return readme ? renderFile(readme.path, readme.content) : "";
+    return files.find(({ path }) => /^readme(\.\w+)?$/i.test(path));
   }
 }
 
