@@ -53,7 +53,7 @@ describe("a codebase", () => {
     const pathsFor = async (options) => (await codebase.search("PARSEURL", options)).map(({ path }) => path);
     expect(await pathsFor({ limit: 9 })).toEqual(["src-old/url.ts", "src/url.ts", "docs/guide.md"]);
     expect(await pathsFor({ limit: 1 })).toEqual(["src-old/url.ts"]);
-    expect(await pathsFor({ limit: 9, under: "./src/" })).toEqual(["src/url.ts"]);
+    expect(await pathsFor({ limit: 9, where: (path) => path.startsWith("src/") })).toEqual(["src/url.ts"]);
   });
 
   it("opens an earlier commit by its id only", async () => {

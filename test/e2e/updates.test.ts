@@ -29,7 +29,7 @@ describe.concurrent("a push", () => {
 
     await project.expectRun("published", () => project.setConstant("LIFETIME_DAYS", 30));
     const rows = project.pull.body.split("\n").filter((line) => line.startsWith("|"));
-    expect(rows).toContainEqual(expect.stringMatching(new RegExp(`Overview.*${first}`)));
+    expect(rows).toContainEqual(expect.stringMatching(new RegExp(`CODE_LENGTH is set to <del>8</del>.*${first}`)));
     expect(rows).toContainEqual(expect.stringContaining(project.repository.head()));
     expect(project.modelCalls).toEqual(["draft", "update", "update"]);
     expect(project.repository.pulls).toHaveLength(2);

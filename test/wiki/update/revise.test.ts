@@ -17,7 +17,7 @@ test("a correction holds through regenerations and updates, with the page as the
   const wiki = await Wiki.written();
   const before = wiki.text;
   await revise(wiki, replacing("gives up", CORRECTED));
-  expect(wiki.requests[0].tools.tools.length).toBeGreaterThan(0);
+  expect(wiki.requests[0].reading.tools.length).toBeGreaterThan(0);
   expect(visibleDiff(before, wiki.text).added).toEqual([expect.stringContaining("The first try counts")]);
   expect(wiki.text).not.toContain("{{");
 

@@ -103,12 +103,12 @@ describe("changes that are found", () => {
     expect((await wiki.inspect()).fingerprints).not.toContain(fingerprints[0]);
   });
 
-  test("a deep page leaves its neighbour's code alone, until a reference to it breaks", async () => {
+  test("a deep page follows what it cites in its neighbour's code", async () => {
     const wiki = await Wiki.written({ page: { isFront: false, covers: (path) => path === "src/url.ts" } });
     wiki.repository.commit({ "src/http.ts": HTTP_TS.replace("= 3", "= 5") });
-    expect(await wiki.reasons()).toEqual([]);
-    wiki.repository.commit({ "src/http.ts": HTTP_TS.replaceAll("RETRIES", "ATTEMPTS") });
     expect((await wiki.inspect()).stale.map(({ section }) => section)).toEqual(["Overview"]);
+    wiki.repository.commit({ "src/http.ts": `${HTTP_TS}\nexport function ping() {}\n` });
+    expect(await wiki.reasons()).toEqual([]);
   });
 });
 

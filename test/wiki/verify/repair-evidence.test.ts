@@ -12,7 +12,7 @@ const codebase = await createRepository({
 }).codebase();
 
 async function repairPrompt(markdown) {
-  let prompt = "";
+  let prompt: string | undefined;
   const complete = async (request) => {
     prompt = request.prompt;
     return "";

@@ -34,7 +34,7 @@ describe("a temporary error", () => {
     await app.run();
     if (isLost) app.loseDatabase();
     expect(await app.run()).toMatchObject({ outcome: "published", modelCalls: 0 });
-    expect(app.repository.openPulls[0].body).toContain("| Overview |");
+    expect(app.repository.openPulls[0].body).toMatch(/#### Overview.*<del>3000<\/del>.*<b>8080<\/b>/s);
 
     app.repository.push(port(3000));
     expect(await app.run()).toMatchObject({ outcome: "closed" });

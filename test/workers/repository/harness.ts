@@ -38,7 +38,7 @@ function memoryRecords(commands: Map<string, object>) {
     requestedRuns: 0,
     running: undefined,
     reserve: async () => ({ settle: async () => {} }),
-    budget: () => ({ reserve: records.reserve }),
+    budget: () => ({ reserve: records.reserve, available: async () => Infinity }),
     spentToday: async () => ({ repositoryUsd: 0.25, deploymentUsd: 3 }),
     recentRuns: async () => [],
     queueCommand: async (id) => void queued.add(id),
