@@ -24,7 +24,7 @@ export function isMarkdownPath(path: string): boolean {
   return /\.(md|markdown)$/i.test(path);
 }
 
-export async function markdownAt(repository: GitRepository, commit: string): Promise<MarkdownFiles> {
+async function markdownAt(repository: GitRepository, commit: string): Promise<MarkdownFiles> {
   const entries = (await treeAt(repository, commit)).filter(
     ({ path, kind, size = Infinity }) => kind === "file" && size <= MAX_WIKI_BYTES && isMarkdownPath(path),
   );

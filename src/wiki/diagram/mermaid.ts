@@ -3,7 +3,7 @@ import { withoutHidden } from "../safety/text.ts";
 
 /** A diagram in the safe subset of Mermaid, with the text of its labels; or why it could not be read. */
 /** A flowchart's boxes and arrows. */
-export interface FlowGraph {
+interface FlowGraph {
   /** Each box's id as it is written out, by the name that it was given. */
   boxes: Map<string, string>;
   arrows: [from: string, to: string][];

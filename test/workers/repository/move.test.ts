@@ -12,7 +12,10 @@ it("proposes the move, takes in what people write meanwhile, and is then at rest
   repository.push({ [SETTINGS]: "path: GUIDE.md\n" });
   expect(await app.run()).toMatchObject(FREE);
   const [pull] = repository.openPulls;
-  expect(pull).toMatchObject({ title: "docs: update GUIDE.md in the wiki", body: expect.stringContaining("moves to GUIDE.md") });
+  expect(pull).toMatchObject({
+    title: "docs: update GUIDE.md in the wiki",
+    body: expect.stringContaining("moves to GUIDE.md"),
+  });
   expect(await app.run()).toMatchObject({ outcome: "unchanged", writes: [] });
 
   repository.push({ [WIKI]: `${repository.read(WIKI)}\nSee [the notes](../NOTES.txt).\n` });

@@ -18,7 +18,7 @@ const DIRECTIVE =
 const PREAMBLE = /^\s*($|#!|<\?php|['"]use |#pragma once|package |from __future__|defmodule )/;
 
 /** A comment line without its markers. */
-export function proseOf(line: string): string {
+function proseOf(line: string): string {
   const opened = line.trim().replace(/^(\/\/[/!]?|\/\*[*!]?|\*+(?!\/)|#+|--|;+|%+|(@\w*doc )?(~S|[ru])?("""|'''))/, "");
   return opened.replace(/(\*\/|"""|''')$/, "").trim();
 }

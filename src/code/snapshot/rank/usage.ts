@@ -34,7 +34,7 @@ function sampleOf(files: Iterable<CodeFile>, roles: FileRole[]): string[] {
 }
 
 /** `get` in another file is seldom this file's `get`, but `resolveConfig` nearly always is. */
-export function isDistinctive(name: string): boolean {
+function isDistinctive(name: string): boolean {
   return /[a-z\d][A-Z]|[A-Za-z\d]_[A-Za-z]|[A-Z]{2}[a-z]/.test(name);
 }
 

@@ -12,7 +12,7 @@ const NEW_PAGE = { bytes: 16 * 1024, share: 0.02 };
 const MAX_TOPICS = 24;
 
 /** For a path, the topics whose matching path is the longest. */
-export function matchTopics(topics: readonly Topic[]): (path: string) => Topic[] {
+function matchTopics(topics: readonly Topic[]): (path: string) => Topic[] {
   const matchers = topics
     .flatMap((topic) => topic.paths.map((pattern) => ({ topic, length: pattern.length, matches: matcherOf(pattern) })))
     .sort((left, right) => right.length - left.length);
