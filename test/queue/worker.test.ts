@@ -339,10 +339,12 @@ describe.each(BACKENDS)("on %s", (backend) => {
     test("a cancel waits neither for the run nor for a question", async () => {
       await harness.push(1);
       await send(command("ask", { text: "/wiki ask why?" }));
+      const run = vi.fn(untilAborted);
       const received = receiving(async ({ id }, { records }) => {
         if (id === "ask") await until(() => received().includes("cancel"));
-        else await until(() => records.requestCancel());
-      }, untilAborted);
+        else await records.requestCancel();
+      }, run);
+      await until(() => run.mock.calls.length > 0);
       await send(command("cancel", { text: "/wiki cancel" }));
       await harness.idle();
       expect(await harness.records(1).recentRuns(1)).toMatchObject([{ outcome: "cancelled" }]);
