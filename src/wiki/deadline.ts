@@ -2,7 +2,7 @@ import type { Environment } from "../config/environment.ts";
 import type { RepositoryConfig } from "../config/repository.ts";
 import { WikiError } from "../errors.ts";
 
-/** A deep wiki is up to 19 pages, written four at a time. */
+/** A deep wiki has many pages, written four at a time. */
 const DEEP_FACTOR = 6;
 
 export function deadlineSignal(

@@ -222,6 +222,19 @@ describe("the model's plan", () => {
     expect((await refresh(repository, next)).touched).toEqual([]);
   });
 
+  it("records a moved folder along with a verdict that moves the front page's commit", async () => {
+    const repository = monorepo();
+    planning(planOf(topic("Serving", "packages/api", "packages/core"), topic("Mail", "packages/mail/index.js")));
+    const { wiki } = await refresh(repository, new Map(), await withModel());
+    repository.git("mv", "packages/mail/index.js", "packages/mail/send.js");
+    repository.commit({ "README.md": "# Shop\n\nA marketplace where traders list second-hand tools.\n" });
+    claude.answer("still true");
+    const next = (await refresh(repository, wiki, await withModel({ task: { kind: "update", recordsVerdicts: true } })))
+      .wiki;
+    expect(next.get(FRONT)).toMatch(/topic slug=mail .*paths=packages\/mail\/send\.js/);
+    expect((await refresh(repository, next)).wiki.has(page("mail"))).toBe(true);
+  });
+
   it("replaces existing pages only when asked, and keeps what people wrote", async () => {
     const repository = monorepo();
     const { wiki } = await refresh(repository);

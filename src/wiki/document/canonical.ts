@@ -13,9 +13,9 @@ export function canonical(nodes: readonly Nodes[]): string {
   return nodes.map(serialize).join("").replace(SPACE_BESIDE_UNSPACED, "");
 }
 
-/** A canonical form without the commits of its permalinks. */
+/** A canonical form without the commits of its permalinks, or of a diagram's evidence. */
 export function withoutCommits(canonicalText: string): string {
-  return canonicalText.replace(/\/blob\/[0-9a-f]{40,64}\//g, "/");
+  return canonicalText.replace(/\/blob\/[0-9a-f]{40,64}\//g, "/").replace(/(#L\d+(?:-L\d+)?)@[0-9a-f]{40,64}/g, "$1");
 }
 
 /** A canonical form without the commits or the line numbers of its citations. */

@@ -16,6 +16,7 @@ import {
 } from "./link-target.ts";
 import { mapUrls } from "./links.ts";
 import { sketchOf } from "./similarity.ts";
+import { keepAligned } from "./table.ts";
 
 /** How the links of a page that has moved are to be read. */
 export interface Rebase {
@@ -106,7 +107,7 @@ function rebaseBots({ text, entry }: Block, { location, resolve, hasMoved }: Reb
     const path = isRelative(url) ? resolve(url) : target.path;
     return hasMoved || path !== target.path ? publishedUrl({ ...target, path }, published) : url;
   });
-  return hasMoved ? guardTemplates(unguardTemplates(relinked), location.site) : relinked;
+  return keepAligned(text, hasMoved ? guardTemplates(unguardTemplates(relinked), location.site) : relinked);
 }
 
 function rebasePersons({ text }: Block, { location, resolve, hasMoved }: Rebase): string {

@@ -6,7 +6,7 @@ import type { Model } from "../../model/model.ts";
 import { planProblemsMessage, planRequest } from "../../model/prompts/plan.ts";
 import { Reader } from "../../model/tools/reader.ts";
 import { readBlocks } from "../document/blocks.ts";
-import { stateOf } from "../document/document.ts";
+import { renderDocument, stateOf } from "../document/document.ts";
 import type { Edit } from "../document/edit/apply.ts";
 import { writeTopicMarker } from "../document/marker.ts";
 import type { Topic } from "../document/topic.ts";
@@ -94,7 +94,8 @@ export function recordTopics(editor: PageEditor): void {
   const isSamePages = olds.map(({ topic }) => topic.slug).join() === layout.topics.map(({ slug }) => slug).join();
   const wanted = layout.topics.map(writeTopicMarker);
   const isSame = olds.map(({ topic }) => writeTopicMarker(topic)).join() === wanted.join();
-  if (isSame || (isSamePages && !editor.isChanged && editor.run.task.kind === "update")) return;
+  if (isSame || (isSamePages && editor.run.task.kind === "update" && renderDocument(document) === editor.original))
+    return;
   const fresh = wanted.flatMap(readBlocks).map((block) => ({ ...block, origin: undefined }));
   editor.apply([
     ...olds.map(({ block }): Edit => ({ kind: "replace", target: block, fresh: [] })),

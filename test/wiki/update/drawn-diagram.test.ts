@@ -73,3 +73,15 @@ test("it follows a renamed file without a model", async () => {
   expect(wiki.text).toContain(`%% arrow Cache Memory: src/cache.ts#L4-L6@${wiki.repository.head()}`);
   expect(await wiki.reasons()).toEqual([]);
 });
+
+test("sent back as it was, it is no edit", async () => {
+  const wiki = await written();
+  const before = wiki.text;
+  wiki.repository.commit({ "src/store.ts": STORE_TS.replace("items.set", "items?.set") });
+  await wiki.update((prompt) => {
+    const blocks = [...prompt.matchAll(/<block number="(\d+)">(.*?)<\/block>/gs)];
+    expect(blocks.map(([, , text]) => text)).toContainEqual(expect.stringContaining("mermaid"));
+    return blocks.map(([, number, same]) => `<replace block="${number}">${same}</replace>`).join("\n");
+  });
+  expect(wiki.text).toBe(before);
+});
