@@ -4,10 +4,9 @@ import { estimateUpdate } from "../wiki/estimate.ts";
 import { planUpdate, type UpdatePlan } from "../wiki/plan/index.ts";
 import type { UpdateResult } from "../wiki/report.ts";
 import type { Run, Task } from "../wiki/run.ts";
-import { applyUpdate } from "../wiki/write/index.ts";
 import { pathFromHere } from "./checkout.ts";
 import { describeEstimate, describeResult } from "./describe.ts";
-import { localRun } from "./local-run.ts";
+import { applyLocalUpdate, localRun } from "./local-run.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
 import { notify, print, printable, printJson, showProgress } from "./terminal.ts";
 import { writeWorkingWiki } from "./working-tree.ts";
@@ -36,7 +35,7 @@ export async function generateCommand(sourceText: string, options: GenerateOptio
   const plan = await planUpdate(run);
   if (options.dryRun) return showEstimate(plan, run, options);
 
-  const result = await applyUpdate(plan, run);
+  const result = await applyLocalUpdate(plan, run);
   const folder = options.stdout ? undefined : source.workingTree;
   if (folder) await writeWorkingWiki(folder, result.files, run.existing);
   if (options.json) printJson({ ...result.report, files: result.files, written: folder !== undefined });

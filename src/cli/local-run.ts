@@ -7,7 +7,10 @@ import { WikiError } from "../errors.ts";
 import { createModel } from "../model/create.ts";
 import type { Budget, Cache } from "../model/model.ts";
 import { deadlineSignal } from "../wiki/deadline.ts";
+import type { UpdatePlan } from "../wiki/plan/index.ts";
+import type { UpdateResult } from "../wiki/report.ts";
 import type { Run, Task } from "../wiki/run.ts";
+import { applyUpdate } from "../wiki/write/index.ts";
 import type { Source } from "./open-source.ts";
 import { replaceFile } from "./working-tree.ts";
 
@@ -21,7 +24,7 @@ export async function localRun(
   const { codebase, config, webUrl, formerPaths, workingTree } = source;
   const signal = deadlineSignal(environment, config);
   const cache = fileCache(join(source.cacheDir, "answers"));
-  const salt = task.kind === "regenerate" ? crypto.randomUUID() : undefined;
+  const salt = task.kind === "regenerate" ? await saltFor(codebase.commit, cache) : undefined;
   const model = await createModel({
     environment,
     cache,
@@ -33,6 +36,28 @@ export async function localRun(
   const isInWorkingTree = (path: string): boolean => workingTree !== undefined && existsSync(join(workingTree, path));
   const wiki = { codebase, config, webUrl, facts, existing, cache, formerPaths, isInWorkingTree };
   return { ...wiki, task, model, signal, progress };
+}
+
+/** A regeneration keeps its salt until it has ended, so that trying again does not pay again for finished turns. */
+async function saltFor(commit: string, cache: Cache): Promise<string> {
+  const salt = (await cache.get(`salt:${commit}`)) || crypto.randomUUID();
+  await cache.set(`salt:${commit}`, salt);
+  return salt;
+}
+
+/** `applyUpdate`, after which the next regeneration gets new answers. So it does when these were of no use. */
+export async function applyLocalUpdate(plan: UpdatePlan, run: Run): Promise<UpdateResult> {
+  async function forgetSalt(): Promise<void> {
+    if (run.task.kind === "regenerate") await run.cache.set(`salt:${run.codebase.commit}`, "");
+  }
+  try {
+    const result = await applyUpdate(plan, run);
+    await forgetSalt();
+    return result;
+  } catch (error) {
+    if (error instanceof WikiError && error.code === "unusable-draft") await forgetSalt();
+    throw error;
+  }
 }
 
 /** A cache that cannot be read or written, as in a read-only home, only costs money. */

@@ -68,7 +68,7 @@ export class Conversation {
     const own = { type: "text", text: aside ? `${aside}\n\n${prompt}` : prompt } as const;
     const answer = await this.#answer(shared ? [{ type: "text", text: shared, ...CACHED }, own] : [own], "");
     const message = answer === "" ? undefined : await followUp?.(answer);
-    const last = message === undefined ? answer : await this.#reply(message);
+    const last = message === undefined ? answer : await this.#reply(message).catch(noFollowUp);
     await this.#recheck();
     return last;
   }
@@ -214,6 +214,12 @@ export class Conversation {
     this.#stops += 1;
     return STOP_READING;
   }
+}
+
+/** The first answer is paid for and partly usable, so a follow-up that a retry would not mend counts as empty. */
+function noFollowUp(error: unknown): string {
+  if (error instanceof WikiError && error.code === "model" && error.retryAfterSeconds === undefined) return "";
+  throw error;
 }
 
 function cacheThrough(blocks: Input): Input {

@@ -51,6 +51,18 @@ describe("generate", () => {
     expect(claude.requests).toHaveLength(2);
   });
 
+  it("resumes a --full that failed, and starts the next one afresh", async () => {
+    const { run } = checkout();
+    const hasRead = ({ toolResults }) => toolResults.length > 0;
+    claude.answer({ tools: [{ name: "list_files", input: {} }] }, { when: (request) => !hasRead(request) });
+    claude.fault("refusal", { when: hasRead });
+    expect(await run(["generate", "--full"])).toMatchObject({ status: 2 });
+    await run(["generate", "--full"]);
+    await run(["generate", "--full"]);
+    // Reading and the refusal; then the page and its recheck; then all but the refusal again.
+    expect(claude.requests.map(hasRead)).toEqual([false, true, true, true, false, true, true]);
+  });
+
   it("names both ways forward without a key, though a dry run needs none", async () => {
     const { run, wikiPath } = checkout();
     const refused = await run(["generate"], { ANTHROPIC_API_KEY: "" });

@@ -1,4 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
+import { mergePage } from "../../src/wiki/document/merge.ts";
+import { recordedPlan } from "../../src/wiki/document/summary.ts";
 import { estimateUpdate } from "../../src/wiki/estimate.ts";
 import { planUpdate } from "../../src/wiki/plan/index.ts";
 import { memoryCache, modelAt } from "../model/harness.ts";
@@ -233,6 +235,37 @@ describe("the model's plan", () => {
       .wiki;
     expect(next.get(FRONT)).toMatch(/topic slug=mail .*paths=packages\/mail\/send\.js/);
     expect((await refresh(repository, next)).wiki.has(page("mail"))).toBe(true);
+  });
+
+  it("follows a renamed folder in a glob", async () => {
+    const repository = monorepo();
+    planning(planOf(PLAN[0], topic("Mail", "packages/mail/*.js")));
+    const { wiki } = await refresh(repository, new Map(), await withModel());
+    repository.git("mv", "packages/mail", "packages/post");
+    repository.commit({});
+    expect([...(await refresh(repository, wiki)).wiki.keys()]).toEqual([...wiki.keys()]);
+  });
+
+  it("is the default branch's alone where both sides of a merge planned", async () => {
+    const repository = monorepo();
+    const defaultBranch = (await refresh(repository)).wiki.get(FRONT);
+    const pullRequest = (await refresh(repository, new Map(), await withModel())).wiki.get(FRONT);
+    const merged = mergePage({ base: undefined, defaultBranch, pullRequest });
+    expect(recordedPlan(merged).topics).toEqual(recordedPlan(defaultBranch).topics);
+  });
+
+  it("keeps a revision when its page gets other sections", async () => {
+    const repository = monorepo();
+    const { wiki } = await refresh(repository, new Map(), await withModel());
+    const revising = claude.answer('<insert after="2">Letters go out at night.</insert>');
+    const task = { kind: "revise", instruction: "In mail.md, say when letters go out" };
+    const revised = (await refresh(repository, wiki, await withModel({ task }))).wiki;
+    revising.remove();
+    planning(planOf(PLAN[0], { ...PLAN[1], sections: ["Sending", "Limits"] }));
+    const next = (await refresh(repository, revised, await withModel(REPLAN))).wiki;
+    expect(next.get(page("mail"))).toContain("## Sending");
+    expect(next.get(page("mail"))).toContain("Letters go out at night.");
+    expect(next.get(page("mail"))).toContain("say when letters go out");
   });
 
   it("replaces existing pages only when asked, and keeps what people wrote", async () => {

@@ -19,12 +19,25 @@ export function mergePage({ base, defaultBranch, pullRequest }: Versions<string 
   }
   const merged = readDocument(defaultBranch);
   const versions = { base: readDocument(base ?? ""), defaultBranch: merged, pullRequest: readDocument(pullRequest) };
+  keepOnePlan(versions);
   const { opening, edits } = mergeBlocks(versions);
   applyEdits(merged, edits);
   merged.blocks.unshift(...opening);
   merged.prefix = mergePrefix(versions);
   mergeStates(versions);
   return renderDocument(merged);
+}
+
+/** Where both sides planned a deep wiki anew, the default branch's plan stands: together they would overlap. */
+function keepOnePlan({ base, defaultBranch, pullRequest }: Versions<Document>): void {
+  const slugsOf = ({ blocks }: Document): string[] =>
+    blocks.flatMap(({ marker }) => (marker?.kind === "topic" ? marker.topic.slug : []));
+  const old = slugsOf(base);
+  const isNewPlan = (slugs: string[]): boolean =>
+    slugs.some((slug) => !old.includes(slug)) && (old.length === 0 || old.some((slug) => !slugs.includes(slug)));
+  if (!isNewPlan(slugsOf(defaultBranch)) || !isNewPlan(slugsOf(pullRequest))) return;
+  for (const version of [base, pullRequest])
+    version.blocks = version.blocks.filter(({ marker }) => marker?.kind !== "topic");
 }
 
 function addsPersonsText(page: Document, base: Document): boolean {

@@ -157,8 +157,8 @@ export class PageWriter {
 
     const reading = this.readingFor(spec);
     await complete(reading);
-    // Behind a gateway that drops the tools in silence, the model may have written its calls as text, and no page.
-    if (reading && reader.calls === 0 && (await missingFrom(page)).length === sections.length) {
+    // A model may stop after reading, or write its calls as text behind a gateway that drops the tools in silence.
+    if (reading && (await missingFrom(page)).length === sections.length) {
       page = "";
       await complete(undefined);
     }

@@ -118,7 +118,9 @@ function updateMarker(editor: PageEditor, { state }: BotSection, isEdited: boole
 export function removeSections(editor: PageEditor, items: readonly StaleItem[]): void {
   for (const { sectionId, reasons } of itemsOf("remove-section", items)) {
     const section = findSection(editor.document, sectionId);
-    const edits = section ? sectionRemoval(section) : [];
+    // What a person asked for with `/wiki revise` stays as their words, and so does the instruction.
+    for (const block of section?.blocks.filter(isProtected) ?? []) block.entry = undefined;
+    const edits = (section ? sectionRemoval(section) : []).filter(({ target }) => target.marker?.kind !== "correction");
     editor.recordChange(sectionId, reasons, edits);
     const page = findSection(editor.document, TOP)?.state.page;
     if (page) page.sections = page.sections.filter((id) => id !== sectionId);

@@ -132,6 +132,21 @@ it("shows the same preview however the stream is split", () => {
   fc.assert(property, { seed: 1 });
 });
 
+it("writes the page in a single call when the model stops after reading", async () => {
+  claude.answer(({ body, toolResults }) =>
+    body.tools.length === 0 ? page() : toolResults.length === 0 ? READ : "I have read enough.",
+  );
+  expect((await write()).text).toContain("## Notable Details");
+});
+
+it("publishes what it has when the request for a missing section is refused", async () => {
+  claude.answer(page(TITLES.slice(0, 4)));
+  claude.fault("refusal", { when: ({ prompt }) => prompt.includes("The page lacks") });
+  expect((await write()).report.openQuestions).toMatchObject([
+    { text: expect.stringContaining('"Notable Details" is missing') },
+  ]);
+});
+
 describe("the recheck", () => {
   const LONG = `${CITING}\n\n${"It is plain. ".repeat(150)}It never fails.`;
   const answering = (last) =>

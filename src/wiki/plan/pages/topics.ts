@@ -81,7 +81,10 @@ export async function currentTopics(
   for (const topic of topics) {
     const paths: string[] = [];
     for (const path of topic.paths) {
-      const now = matchesAnyFile(path, codebase) ? path : since && (await history(since))?.pathNow(path);
+      // A glob moves with the folder that it starts in.
+      const [, fixed = path, glob = ""] = /^([^*]*)(\/[^/]*\*.*)$/.exec(path) ?? [];
+      const start = matchesAnyFile(path, codebase) ? fixed : since && (await history(since))?.pathNow(fixed);
+      const now = start && start + glob;
       if (now && matchesAnyFile(now, codebase)) paths.push(now);
     }
     if (paths.length > 0 || (topic.slug === SHIPPING_SLUG && topic.paths.length === 0))
