@@ -14,7 +14,9 @@ export async function runInProcess(...args: string[]) {
       return true;
     }),
   );
+  // Listeners would pile up from call to call, and Node's warning about that would land in some test's stderr.
+  const listening = [process.stdout, process.stderr].map((stream) => vi.spyOn(stream, "on").mockReturnThis());
   const status = await main(["node", "wikiwright", ...args]);
-  for (const spy of spies) spy.mockRestore();
+  for (const spy of [...spies, ...listening]) spy.mockRestore();
   return { status, ...output };
 }
