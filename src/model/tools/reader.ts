@@ -1,6 +1,7 @@
 import { compileGlob, isAffordableGlob } from "../../code/classify/globs.ts";
 import { type Codebase, type LineRange, type SearchHit, SlowPatternError } from "../../code/codebase.ts";
 import { findDefinitions, wholeWord } from "../../code/definitions.ts";
+import { addRanges } from "../../code/line-ranges.ts";
 import { isAtOrUnder, isUnder } from "../../code/paths.ts";
 import { numberLines, renderFile } from "../../code/snapshot/render.ts";
 import { clip, splitLines } from "../../text.ts";
@@ -41,7 +42,7 @@ export class Reader {
   }
 
   markShown(path: string, ranges: readonly LineRange[]): void {
-    this.shown.set(path, [...(this.shown.get(path) ?? []), ...ranges]);
+    addRanges(this.shown, path, ranges);
   }
 
   async readFile(given: string, { start, end }: LineRange, room: number): Promise<string> {
@@ -63,7 +64,7 @@ export class Reader {
   }
 
   async readDefinition(name: string, under: string | undefined, room: number): Promise<string> {
-    const names = name.replace(/\(\)$/, "").split(/\.|::|#/);
+    const names = partsOf(name);
     const found = await findDefinitions(this.#codebase, names, this.#within({ under }));
     if (found.length === 0) return "No definition of that name was found. Try search.";
     // Overloads and forward declarations are short, so the longest are the ones with the code.
@@ -80,11 +81,7 @@ export class Reader {
   }
 
   async findCallers(name: string, scope: Scope, room: number): Promise<string> {
-    const word =
-      name
-        .replace(/\(\)$/, "")
-        .split(/\.|::|#/)
-        .at(-1) ?? name;
+    const word = partsOf(name).at(-1) ?? name;
     const within = this.#within(scope);
     const isCode = (path: string): boolean => !["doc", "readme"].includes(this.#codebase.files.get(path)?.role ?? "");
     const found = await this.#find(wholeWord(word), (path) => within(path) && isCode(path));
@@ -171,6 +168,10 @@ export class Reader {
       ...(more > 0 ? [`At least ${more} more lines match. Narrow the search to see them.`] : []),
     ].join("\n");
   }
+}
+
+function partsOf(name: string): string[] {
+  return name.replace(/\(\)$/, "").split(/\.|::|#/);
 }
 
 /** Takes the same number of hits from each file, so that one noisy file hides no other. */

@@ -1,4 +1,5 @@
 import type { LineRange } from "../../code/codebase.ts";
+import { intersects } from "../../code/line-ranges.ts";
 import type { Block } from "../document/blocks.ts";
 import { sectionOf } from "../document/document.ts";
 import { TOP } from "../document/state.ts";
@@ -8,7 +9,6 @@ import type { UpdatePlan } from "./index.ts";
 import { blockOf, itemsOf, outstanding, type PagePlan } from "./page-plan.ts";
 import type { CodeExcerpt, Finding, Reason } from "./stale/finding.ts";
 import type { Past } from "./stale/history.ts";
-import { intersects } from "./stale/line-diff.ts";
 import { readableText } from "./words.ts";
 
 /** One thing that the commits from a base to a head made stale or broken. */

@@ -3,6 +3,7 @@ import type { Root, RootContent } from "mdast";
 import { visit } from "unist-util-visit";
 import type { LineRange } from "../../code/codebase.ts";
 import { findDefinitions, wholeWord } from "../../code/definitions.ts";
+import { addRanges, intersects } from "../../code/line-ranges.ts";
 import { numberLines, renderFile } from "../../code/snapshot/render.ts";
 import { WikiError } from "../../errors.ts";
 import { type FailingBlock, readRepairs, repairRequest } from "../../model/prompts/repair.ts";
@@ -16,7 +17,7 @@ import type { VerifyContext } from "./context.ts";
 import { asBody } from "./page-parts.ts";
 import type { Reference, ReferenceOf } from "./references.ts";
 import { review, type UnitReview } from "./review.ts";
-import { containsWord, openSourceFile, overlaps } from "./source-file.ts";
+import { containsWord, openSourceFile } from "./source-file.ts";
 import { type Unit, writeUnit } from "./units.ts";
 
 const MAX_BLOCKS = 24;
@@ -57,7 +58,7 @@ export async function repair(
   // A repair may cite the excerpts that were sent with it.
   const shown = context.shown && new Map(context.shown);
   for (const [path, ranges] of cases.flatMap(({ excerpts }) => [...excerpts])) {
-    shown?.set(path, [...(shown.get(path) ?? []), ...ranges]);
+    if (shown) addRanges(shown, path, ranges);
   }
   const widened = { ...context, shown };
   const results = await Promise.all(
@@ -84,7 +85,7 @@ async function prepareCase(failed: UnitReview, context: VerifyContext): Promise<
     if (length > room) continue;
     room -= length;
     if ("note" in clue) notes.push(clue.note);
-    else excerpts.set(clue.path, [...(excerpts.get(clue.path) ?? []), clue.lines]);
+    else addRanges(excerpts, clue.path, [clue.lines]);
   }
   const files = await Promise.all(
     [...excerpts].map(async ([path, ranges]) => renderFile(path, await numbered(path, ranges))),
@@ -183,7 +184,7 @@ async function whereIs(names: readonly string[], { codebase, shown }: VerifyCont
   for (const where of shown ? [(path: string): boolean => shown.has(path), anywhere] : [anywhere]) {
     const found = await findDefinitions(codebase, names, where);
     const wasRead = ({ path, definition }: (typeof found)[number]): number =>
-      Number(shown?.get(path)?.some((range) => overlaps(range, definition.lines)) ?? false);
+      Number(shown?.get(path)?.some((range) => intersects(range, definition.lines)) ?? false);
     const best = found.toSorted((left, right) => wasRead(right) - wasRead(left)).slice(0, MAX_PLACES);
     if (best.length > 0) return best.map(({ path, definition }) => excerpt(path, definition.lines));
     // With every file searched, a wrong letter case is the likeliest slip.

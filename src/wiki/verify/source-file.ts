@@ -24,10 +24,6 @@ export function containsName(text: string, name: string): boolean {
   return spellingsOf(name).some((spelling) => containsWord(text, spelling));
 }
 
-export function overlaps(left: LineRange, right: LineRange): boolean {
-  return left.start <= right.end && right.start <= left.end;
-}
-
 /** The definitions that `Url.parse` may mean: those of `parse` in `Url`, or failing that any of `parse`. */
 export async function definitionsOf(file: SourceFile, names: readonly string[]): Promise<Definition[]> {
   const [name, owner] = names.toReversed();

@@ -1,3 +1,4 @@
+import { addRanges } from "../../code/line-ranges.ts";
 import { redactSecrets } from "../../code/secrets/redact.ts";
 import { buildSnapshot } from "../../code/snapshot/build.ts";
 import { renderFile } from "../../code/snapshot/render.ts";
@@ -54,7 +55,8 @@ export class PageWriter {
     this.#begin("verify", spec);
     const shown = run.model && new Map(reader.shown);
     for (const { path, named } of this.sources.flatMap((each) => (each.reader === reader ? each.snapshot.files : []))) {
-      shown?.set(path, [...(shown.get(path) ?? []), ...named.map((line) => ({ start: line, end: line }))]);
+      const heads = named.map((line) => ({ start: line, end: line }));
+      if (shown) addRanges(shown, path, heads);
     }
     const wikiPaths = [this.#layout.front, ...this.#layout.pages].map(({ path }) => path);
     return verifyDraft(answer, page, { run, path: spec.path, shown, wikiPaths });

@@ -1,10 +1,11 @@
 import { toString as plainText } from "mdast-util-to-string";
 import type { Codebase, LineRange } from "../../../code/codebase.ts";
+import { encloses } from "../../../code/line-ranges.ts";
 import type { Block } from "../../document/blocks.ts";
 import { type CodeChange, changeAround } from "./definitions.ts";
 import { type CodeExcerpt, type Doubt, fingerprint, shortCommit } from "./finding.ts";
 import { type Past, sourceText } from "./history.ts";
-import { encloses, hunksIn } from "./line-diff.ts";
+import { hunksIn } from "./line-diff.ts";
 import { outdatedVersion, spelling } from "./source-text.ts";
 import { subjectOf, symbolOf, type Trace } from "./trace.ts";
 

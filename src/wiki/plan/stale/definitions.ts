@@ -1,10 +1,11 @@
 import type { Definition, LineRange, Outline } from "../../../code/codebase.ts";
+import { encloses, intersects } from "../../../code/line-ranges.ts";
 import { DEDENT, type Token } from "../../../code/parse/tokens.ts";
 import type { Block } from "../../document/blocks.ts";
 import { readableText } from "../words.ts";
 import type { CodeExcerpt } from "./finding.ts";
 import { type Past, type Revision, sourceText } from "./history.ts";
-import { encloses, hunksIn, intersects } from "./line-diff.ts";
+import { hunksIn } from "./line-diff.ts";
 import { type SourceText, spelling } from "./source-text.ts";
 import { symbolOf, type Trace } from "./trace.ts";
 

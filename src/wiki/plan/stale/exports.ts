@@ -1,9 +1,9 @@
 import type { Codebase } from "../../../code/codebase.ts";
+import { encloses } from "../../../code/line-ranges.ts";
 import type { Block } from "../../document/blocks.ts";
 import { readableText } from "../words.ts";
 import { type Doubt, fingerprint } from "./finding.ts";
 import type { Past } from "./history.ts";
-import { encloses } from "./line-diff.ts";
 import { symbolOf, type Trace } from "./trace.ts";
 
 const RE_EXPORT =

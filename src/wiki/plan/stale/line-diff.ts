@@ -1,5 +1,6 @@
 import { diffArrays } from "diff";
 import type { LineRange } from "../../../code/codebase.ts";
+import { intersects } from "../../../code/line-ranges.ts";
 
 /** Lines `before` became lines `after`. An empty side ends just before it starts. */
 export interface Hunk {
@@ -43,14 +44,6 @@ function mapLine(line: number, hunks: readonly Hunk[], side: "start" | "end"): n
   if (line > before.end) return line + after.end - before.end;
   const isLineForLine = before.end - before.start === after.end - after.start;
   return isLineForLine ? line + after.start - before.start : after[side];
-}
-
-export function intersects(left: LineRange, right: LineRange): boolean {
-  return left.start <= right.end && left.end >= right.start;
-}
-
-export function encloses(outer: LineRange, inner: LineRange): boolean {
-  return outer.start <= inner.start && outer.end >= inner.end;
 }
 
 /** Lines added just before or after the range do not touch it. */

@@ -1,4 +1,5 @@
 import type { Definition } from "../../../code/codebase.ts";
+import { intersects } from "../../../code/line-ranges.ts";
 import { nameId } from "../../../code/parse/scan/names.ts";
 import type { Block } from "../../document/blocks.ts";
 import type { BotSection } from "../../document/document.ts";
@@ -8,7 +9,6 @@ import { compareDefinitions } from "./definitions.ts";
 import { type Doubt, fingerprint } from "./finding.ts";
 import type { Past } from "./history.ts";
 import type { Traces } from "./index.ts";
-import { intersects } from "./line-diff.ts";
 import type { Pointers } from "./pointers.ts";
 import { symbolOf } from "./trace.ts";
 

@@ -1,8 +1,8 @@
 import type { Codebase, Definition, LineRange } from "../../../code/codebase.ts";
+import { intersects } from "../../../code/line-ranges.ts";
 import type { RepositoryLink } from "../../document/links.ts";
 import { findAgain, follow } from "./follow.ts";
 import { type Past, type Revision, sourceText } from "./history.ts";
-import { intersects } from "./line-diff.ts";
 
 /** What has become of the place that a link points to. */
 export interface Trace {

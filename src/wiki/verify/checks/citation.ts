@@ -1,9 +1,10 @@
 import type { LineRange } from "../../../code/codebase.ts";
 import { findDefinitions } from "../../../code/definitions.ts";
+import { intersects } from "../../../code/line-ranges.ts";
 import { draftUrl } from "../../document/link-target.ts";
 import { broken, type ReferenceVerdict, VALID, type VerifyContext } from "../context.ts";
 import type { LinkLabel } from "../references.ts";
-import { containsName, definitionsOf, openSourceFile, overlaps, type SourceFile, textOfLines } from "../source-file.ts";
+import { containsName, definitionsOf, openSourceFile, type SourceFile, textOfLines } from "../source-file.ts";
 import { isStandardName, wordSet } from "../standard-names.ts";
 
 /** A range that ends at most this many lines past the end of its file is trimmed; a longer one is broken. */
@@ -30,7 +31,7 @@ export async function checkLines(
   if (symbol) return checkSymbol(file, lines, symbol);
   if (!liesIn(lines, file.lines.length + MAX_OVERRUN) || lines.start > file.lines.length)
     return broken(outOfFile(file, lines));
-  if (shown && !shown.some((range) => overlaps(range, lines)))
+  if (shown && !shown.some((range) => intersects(range, lines)))
     return broken(`${path} was read, but not its ${describe(lines)}`);
   if (liesIn(lines, file.lines.length)) return VALID;
   return moveTo(file, { start: lines.start, end: file.lines.length }, outOfFile(file, lines));
@@ -65,7 +66,7 @@ async function citesNamesake(file: SourceFile, lines: LineRange, names: readonly
   if (names.length < 2) return false;
   const meant = await definitionsOf(file, names);
   const namesakes = await definitionsOf(file, names.slice(-1));
-  const isCited = (definition: { lines: LineRange }): boolean => overlaps(definition.lines, lines);
+  const isCited = (definition: { lines: LineRange }): boolean => intersects(definition.lines, lines);
   return namesakes.some(isCited) && !meant.some(isCited);
 }
 

@@ -1,3 +1,4 @@
+import { addRanges } from "../../../code/line-ranges.ts";
 import { WikiError } from "../../../errors.ts";
 import type { Model } from "../../../model/model.ts";
 import { type Instruction, readInstructions, saysStillTrue } from "../../../model/prompts/edit-answer.ts";
@@ -54,7 +55,7 @@ async function askForEdits(
     ? withReading(asked.request, reader, UPDATE_READING, editor.reporting)
     : asked.request;
   const answer = withoutAsides(await model.complete(request));
-  for (const [path, ranges] of reader.shown) asked.shown?.set(path, [...(asked.shown.get(path) ?? []), ...ranges]);
+  for (const [path, ranges] of reader.shown) if (asked.shown) addRanges(asked.shown, path, ranges);
   const given = saysStillTrue(answer) ? keepAll(asked) : readInstructions(answer);
   const instructions = given.filter(({ block }) => asked.numbered[block - 1] !== undefined);
   if (instructions.length === 0 && !saysStillTrue(answer)) return judgeWholePage(editor, answer, findings);

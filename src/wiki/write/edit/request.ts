@@ -1,4 +1,5 @@
 import type { LineRange } from "../../../code/codebase.ts";
+import { addRanges } from "../../../code/line-ranges.ts";
 import { redactSecrets } from "../../../code/secrets/redact.ts";
 import type { ModelRequest } from "../../../model/model.ts";
 import { type ShownBlock, type ShownSection, updateRequest } from "../../../model/prompts/update.ts";
@@ -52,7 +53,7 @@ export async function requestForFindings(
     page.codebase,
   );
   for (const { path, lines } of numbered.flatMap((block) => traces.get(block) ?? [])) {
-    if (lines) code.shown.set(path, [...(code.shown.get(path) ?? []), lines]);
+    if (lines) addRanges(code.shown, path, [lines]);
   }
   const request = updateRequest({
     config: page.wiki.config,
