@@ -9,6 +9,7 @@ export type ErrorCode =
   | "spend-limit"
   | "deadline"
   | "cancelled"
+  | "crash"
   | "github"
   | "database";
 

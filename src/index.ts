@@ -1,9 +1,9 @@
 import { createHmac } from "node:crypto";
 import type { ApplicationFunctionOptions, Probot } from "probot";
 import { z } from "zod";
-import { readEnvironment } from "./config/environment.ts";
+import { type AppEnvironment, readEnvironment } from "./config/environment.ts";
 import { SAFE_SERIALIZERS } from "./server/log.ts";
-import { type AppSettings, requireCredentials } from "./server/settings.ts";
+import { requireCredentials } from "./server/settings.ts";
 import { startWikiwright } from "./server/wikiwright.ts";
 
 const credentialsSchema = z.object({ appId: z.coerce.string(), privateKey: z.string() });
@@ -22,7 +22,7 @@ export default async function wikiwright(app: Probot, options?: Partial<Applicat
 }
 
 /** The host's Probot may have been given its credentials in code. Those win over the environment's. */
-async function settingsOfProbot(app: Probot): Promise<AppSettings> {
+async function settingsOfProbot(app: Probot): Promise<AppEnvironment> {
   const environment = readEnvironment(process.env);
   const octokit = await app.auth();
   // A factory is handed the App's credentials, and no request is made.

@@ -99,3 +99,6 @@ export function githubUrls(environment: Environment): { api: string; web: string
   const { origin, pathname } = new URL(api);
   return { api, web: pathname === "/" ? origin.replace("://api.", "://") : origin };
 }
+
+/** With the credentials of a registered App. */
+export type AppEnvironment = Environment & { APP_ID: string; PRIVATE_KEY: string };

@@ -2,7 +2,7 @@ import { createAppAuth } from "@octokit/auth-app";
 import { Octokit } from "@octokit/rest";
 import { LRUCache } from "lru-cache";
 import type { RetryTime } from "../code/git/remote/connection.ts";
-import { type Environment, githubUrls } from "../config/environment.ts";
+import { type AppEnvironment, githubUrls } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
 import { hasStatus, rateLimited, rateLimitWait } from "./errors.ts";
 import { type InstallationToken, sendWithToken, whenToRetry } from "./new-token.ts";
@@ -17,6 +17,13 @@ export interface GitHubAccess {
   installation(installationId: number): Octokit;
   /** Can reach this one repository, and no other. */
   repository(installationId: number, repositoryId: number): TokenClient;
+  rateLimits: RateLimits;
+}
+
+/** Until when, in epoch milliseconds, each installation has to wait. The server keeps them for its runners too. */
+interface RateLimits {
+  limitedUntil(installationId: number): Promise<number>;
+  limitUntil(installationId: number, time: number): Promise<void>;
 }
 
 interface TokenClient {
@@ -36,7 +43,15 @@ interface TokenScope {
 const RENEW_BEFORE_MS = 10 * 60_000;
 const MAX_TOKENS = 2000;
 
-export function createGitHubAccess(environment: Environment & { APP_ID: string; PRIVATE_KEY: string }): GitHubAccess {
+function rateLimitsInMemory(): RateLimits {
+  const times = new Map<number, number>();
+  return {
+    limitedUntil: async (installationId) => times.get(installationId) ?? 0,
+    limitUntil: async (installationId, time) => void times.set(installationId, time),
+  };
+}
+
+export function createGitHubAccess(environment: AppEnvironment, rateLimits = rateLimitsInMemory()): GitHubAccess {
   const appId = Number(environment.APP_ID);
   const options = clientOptions(githubUrls(environment).api);
   const auth = { appId, privateKey: environment.PRIVATE_KEY };
@@ -52,18 +67,15 @@ export function createGitHubAccess(environment: Environment & { APP_ID: string; 
     },
   });
 
-  const limitedUntil = new Map<number, number>();
-
   /** GitHub bans clients that keep asking while rate-limited, so until the wait is over requests fail unsent. */
   async function heedRateLimit<Result>(installationId: number, send: () => Promise<Result>): Promise<Result> {
-    const secondsLeft = Math.ceil(((limitedUntil.get(installationId) ?? 0) - Date.now()) / 1000);
+    const secondsLeft = Math.ceil(((await rateLimits.limitedUntil(installationId)) - Date.now()) / 1000);
     if (secondsLeft > 0) throw new WikiError("github", rateLimited(secondsLeft));
-    limitedUntil.delete(installationId);
     try {
       return await send();
     } catch (error) {
       const wait = rateLimitWait(error);
-      if (wait !== undefined) limitedUntil.set(installationId, Date.now() + wait * 1000);
+      if (wait !== undefined) await rateLimits.limitUntil(installationId, Date.now() + wait * 1000);
       throw error;
     }
   }
@@ -100,6 +112,7 @@ export function createGitHubAccess(environment: Environment & { APP_ID: string; 
   return {
     appId,
     app,
+    rateLimits,
     installation: (id) => clientFor({ installation_id: id, permissions: { metadata: "read" } }).octokit,
     repository: (id, repositoryId) => clientFor({ installation_id: id, repository_ids: [repositoryId] }),
   };

@@ -4,7 +4,7 @@ import type { Usage } from "../model/model.ts";
 import { QUEUE_NAMES } from "../queue/job.ts";
 import type { Queue } from "../queue/queue.ts";
 import type { Observer } from "../workers/context.ts";
-import { PULL_CHECK_OUTCOMES } from "../workers/pull-request/index.ts";
+import { PULL_CHECK_OUTCOMES } from "../workers/pull-request/handler.ts";
 
 export interface Metrics extends Observer {
   delivered(event: string, isAccepted: boolean): void;
@@ -30,6 +30,7 @@ export function createMetrics(queue: Queue): Metrics {
   const pullChecks = new Counter(define("pull_request_checks_total", "Checks of people's pull requests.", "outcome"));
   const tokens = new Counter(define("tokens_total", "Model tokens used by runs and checks.", "kind"));
   const dollars = new Counter(define("spend_usd_total", "Dollars spent on the model."));
+  const crashes = new Counter(define("runner_crashes_total", "Runners that stopped unexpectedly."));
   const steps = new Histogram({
     ...define("step_seconds", "Time in each step of a run.", "step"),
     buckets: STEP_BUCKETS,
@@ -64,6 +65,7 @@ export function createMetrics(queue: Queue): Metrics {
   return {
     delivered: (event, isAccepted) => deliveries.inc({ event, result: isAccepted ? "accepted" : "ignored" }),
     spent: (usd) => dollars.inc(usd),
+    runnerCrashed: () => crashes.inc(),
     runEnded({ outcome, usage, stepSeconds }) {
       runs.inc({ outcome });
       countTokens(usage);

@@ -2,10 +2,8 @@ import { createPrivateKey } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { parseEnv } from "node:util";
 import { getPrivateKey } from "@probot/get-private-key";
-import { type Environment, readEnvironment } from "../config/environment.ts";
+import { type AppEnvironment, type Environment, readEnvironment } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
-
-export type AppSettings = Environment & { APP_ID: string; PRIVATE_KEY: string };
 
 export const ENV_FILE = ".env";
 
@@ -32,7 +30,7 @@ export function hasCredentials({ APP_ID, PRIVATE_KEY, PRIVATE_KEY_PATH }: Enviro
   return [APP_ID, PRIVATE_KEY, PRIVATE_KEY_PATH].some((setting) => setting !== undefined);
 }
 
-export function requireCredentials(environment: Environment): AppSettings {
+export function requireCredentials(environment: Environment): AppEnvironment {
   if (!environment.APP_ID) {
     throw new WikiError("settings", {
       problem: "APP_ID is not set.",

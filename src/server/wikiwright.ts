@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import type { Probot } from "probot";
+import type { AppEnvironment } from "../config/environment.ts";
 import type { Sql } from "../database/database.ts";
 import { createGitHubAccess } from "../github/access.ts";
 import { requireModelSettings } from "../model/provider.ts";
@@ -8,7 +9,6 @@ import { openJobStore } from "../queue/store.ts";
 import { startJobs } from "../workers/index.ts";
 import { pathOf, type Route, respond } from "./http.ts";
 import { createMetrics } from "./metrics.ts";
-import type { AppSettings } from "./settings.ts";
 import { subscribeToEvents } from "./webhooks.ts";
 
 interface Wikiwright {
@@ -22,7 +22,7 @@ const DRAIN_MS = 20_000;
 const READY_TIMEOUT_MS = 3000;
 
 /** Opens the database, starts the workers, and subscribes to Probot's events. */
-export async function startWikiwright(app: Probot, environment: AppSettings, log: Logger): Promise<Wikiwright> {
+export async function startWikiwright(app: Probot, environment: AppEnvironment, log: Logger): Promise<Wikiwright> {
   requireModelSettings(environment);
   const github = createGitHubAccess(environment);
   const store = await openJobStore(environment, log);

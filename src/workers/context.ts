@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import type { Environment } from "../config/environment.ts";
+import type { AppEnvironment } from "../config/environment.ts";
 import type { GitHubAccess } from "../github/access.ts";
 import type { JobStore } from "../queue/store.ts";
 import type { FinishedPullCheck } from "./pull-request/index.ts";
@@ -10,10 +10,11 @@ export interface Observer {
   pullCheckEnded(check: FinishedPullCheck): void;
   /** Every model call, whether for a run, a question or a pull request's check. */
   spent(usd: number): void;
+  runnerCrashed(): void;
 }
 
 export interface JobContext {
-  environment: Environment;
+  environment: AppEnvironment;
   store: JobStore;
   github: GitHubAccess;
   observer: Observer;

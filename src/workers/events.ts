@@ -1,6 +1,6 @@
 import { type Command, isFlooding, saveCommand } from "../database/commands.ts";
 import { markFailedForRerun, type RepositoryRef, rememberRepository } from "../database/repositories.ts";
-import { sendCommand } from "./command/index.ts";
+import { sendCommand } from "./command/handler.ts";
 import type { JobContext } from "./context.ts";
 import { type PullRequestRef, schedulePullCheck } from "./pull-request/schedule.ts";
 import { scheduleReconcile } from "./reconcile/index.ts";

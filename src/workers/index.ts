@@ -2,13 +2,14 @@ import { join } from "node:path";
 import type { JobHandler } from "../queue/job.ts";
 import { repeat } from "../queue/repeat.ts";
 import { startWorker } from "../queue/worker.ts";
-import { commandHandler } from "./command/index.ts";
+import { commandHandler } from "./command/handler.ts";
 import type { JobContext } from "./context.ts";
 import { saveEvent, type WebhookEvent } from "./events.ts";
-import { pullRequestHandler } from "./pull-request/index.ts";
+import { pullRequestHandler } from "./pull-request/handler.ts";
 import { reconcileHandler, scheduleReconcile } from "./reconcile/index.ts";
-import { repositoryHandler } from "./repository/index.ts";
+import { repositoryHandler } from "./repository/handler.ts";
 import { resumeStoppedRuns } from "./resume.ts";
+import { createRunner, type Runner } from "./runner/index.ts";
 import { scheduleNextPush } from "./schedule.ts";
 import { folderSweep } from "./upkeep/folders.ts";
 import { sweepTables } from "./upkeep/tables.ts";
@@ -27,20 +28,18 @@ const TABLE_SWEEP_MS = 5 * 60_000;
 const DATABASE_CACHE_SHARE = 0.1;
 
 /** Starts the queue worker and the periodic tasks. The caller opens and closes the store. */
-export async function startJobs(
-  context: JobContext,
-  // One handler for each queue in queue/job.ts.
-  handlers: JobHandler[] = [
-    commandHandler(context),
-    repositoryHandler(context),
-    reconcileHandler(context),
-    pullRequestHandler(context),
-  ],
-): Promise<Jobs> {
+export async function startJobs(context: JobContext, runner: Runner = createRunner(context)): Promise<Jobs> {
   const { environment, store, log } = context;
   await scheduleReconcile(store.database, store.queue, { attempt: 1 });
   await resumeStoppedRuns(context);
 
+  // One handler for each queue in queue/job.ts.
+  const handlers: JobHandler[] = [
+    commandHandler(context, runner.receiveCommand),
+    repositoryHandler(context, runner.runRepository),
+    reconcileHandler(context),
+    pullRequestHandler(context, runner.checkPullRequest),
+  ];
   const worker = startWorker(store, handlers, log);
   const pushes = repeat(PUSH_SWEEP_MS, log, "Pushes could not be scheduled", async () => {
     if (await scheduleNextPush(context)) pushes.wake();
@@ -61,6 +60,7 @@ export async function startJobs(
     },
     async stop(drainMs) {
       await Promise.all([worker.stop(drainMs), pushes.stop(), folders.stop(), tables.stop()]);
+      runner.stop();
     },
   };
 }

@@ -13,7 +13,7 @@ import type { JobContext } from "./context.ts";
 import { scheduleRun } from "./schedule.ts";
 
 /** One repository's rows in the database. Any of them may be lost. */
-interface RepositoryRecords {
+export interface RepositoryRecords {
   /** Small values that are never evicted. */
   notes: Cache;
   /** Model answers and verdicts, evicted under a size cap. */
@@ -37,7 +37,9 @@ export interface RepositoryServices {
   environment: Environment;
   github: GitHubAccess;
   records: RepositoryRecords;
-  log: Logger;
+  log: { [Level in "warn" | "error"]: (fields: object, message: string) => void };
+  /** Earlier attempts kept ending their process, so this one should only say so. */
+  keepsCrashing?: boolean;
 }
 
 export function servicesFor(context: JobContext, repositoryId: number, log: Logger): RepositoryServices {
@@ -45,7 +47,7 @@ export function servicesFor(context: JobContext, repositoryId: number, log: Logg
   return { environment, github, log, records: recordsOf(context, repositoryId) };
 }
 
-function recordsOf(context: JobContext, repositoryId: number): RepositoryRecords {
+export function recordsOf(context: JobContext, repositoryId: number): RepositoryRecords {
   const { database, queue } = context.store;
   const runAtOnce = (sql: Sql): Promise<void> => scheduleRun(sql, queue, { repositoryId, reason: { kind: "command" } });
   return {

@@ -11,6 +11,7 @@ import type { GitHubRepository } from "../github/repository.ts";
 import { deadlineSignal } from "../wiki/deadline.ts";
 import type { WikiAtCommit } from "../wiki/run.ts";
 import { type Notes, openNotes } from "./notes.ts";
+import { KEEPS_CRASHING } from "./runner/crash.ts";
 import type { RepositoryServices } from "./services.ts";
 
 /** One repository, by API and by git. Opening it fetches nothing. */
@@ -43,9 +44,10 @@ export function readHead({ git, repository }: Workspace): Promise<string | undef
 }
 
 export async function openWiki(
-  { git, repository, cacheDir, records }: Workspace,
+  { git, repository, cacheDir, records, keepsCrashing }: Workspace,
   { commit, config, signal }: { commit: string; config: RepositoryConfig; signal: AbortSignal },
 ): Promise<WikiAtCommit> {
+  if (keepsCrashing) throw KEEPS_CRASHING;
   return {
     codebase: await openCodebase({ repository: git, commit, config, cacheDir, signal }),
     config,

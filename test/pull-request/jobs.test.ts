@@ -5,8 +5,8 @@ import { NO_USAGE } from "../../src/model/model.ts";
 import { startWorker } from "../../src/queue/worker.ts";
 import { readEvent } from "../../src/server/events/index.ts";
 import { createMetrics } from "../../src/server/metrics.ts";
-import { pullRequestHandler } from "../../src/workers/pull-request/index.ts";
-import { repositoryHandler } from "../../src/workers/repository/index.ts";
+import { pullRequestHandler } from "../../src/workers/pull-request/handler.ts";
+import { repositoryHandler } from "../../src/workers/repository/handler.ts";
 import { log, result, useStore } from "../queue/harness.ts";
 import { until } from "../sandbox/until.ts";
 

@@ -226,7 +226,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
 
     test.each(["running", "waiting"])("cancel reaches a question that is %s", async (state) => {
       const reasons = [];
-      const receiveCommand = vi.fn(async (_command, _services, _refusing, signal) => {
+      const receiveCommand = vi.fn(async ({ signal }) => {
         await untilAborted({ signal });
         reasons.push(signal.reason);
       });

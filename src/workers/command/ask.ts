@@ -41,7 +41,7 @@ export async function answerAsk(
   let step = "";
   const throttle = createThrottle(
     () => reply.write(step, false),
-    () => log.warn("Could not report on a question"),
+    () => log.warn({}, "Could not report on a question"),
   );
   const progress = (event: ProgressEvent): void => {
     const name = describeProgress(event);

@@ -1,43 +1,30 @@
 import { isAllowedOwner } from "../../config/owners.ts";
 import { DEFAULT_CONFIG } from "../../config/repository.ts";
 import type { Command } from "../../database/commands.ts";
-import { savedCommand } from "../../database/commands.ts";
-import type { Sql } from "../../database/database.ts";
 import { WikiError } from "../../errors.ts";
 import { asWikiError, ignoreRefusal } from "../../github/errors.ts";
 import { findRepository, mayWrite } from "../../github/repository.ts";
 import { addEyesReaction } from "../../github/thread.ts";
-import type { JobData, JobHandler } from "../../queue/job.ts";
-import type { Queue } from "../../queue/queue.ts";
 import { deadlineSignal } from "../../wiki/deadline.ts";
-import type { JobContext } from "../context.ts";
 import { INTERNAL_ERROR, INTERRUPTED } from "../repository/outcome.ts";
-import { type RepositoryServices, servicesFor } from "../services.ts";
+import type { RepositoryServices } from "../services.ts";
 import { duration, explainError, paragraphs, prose } from "../wording.ts";
 import { openWorkspace, type Workspace } from "../workspace.ts";
 import { parseCommand } from "./parse.ts";
 import { type CommandCall, type Reply, replyTo } from "./reply.ts";
 import { COMMANDS, type CommandDefinition } from "./table.ts";
 
-interface CommandData extends JobData {
-  commandId: string;
-  /** The job's queue key. Commands with the same key are handled one at a time, in the order they came. */
-  line: string;
-  isFromMember: boolean;
-}
-
-/** Commands mostly wait for GitHub or the model. With this many at once, slow questions do not delay a cancel. */
-const CONCURRENCY = 16;
 /** Fewer than the queue allows, so that the last attempt can still post the error. */
 const MAX_ANSWER_ATTEMPTS = 4;
 const REFUSAL_INTERVAL_MS = 24 * 3600 * 1000;
 
+/** The repositories where a refusal is being posted now, as a burst of comments outruns the saved note. */
+const refusing = new Set<number>();
+
 /** Authorises a command, then answers it or queues it for a run. A temporary error is thrown, so that the job is retried. */
 export async function receiveCommand(
-  command: Command,
+  { signal, ...command }: Command & { signal: AbortSignal },
   services: RepositoryServices,
-  refusing: Set<number>,
-  signal: AbortSignal,
 ): Promise<void> {
   const { environment, records, log } = services;
   try {
@@ -46,7 +33,7 @@ export async function receiveCommand(
     const gitDeadline = deadlineSignal(environment, DEFAULT_CONFIG, signal);
     const workspace = { ...(await openWorkspace(repository, services, gitDeadline)), signal };
     const reply = replyTo(command, repository);
-    if (!(await mayWrite(repository, command.author))) return await refuseStranger(workspace, reply, refusing);
+    if (!(await mayWrite(repository, command.author))) return await refuseStranger(workspace, reply);
     if (!reply || command.origin.kind === "check") return await records.queueCommand(command.id);
 
     await addEyesReaction(repository, reply.thread, command.origin.commentId).catch(ignoreRefusal);
@@ -70,47 +57,8 @@ export async function receiveCommand(
   }
 }
 
-/** Takes jobs from the `commands` queue. Tests pass their own `receive`. */
-export function commandHandler(context: JobContext, receive = receiveCommand): JobHandler<CommandData> {
-  const { database, queue } = context.store;
-  const refusing = new Set<number>();
-  return {
-    queue: "commands",
-    concurrency: CONCURRENCY,
-    async perform({ data }, { log, signal }) {
-      const command = await savedCommand(database, data.commandId);
-      if (command) await receive(command, servicesFor(context, command.repositoryId, log), refusing, signal);
-    },
-    requeue: (sql, data, inSeconds) => put(sql, queue, data, inSeconds),
-  };
-}
-
-export function sendCommand(
-  sql: Sql,
-  queue: Queue,
-  command: Command,
-  hints: { isFromMember: boolean; deliveryId: string },
-): Promise<void> {
-  const { id, repositoryId, installationId, author, text } = command;
-  const { kind } = parseCommand(text);
-  const line = kind !== "mistake" && COMMANDS[kind].runs === "slow" ? id : `${repositoryId}/${author}`;
-  const data = { attempt: 1, commandId: id, repositoryId, installationId, line, isCancellable: kind === "ask" };
-  return put(sql, queue, { ...data, ...hints }, 0);
-}
-
-function put(sql: Sql, queue: Queue, data: CommandData, inSeconds: number): Promise<void> {
-  return queue.put(sql, { queue: "commands", key: data.line, data, due: inSeconds, isUrgent: data.isFromMember });
-}
-
-/**
- * One refusal a day in a repository, however many accounts ask: strangers must not be able to make us post.
- * `refusing` has the repositories where one is being posted now, as a burst of comments outruns the saved note.
- */
-async function refuseStranger(
-  { repository, notes }: Workspace,
-  reply: Reply | undefined,
-  refusing: Set<number>,
-): Promise<void> {
+/** One refusal a day in a repository, however many accounts ask: strangers must not be able to make us post. */
+async function refuseStranger({ repository, notes }: Workspace, reply: Reply | undefined): Promise<void> {
   if (!reply || refusing.has(repository.id)) return;
   refusing.add(repository.id);
   try {

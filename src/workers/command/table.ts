@@ -1,12 +1,6 @@
-import { ignoreRefusal } from "../../github/errors.ts";
 import type { Task } from "../../wiki/run.ts";
-import { endPause, startPause } from "../pause.ts";
-import { CANCELLED } from "../repository/outcome.ts";
-import { paragraphs, prose } from "../wording.ts";
 import type { Workspace } from "../workspace.ts";
-import { answerAsk } from "./ask.ts";
-import { type CommandCall, replyTo } from "./reply.ts";
-import { answerStatus } from "./status.ts";
+import type { CommandCall } from "./reply.ts";
 
 export type CommandDefinition = {
   /** `[optional]` is the rest of the command's line. `<required>` is the rest of the comment. */
@@ -18,7 +12,10 @@ export type CommandDefinition = {
   | { runs: "queued"; task(argument: string): Task }
 );
 
-/** Every `/wiki` command, in the order of `/wiki help`. A test checks that docs/commands.md lists the same. */
+/**
+ * Every `/wiki` command, in the order of `/wiki help`. A test checks that docs/commands.md lists the same.
+ * Answers load on demand, since the server reads this table too and only the runner answers.
+ */
 export const COMMANDS = {
   update: {
     takes: "",
@@ -44,11 +41,36 @@ export const COMMANDS = {
     runs: "queued",
     task: (instruction) => ({ kind: "revise", instruction }),
   },
-  ask: { takes: "<question>", help: "Answers from the code, with citations", runs: "slow", answer: answerAsk },
-  cancel: { takes: "", help: "Stops the running generation; nothing is published", runs: "at-once", answer: cancel },
-  pause: { takes: "", help: "Stops automatic runs", runs: "at-once", answer: pause },
-  resume: { takes: "", help: "Restarts automatic runs", runs: "at-once", answer: resume },
-  status: { takes: "", help: "Shows what is stale, recent runs and spend", runs: "slow", answer: answerStatus },
+  ask: {
+    takes: "<question>",
+    help: "Answers from the code, with citations",
+    runs: "slow",
+    answer: async (workspace, call) => (await import("./ask.ts")).answerAsk(workspace, call),
+  },
+  cancel: {
+    takes: "",
+    help: "Stops the running generation; nothing is published",
+    runs: "at-once",
+    answer: async (workspace) => (await import("./control.ts")).answerCancel(workspace),
+  },
+  pause: {
+    takes: "",
+    help: "Stops automatic runs",
+    runs: "at-once",
+    answer: async (workspace) => (await import("./control.ts")).answerPause(workspace),
+  },
+  resume: {
+    takes: "",
+    help: "Restarts automatic runs",
+    runs: "at-once",
+    answer: async (workspace) => (await import("./control.ts")).answerResume(workspace),
+  },
+  status: {
+    takes: "",
+    help: "Shows what is stale, recent runs and spend",
+    runs: "slow",
+    answer: async (workspace) => (await import("./status.ts")).answerStatus(workspace),
+  },
   help: { takes: "", help: "Shows this list", runs: "at-once", answer: helpText },
 } satisfies Record<string, CommandDefinition>;
 
@@ -67,32 +89,4 @@ export function helpText(): string {
     .filter(isCommandName)
     .map((name) => `| \`${usageOf(name)}\` | ${COMMANDS[name].help} |`);
   return ["| Command | What it does |", "|---|---|", ...rows].join("\n");
-}
-
-async function pause(workspace: Workspace): Promise<string> {
-  const refusal = await startPause(workspace);
-  return paragraphs(
-    "Automatic runs are paused. Commands still work, and `/wiki resume` starts them again.",
-    refusal &&
-      `GitHub refused the label that records this (${prose(refusal)}), so only the server's database holds it.`,
-  );
-}
-
-async function resume(workspace: Workspace): Promise<string> {
-  await endPause(workspace);
-  await workspace.records.requestRun();
-  return "Automatic runs are on again.";
-}
-
-async function cancel({ records, repository }: Workspace): Promise<string> {
-  // Queued commands go first, or the next of them would start as soon as the running one stopped.
-  const queued = await records.queuedCommands();
-  for (const { id } of queued) await records.finishCommand(id);
-  const wasRunning = await records.requestCancel();
-  for (const reply of queued.map((command) => replyTo(command, repository))) {
-    const hasEnded = (await reply?.posted().catch(ignoreRefusal))?.reply?.isDone;
-    if (!hasEnded) await reply?.writeIfAllowed(CANCELLED.markdown, true);
-  }
-  if (!wasRunning && queued.length === 0) return "Nothing is running, so there is nothing to cancel.";
-  return "Cancelled. `/wiki update` starts again.";
 }

@@ -1,28 +1,23 @@
-import { randomUUID } from "node:crypto";
 import { readConfigAt } from "../../code/wiki-files.ts";
 import { isAllowedOwner } from "../../config/owners.ts";
 import { DEFAULT_CONFIG } from "../../config/repository.ts";
-import { select } from "../../database/database.ts";
 import { WikiError } from "../../errors.ts";
 import { asWikiError, NOTHING_TO_DO } from "../../github/errors.ts";
 import { publishPullCheck, readPullToCheck } from "../../github/pull-check.ts";
 import { findRepository, mayWrite } from "../../github/repository.ts";
 import { createModel } from "../../model/create.ts";
 import { type Model, NO_USAGE, type Usage } from "../../model/model.ts";
-import { backoffSeconds, type JobHandler } from "../../queue/job.ts";
 import { deadlineSignal } from "../../wiki/deadline.ts";
 import { assessChange } from "../../wiki/impact.ts";
 import { hasBotWiki } from "../../wiki/plan/move.ts";
-import type { JobContext } from "../context.ts";
 import { openNotes } from "../notes.ts";
 import { isPaused } from "../pause.ts";
-import { type RepositoryServices, servicesFor } from "../services.ts";
+import type { RepositoryServices } from "../services.ts";
 import { openWiki, openWorkspace, readHead } from "../workspace.ts";
+import type { PULL_CHECK_OUTCOMES } from "./handler.ts";
 import { describeImpacts } from "./report.ts";
-import { type PullCheckData, requeuePullCheck } from "./schedule.ts";
+import type { PullCheckData } from "./schedule.ts";
 import { admitStranger, waitOfStranger } from "./strangers.ts";
-
-export const PULL_CHECK_OUTCOMES = ["reported", "silent", "skipped", "deferred", "failed"] as const;
 
 export interface FinishedPullCheck {
   outcome: (typeof PULL_CHECK_OUTCOMES)[number];
@@ -38,9 +33,6 @@ type PullCheckRequest = Omit<PullCheckData, "attempt"> & { runId: string; signal
 
 /** Its own git copy, so that it never holds the lock on the run's, cuts that one's history, or fills it with forks. */
 const CACHE_FOLDER = "pulls";
-/** Past this, a check is too late to help. It also rules out waiting for tomorrow's spend limit. */
-const LONGEST_RETRY_SECONDS = 3600;
-const MAX_CHECK_ATTEMPTS = 5;
 
 /** Tells a pull request's author what it breaks or makes false in the wiki, and says nothing otherwise. */
 export async function checkPullRequest(
@@ -98,45 +90,6 @@ export async function checkPullRequest(
     if (!error) throw cause;
     return { outcome: "failed", detail: error.problem, usage: model?.usage() ?? NO_USAGE, error };
   }
-}
-
-/** Takes jobs from the `pulls` queue, in slots of their own. Tests pass their own `check`. */
-export function pullRequestHandler(context: JobContext, check = checkPullRequest): JobHandler<PullCheckData> {
-  const { database, queue } = context.store;
-  return {
-    queue: "pulls",
-    concurrency: Math.ceil(context.environment.WIKI_CONCURRENCY / 2),
-    async perform({ data: given }, { signal, log }) {
-      const data = { ...given, runId: given.runId ?? randomUUID() };
-      // The row is newer than the job. Touching it has the repository's folder measured again.
-      const [repository] = await select<{ installationId: number }>(
-        database,
-        `UPDATE repositories SET heard_at = now() WHERE id = $1 RETURNING installation_id AS "installationId"`,
-        [data.repositoryId],
-      );
-      if (!repository) return;
-
-      const services = servicesFor(context, data.repositoryId, log);
-      const finished = await check({ ...data, ...repository, signal }, services).catch((bug: unknown) => {
-        if (!signal.aborted) context.observer.pullCheckEnded({ outcome: "failed", detail: "", usage: NO_USAGE });
-        throw bug;
-      });
-      signal.throwIfAborted();
-      context.observer.pullCheckEnded(finished);
-      const { outcome, detail, usage, error, againInSeconds } = finished;
-      const fields = { pullNumber: data.pullNumber, outcome, detail, usd: usage.usd, problem: error?.problem };
-      log[error ? "warn" : "info"](fields, "Pull request checked");
-
-      const retry = error?.retryAfterSeconds ?? Infinity;
-      const isRetried = retry <= LONGEST_RETRY_SECONDS && data.attempt < MAX_CHECK_ATTEMPTS;
-      const [attempt, inSeconds] = isRetried
-        ? [data.attempt + 1, backoffSeconds(data.attempt, retry)]
-        : [data.attempt, againInSeconds];
-      if (inSeconds === undefined) return;
-      await database.transaction((sql) => requeuePullCheck(sql, queue, { ...data, attempt }, inSeconds));
-    },
-    requeue: (sql, data, inSeconds) => requeuePullCheck(sql, queue, data, inSeconds),
-  };
 }
 
 function skipped(detail: string): FinishedPullCheck {

@@ -1,18 +1,12 @@
 import { readConfigAt } from "../../code/wiki-files.ts";
-import { select } from "../../database/database.ts";
-import { recordRun } from "../../database/run-history.ts";
-import { WikiError } from "../../errors.ts";
 import { createModel } from "../../model/create.ts";
 import { type Cache, NO_USAGE } from "../../model/model.ts";
-import { backoffSeconds, type JobHandler, MAX_ATTEMPTS } from "../../queue/job.ts";
 import { deadlineSignal } from "../../wiki/deadline.ts";
 import { planUpdate } from "../../wiki/plan/index.ts";
 import type { Task } from "../../wiki/run.ts";
 import { applyUpdate } from "../../wiki/write/index.ts";
 import { taskOf } from "../command/task.ts";
-import type { JobContext } from "../context.ts";
-import { type RunData, type RunTrigger, scheduleRun } from "../schedule.ts";
-import { type RepositoryServices, servicesFor } from "../services.ts";
+import type { RepositoryServices } from "../services.ts";
 import { findWiki } from "../workspace.ts";
 import { errorOutcome, type FinishedRun, INTERNAL_ERROR, type RunOutcome, skipped } from "./outcome.ts";
 import {
@@ -94,48 +88,6 @@ export async function runRepository(request: RunRequest, services: RepositorySer
   return reportRun(run, outcome);
 }
 
-/** Takes jobs from the `runs` queue, and schedules another when a run asks for it. Tests pass their own `perform`. */
-export function repositoryHandler(context: JobContext, perform = runRepository): JobHandler<RunData> {
-  const { database, queue } = context.store;
-  return {
-    queue: "runs",
-    concurrency: context.environment.WIKI_CONCURRENCY,
-    async perform(job, { signal, log }) {
-      const { repositoryId, attempt, deliveryId, runId = job.id } = job.data;
-      // The row is newer than the job: the repository may have been transferred or uninstalled meanwhile.
-      const [repository] = await select<{ installationId: number }>(
-        database,
-        `UPDATE repositories SET held_by_limits = NULL WHERE id = $1 RETURNING installation_id AS "installationId"`,
-        [repositoryId],
-      );
-      if (!repository) return;
-
-      log.info("Run started");
-      const startedAt = performance.now();
-      const isLastAttempt = attempt >= MAX_ATTEMPTS;
-      const request = { ...repository, runId, repositoryId, attempt, isLastAttempt, signal };
-      const finished = await perform(request, servicesFor(context, repositoryId, log)).catch((bug): FinishedRun => {
-        if (signal.aborted) throw bug;
-        return { ...INTERNAL_ERROR, commit: undefined, usage: NO_USAGE, stepSeconds: {}, bug };
-      });
-      context.observer.runEnded(finished);
-      const { outcome, commit, usage } = finished;
-      const seconds = Math.round(performance.now() - startedAt) / 1000;
-      log.info({ outcome, commit, usd: usage.usd, seconds, detail: finished.detail, err: finished.bug }, "Run ended");
-      if (signal.aborted && !(signal.reason instanceof WikiError)) throw signal.reason;
-
-      const reason = nextTrigger(finished, finished.hasProgressed ? 1 : attempt);
-      await database.transaction(async (sql) => {
-        await recordRun(sql, repositoryId, finished);
-        if (reason) await scheduleRun(sql, queue, { repositoryId, reason, deliveryId, runId });
-      });
-      if ("bug" in finished) throw finished.bug;
-    },
-    requeue: (sql, { repositoryId, attempt, deliveryId, runId }, inSeconds) =>
-      scheduleRun(sql, queue, { repositoryId, deliveryId, runId, reason: { kind: "retry", attempt, inSeconds } }),
-  };
-}
-
 /** Trying again is cheap, since the model's answers are cached. */
 async function retryOnConcurrentChange(readAndWrite: () => Promise<RunOutcome>): Promise<RunOutcome> {
   for (let tries = 1; ; tries++) {
@@ -199,10 +151,4 @@ async function updateWiki(
     const unreported = isUnchanged ? NO_USAGE : addUsage(earlier, usage);
     if (earlier.calls + usage.calls > 0) await notes.set("unreportedUsage", unreported);
   }
-}
-
-function nextTrigger({ outcome, againInSeconds = 0 }: RunOutcome, attempt: number): RunTrigger | undefined {
-  if (outcome === "deferred") return { kind: "deferred", inSeconds: Math.max(1, againInSeconds) };
-  if (outcome !== "retrying" || attempt >= MAX_ATTEMPTS) return undefined;
-  return { kind: "retry", attempt: attempt + 1, inSeconds: backoffSeconds(attempt, againInSeconds) };
 }

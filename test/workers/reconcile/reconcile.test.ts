@@ -3,8 +3,6 @@ import { readEnvironment } from "../../../src/config/environment.ts";
 import { createGitHubAccess } from "../../../src/github/access.ts";
 import { startJobs } from "../../../src/workers/index.ts";
 import { openNotes } from "../../../src/workers/notes.ts";
-import { reconcileHandler } from "../../../src/workers/reconcile/index.ts";
-import { repositoryHandler } from "../../../src/workers/repository/index.ts";
 import { describeSettings } from "../../../src/workers/resume.ts";
 import { BACKENDS } from "../../database/backends.ts";
 import { result, useStore } from "../../queue/harness.ts";
@@ -42,7 +40,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
     }
     const access = createGitHubAccess(readEnvironment(github.environment));
     const context = harness.context(settings, { github: access });
-    const jobs = await startJobs(context, [repositoryHandler(context, runRepository), reconcileHandler(context)]);
+    const jobs = await startJobs(context, { runRepository, stop() {} });
     await harness.idle();
     await jobs.stop(0);
     return ran.toSorted();

@@ -69,7 +69,6 @@ export function setUp({ files = {}, settings = {}, variables = {} } = {}) {
     ...variables,
   });
   const commands = new Map();
-  const refusing = new Set<number>();
   const services = {
     environment,
     github: createGitHubAccess(environment),
@@ -91,7 +90,7 @@ export function setUp({ files = {}, settings = {}, variables = {} } = {}) {
     const { id, author, body } = comment;
     const command = { ...ids, id: `comment-${id}`, author, text: findCommand(body), origin: originOf(comment) };
     commands.set(command.id, command);
-    await receiveCommand(command, services, refusing, signal);
+    await receiveCommand({ ...command, signal }, services);
     return comment;
   }
 
