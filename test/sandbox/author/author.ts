@@ -2,6 +2,7 @@ import { DEFAULT_CONFIG } from "../../../src/config/repository.ts";
 import type { Answer } from "../claude/reply.ts";
 import type { Answerer, ClaudeRequest } from "../claude/server.ts";
 import { type Fact, factsIn } from "./facts.ts";
+import { nextReading } from "./reading.ts";
 
 export type RequestKind = "plan" | "draft" | "update" | "revise" | "repair" | "ask";
 
@@ -13,6 +14,7 @@ const OPENINGS: [RequestKind, string][] = [
   ["repair", "You mend blocks"],
   ["ask", "You answer a colleague's question"],
 ];
+const RECHECK_OPENING = "Before it is published, check the page";
 
 export function kindOf({ system }: ClaudeRequest): RequestKind {
   const kind = OPENINGS.find(([, opening]) => system.startsWith(opening))?.[0];
@@ -23,18 +25,24 @@ export function kindOf({ system }: ClaudeRequest): RequestKind {
 /**
  * Stands in for the model. It knows only what each prompt shows, says only what is true of that, and like a real
  * model never words a draft the same way twice. An instruction of the form `Say: <sentence>` is obeyed.
+ * With `reads`, it first uses its tools wherever it has them, and also knows what they show.
  */
-export function createAuthor(): Answerer {
+export function createAuthor({ reads = false } = {}): Answerer {
   let drafts = 0;
   return (request) => {
-    switch (kindOf(request)) {
+    const kind = kindOf(request);
+    const tools = reads ? nextReading(kind, request) : [];
+    if (tools.length > 0) return { tools };
+    const facts = (): Fact[] => factsIn([request.prompt, ...request.toolResults].join("\n"));
+    switch (kind) {
       case "plan":
         return plan(request.prompt);
       case "draft":
+        if (request.prompt.includes(RECHECK_OPENING)) return "None";
         drafts += 1;
-        return draft(request.prompt, drafts);
+        return draft(request.prompt, facts(), drafts);
       case "update":
-        return update(request.prompt);
+        return update(request.prompt, facts());
       case "revise":
         return revise(request.prompt);
       case "repair":
@@ -84,11 +92,10 @@ function sentencesToSay(prompt: string): string[] {
   return [...prompt.matchAll(/^(?:- )?Say: (.+)$/gm)].map(([, sentence = ""]) => sentence);
 }
 
-function draft(prompt: string, edition: number): string {
+function draft(prompt: string, facts: Fact[], edition: number): string {
   const shape = prompt.slice(prompt.lastIndexOf("Use this shape"));
   const title = /^# (.+)$/m.exec(shape)?.[1];
   const sections = shape.match(/(?<=^## ).+$/gm) ?? [];
-  const facts = factsIn(prompt);
 
   const bodies = sections.map((section, index) => {
     // A section keeps its subjects when it is asked for alone.
@@ -108,8 +115,7 @@ function numberedBlocks(prompt: string): Map<string, string> {
   return new Map([...blocks].map(([, number = "", markdown = ""]) => [number, markdown]));
 }
 
-function update(prompt: string): string {
-  const facts = factsIn(prompt);
+function update(prompt: string, facts: Fact[]): string {
   const blocks = numberedBlocks(prompt);
   const doubts = [...prompt.matchAll(/^- Block (\d+): /gm)].map(([, number = ""]) => {
     const markdown = blocks.get(number) ?? "";

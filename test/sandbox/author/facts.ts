@@ -15,7 +15,13 @@ const SCRIPT = /^ +"(?<name>start|test|build)":/;
 /** Reads the numbered lines of the JavaScript files and package manifests in a prompt. */
 export function factsIn(prompt: string): Fact[] {
   const facts = [...prompt.matchAll(FILE)].flatMap(([, path = "", text = ""]) => factsOfFile(JSON.parse(path), text));
-  return facts.sort((left, right) => (left.name < right.name ? -1 : 1));
+  // A file that was both shown and read comes twice.
+  const distinct = new Map(facts.map((fact) => [fact.link.replace(/-L\d+\)$/, ")"), fact]));
+  return [...distinct.values()].sort((left, right) => (left.name < right.name ? -1 : 1));
+}
+
+export function pathsIn(prompt: string): string[] {
+  return [...new Set([...prompt.matchAll(FILE)].map(([, path = ""]): string => JSON.parse(path)))];
 }
 
 function factsOfFile(path: string, text: string): Fact[] {

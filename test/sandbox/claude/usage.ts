@@ -60,13 +60,14 @@ function prefixesOf(body: Body): { key: string; tokens: number; isBreakpoint: bo
   });
 }
 
-/** What these requests cost at Sonnet 4.6's list prices, worked out apart from the App's own meter. */
-export function billedUsd(requests: readonly { usage: Usage | undefined }[]): number {
+/** What these requests cost at Sonnet's list prices, worked out apart from the App's own meter. */
+export function billedUsd(requests: readonly { body?: Pick<Body, "model">; usage: Usage | undefined }[]): number {
   let microdollars = 0;
-  for (const { usage } of requests) {
+  for (const { body, usage } of requests) {
     if (!usage) continue;
+    const [inputPrice, outputPrice] = body?.model.includes("sonnet-5") ? [2, 10] : [3, 15];
     const input = usage.input_tokens + usage.cache_creation_input_tokens * 1.25 + usage.cache_read_input_tokens * 0.1;
-    microdollars += input * 3 + usage.output_tokens * 15;
+    microdollars += input * inputPrice + usage.output_tokens * outputPrice;
   }
   return microdollars / 1e6;
 }
