@@ -1,63 +1,126 @@
+import { join } from "node:path";
+import { select } from "../../../src/database/database.ts";
+import { openEmbedded } from "../../../src/database/embedded.ts";
 import { World } from "../../e2e/support/world.ts";
 import { createAuthor } from "../../sandbox/author/author.ts";
+import { billedUsd } from "../../sandbox/claude/usage.ts";
 import { until } from "../../sandbox/until.ts";
+import { isKill } from "./faults.ts";
 import type { Plan } from "./plan.ts";
-import { Supervisor } from "./supervisor.ts";
-import { type Failure, REPOSITORY_LIMIT_USD, Trial } from "./trial.ts";
+import { Supervisor, type Victim } from "./supervisor.ts";
+import { type Failure, Trial } from "./trial.ts";
+
+/** Trials that run at once, so that their backoffs overlap. A kill strikes them all, wherever they happen to be. */
+export interface Wave {
+  plans: Plan[];
+  victim: Victim;
+}
 
 export interface Verdict {
-  plan: Plan;
+  trial: Trial;
+  victim: Victim;
   failures: Failure[];
+  /** Requests that brought the model what it had asked to read. */
+  readingTurns: number;
+  billedUsd: number;
   /** The repository's log and records, for a trial that failed. */
   story: string;
 }
 
-/** Trials share a server, so each kill also strikes the rest of its wave, wherever they happen to be. */
-const WAVE = 5;
-/** Makes each call cost a few cents, so that one which the ledger misses is not lost in rounding. */
-const THINKING = "Hm. ".repeat(2000);
+export interface Campaign {
+  verdicts: Verdict[];
+  kills: Record<Victim, number>;
+  problems: string[];
+}
 
-export async function runCampaign(
-  plans: Plan[],
-  onWave: (verdicts: Verdict[]) => void = () => {},
-): Promise<{ verdicts: Verdict[]; kills: number; problems: string[] }> {
-  const limits = { WIKI_MAX_REPO_DAILY_USD: String(REPOSITORY_LIMIT_USD), WIKI_MAX_DAILY_USD: "1000" };
-  const world = await World.start(limits);
-  const supervisor = new Supervisor(world);
-  const author = createAuthor();
-  world.claude.answer(async (request) => ({ thinking: THINKING, text: String(await author(request)) }));
+/** A killed call stays in the ledger at its worst case, so this leaves room for four of a deep wiki's, twice. */
+const REPOSITORY_LIMIT_USD = 4;
+const ROUNDING_USD = 1e-6;
+const SETTINGS = {
+  WIKI_MAX_REPO_DAILY_USD: String(REPOSITORY_LIMIT_USD),
+  WIKI_MAX_DAILY_USD: "10000",
+  // Requests that are held for a kill must not keep the rest of the wave from starting.
+  WIKI_CONCURRENCY: "40",
+};
+/** Any job, except the hourly reconciliation while it waits. */
+const BUSY = /^wikiwright_queue_jobs\{(?!queue="listings",state="scheduled").* [1-9]\d*$/m;
+
+/** Runs the waves on one server. `onWave` gets verdicts that lack only the one on spend. */
+export async function runCampaign(waves: Iterable<Wave>, onWave = (_: Verdict[]): void => {}): Promise<Campaign> {
+  const world = await World.start(SETTINGS, { validate: false });
+  world.claude.answer(createAuthor({ reads: true }));
+  const campaign: Campaign = { verdicts: [], kills: { server: 0, runner: 0 }, problems: [] };
   try {
-    const verdicts: Verdict[] = [];
-    for (let start = 0; start < plans.length; start += WAVE) {
-      const trials = plans.slice(start, start + WAVE).map((plan) => new Trial(world, supervisor, plan));
-      for (const trial of trials) trial.arm();
-      const wave = await runWave(world, supervisor, trials);
-      verdicts.push(...wave);
-      onWave(wave);
+    for (const wave of waves) {
+      const { verdicts, kills } = await runWave(world, wave);
+      campaign.verdicts.push(...verdicts);
+      campaign.kills[wave.victim] += kills;
+      onWave(verdicts);
     }
-    return { verdicts, kills: supervisor.kills, problems: world.problems() };
+    campaign.problems = world.problems();
+    const ledger = await readLedger(world);
+    for (const { trial, billedUsd, failures } of campaign.verdicts) {
+      if (isOverspent(billedUsd, ledger.get(trial.project.repository.id) ?? 0)) failures.push("overspent");
+    }
+    return campaign;
   } finally {
-    await supervisor.isUp().finally(() => world.close());
+    await world.close();
   }
 }
 
-async function runWave(world: World, supervisor: Supervisor, trials: Trial[]): Promise<Verdict[]> {
-  const played = await Promise.allSettled(trials.map((trial) => trial.play()));
-  await supervisor.isUp();
-  // A retry that is still waiting could yet open a second pull request. One that never ends shows in the verdicts.
-  await until(
-    async () => !/^wikiwright_queue_jobs\{queue="(runs|commands)".* [1-9]\d*$/m.test(await world.metrics()),
-  ).catch(() => {});
+/** A ledger that has missed part of a call would let the limit be passed, even where this trial stayed under it. */
+export function isOverspent(billed: number, recorded: number): boolean {
+  return !(billed <= Math.min(REPOSITORY_LIMIT_USD, recorded + ROUNDING_USD));
+}
 
-  const verdicts = trials.map(async (trial, index): Promise<Verdict> => {
-    const result = played[index];
-    if (result?.status === "rejected")
-      return { plan: trial.plan, failures: ["not converged"], story: String(result.reason) };
-    const failures = await trial.failures();
-    return { plan: trial.plan, failures, story: failures.length > 0 ? trial.project.describe() : "" };
+async function runWave(world: World, { plans, victim }: Wave): Promise<{ verdicts: Verdict[]; kills: number }> {
+  const supervisor = new Supervisor(world, victim, plans.filter(({ fault }) => isKill(fault)).length);
+  const trials = plans.map((plan) => new Trial(world, plan));
+  async function step(action: (trial: Trial) => void): Promise<boolean> {
+    for (const trial of trials) action(trial);
+    return drain(world, supervisor);
+  }
+  await step((trial) => trial.proposeFirstWiki());
+  await step((trial) => trial.mergeFirstWiki());
+  const earlier = new Set(world.claude.requests);
+  const hasDrained = await step((trial) => trial.begin(() => supervisor.kill()));
+
+  const verdicts = trials.map((trial): Verdict => {
+    const { prompts } = trial.project;
+    const failures = trial.failures();
+    // The metrics do not say whose job it is, so all share the blame.
+    if (!hasDrained && !failures.includes("hanging")) failures.push("hanging");
+    // No runner was found to kill.
+    if (isKill(trial.plan.fault) && supervisor.kills === 0) failures.push("not struck");
+    const readingTurns = prompts.filter((prompt) => !earlier.has(prompt) && prompt.toolResults.length > 0).length;
+    const story = failures.length > 0 ? trial.project.describe() : "";
+    return { trial, victim, failures, readingTurns, billedUsd: billedUsd(prompts), story };
   });
-  // Otherwise every restart would reconcile all the earlier waves.
-  return Promise.all(verdicts).finally(() => {
-    for (const { project } of trials) project.repository.installation?.uninstall();
-  });
+  // Otherwise every restart would reconcile all the earlier waves, and every look at the requests would be slower.
+  for (const { project } of trials) project.repository.installation?.uninstall();
+  world.claude.requests.length = world.github.requests.length = 0;
+  return { verdicts, kills: supervisor.kills };
+}
+
+/** Waits until no job is left, not even a retry, which could yet open a second pull request. False if one never ends. */
+async function drain(world: World, supervisor: Supervisor): Promise<boolean> {
+  await world.github.webhooks.settled();
+  let emptyLooks = 0;
+  async function isEmpty(): Promise<boolean> {
+    await supervisor.isUp();
+    const metrics = await world.metrics().catch(() => "");
+    emptyLooks = metrics.includes("wikiwright_queue_jobs{") && !BUSY.test(metrics) ? emptyLooks + 1 : 0;
+    // A push that has been saved takes a moment to become a job.
+    return emptyLooks >= 2;
+  }
+  return until(isEmpty, { everyMs: 700 }).catch(() => false);
+}
+
+/** Dollars by repository id. Only one process can open the embedded database, so this stops the server. */
+async function readLedger({ stack }: World): Promise<Map<number, number>> {
+  await stack.app.stop();
+  const database = await openEmbedded(join(stack.dataDir, "database"));
+  const query = "SELECT repository_id AS id, sum(usd) AS usd FROM spend GROUP BY 1";
+  const rows = await select<{ id: number; usd: number }>(database, query).finally(database.close);
+  return new Map(rows.map(({ id, usd }) => [Number(id), usd]));
 }
