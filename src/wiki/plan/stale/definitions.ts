@@ -22,6 +22,8 @@ interface ParsedFile {
   outline: Outline | undefined;
 }
 
+/** A few sentences cannot speak for every method of a class with more lines of code than this. */
+const LARGE_CLASS_LINES = 80;
 const PRIVATE_NAME = /^(?:#|_(?!_\w+__$))/;
 const PRIVATE_FIELD = /^\s*(?:(?:static |readonly )*[#_]\w|(?:@\w+ )*(?:file)?private\b(?!:))/;
 
@@ -67,7 +69,7 @@ export async function changeAround(
     kept.length > 0 &&
     kept.every((definition) => encloses(lines, definition.lines)) &&
     tokens.every(({ line }) => kept.some((definition) => encloses(definition.lines, { start: line, end: line })));
-  return { change: compareDefinitions(kept, block, { before, after, revision }), isAllCited };
+  return { change: compareDefinitions(kept, block, { before, after, revision }, lines), isAllCited };
 }
 
 /** A class counts when the citation takes in its head or bears its name, not when it is of one member or field. */
@@ -85,21 +87,27 @@ function citedDefinitions(lines: LineRange, label: string | undefined, outline: 
   return cited.filter((inner) => !cited.some((outer) => isMember(inner, outer) && encloses(lines, outer.lines)));
 }
 
-/** Undefined when each of the definitions still says what it said, as far as the block can depend on it. */
+/**
+ * Undefined when each of the definitions still says what it said, as far as the block can depend on it. `cited` are
+ * the block's lines in the old file.
+ */
 export function compareDefinitions(
   olds: readonly Definition[],
   block: Block,
   { before, after, revision }: { before: ParsedFile; after: ParsedFile; revision: Revision | undefined },
+  cited?: LineRange,
 ): CodeChange | undefined {
   const named = new Set(readableText([block]).match(/[\p{L}\p{N}_$]+/gu));
   const current = byName(after.outline);
   const states: string[] = [];
   const excerpts: CodeExcerpt[] = [];
   for (const old of olds) {
-    const then = substanceOf(old, before, named);
+    const codeLines = new Set(before.source.tokensIn(old.lines).map(({ line }) => line));
+    const isLarge = codeLines.size > LARGE_CLASS_LINES && !(cited && encloses(cited, old.lines));
+    const then = substanceOf(old, before, named, isLarge);
     const namesakes = (current.get(fullName(old)) ?? []).map((now) => ({
       now,
-      tokens: substanceOf(now, after, named),
+      tokens: substanceOf(now, after, named, isLarge),
     }));
     if (namesakes.some(({ tokens }) => spelling(tokens) === spelling(then))) continue;
     const oldLines = new Set(then.map(({ line }) => line));
@@ -116,13 +124,23 @@ export function compareDefinitions(
   return states.length > 0 ? { state: states.join("\n"), excerpts } : undefined;
 }
 
-/** A definition's code, without the private members that the block never names. */
-function substanceOf(definition: Definition, { source, outline }: ParsedFile, named: ReadonlySet<string>): Token[] {
+/** A definition's code, without the members that the block never names: private ones, and a large class's methods. */
+function substanceOf(
+  definition: Definition,
+  { source, outline }: ParsedFile,
+  named: ReadonlySet<string>,
+  isLarge: boolean,
+): Token[] {
   const members = membersOf(definition, outline);
   const isType = members.length > 0 || ["class", "struct"].includes(definition.kind);
   const tokens = source.tokensIn(definition.lines);
   if (!isType) return tokens;
-  const hidden = members.filter((member) => isPrivate(member, definition) && !named.has(member.name.replace("#", "")));
+  const hidden = members.filter(
+    (member) =>
+      !named.has(member.name.replace("#", "")) &&
+      !isConstructor(member, definition) &&
+      (isPrivate(member, definition) || (isLarge && /function|method/.test(member.kind))),
+  );
   const isIn = (some: readonly Definition[], line: number): boolean =>
     some.some(({ lines }) => line >= lines.start && line <= lines.end);
   const isHiddenField = (line: number): boolean =>
@@ -135,9 +153,13 @@ function substanceOf(definition: Definition, { source, outline }: ParsedFile, na
   return tokens.filter((token) => !isIn(hidden, token.line) && !isHiddenField(token.line) && !endsMember(token));
 }
 
+function isConstructor({ name }: Definition, owner: Definition): boolean {
+  return name === owner.name || /^(?:constructor|initialize|__init__|__construct)$/.test(name);
+}
+
 /** In a class that is not public itself, an outline calls no member public, so the member must say that it is private. */
 function isPrivate({ name, signature, isPublic }: Definition, owner: Definition): boolean {
-  if (name === owner.name || /^(?:constructor|initialize|__\w+__)$/.test(name)) return false;
+  if (/^__\w+__$/.test(name)) return false;
   const isSaid = PRIVATE_NAME.test(name) || /\b(?:file)?private\b/.test(signature.split("(")[0] ?? "");
   return isSaid || (owner.isPublic && !isPublic && signature.startsWith("def "));
 }

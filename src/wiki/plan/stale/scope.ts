@@ -15,19 +15,25 @@ export async function scopeFindings(
   pointers: Pointers,
 ): Promise<Finding[]> {
   const findings: Finding[] = [];
-  const bearsOn = ({ kind, definition }: OutlineChange, block: Block): boolean =>
-    kind === "signature"
-      ? pointers.claimedNames(block).some((name) => symbolOf(name) === definition.name)
-      : kind !== "added";
+  function bearsOn({ kind, definition, path }: OutlineChange, block: Block): boolean {
+    if (kind !== "signature") return kind !== "added";
+    const isIt = (text: string): boolean => symbolOf(text) === definition.name;
+    // A block that cites the name in other files means their definitions.
+    const cited = traces.get(block)?.filter(({ link }) => isIt(link.text)) ?? [];
+    const meansAnother = cited.length > 0 && !cited.some((trace) => trace.path === path);
+    return !meansAnother && pointers.claimedNames(block).some(isIt);
+  }
   for (const section of sections) {
     const { id: sectionId, commit } = section.state;
     const inScope = (path: string): boolean => page.spec.covers(path) && countLinks(section, path, traces) > 0;
-    for (const change of await changesSince(commit, inScope, page)) {
+    const changes = await changesSince(commit, inScope, page);
+    for (const change of changes) {
       const namers = section.blocks.filter(
         (block) => traces.has(block) && namesDefinition(block, change) && bearsOn(change, block),
       );
       findings.push(...namers.map((block) => ({ ...outlineFinding(change, commit, block), sectionId })));
-      if (sectionToExtend(change, sections, traces) === section && (await isUnseen(change, sections, page))) {
+      const isOurs = isNews(change, changes) && sectionToExtend(change, sections, traces) === section;
+      if (isOurs && (await isUnseen(change, sections, page))) {
         findings.push({ ...outlineFinding(change, commit), sectionId });
       }
     }
@@ -50,7 +56,17 @@ function countLinks({ blocks }: BotSection, path: string, traces: Traces): numbe
   return blocks.flatMap((block) => traces.get(block) ?? []).filter((trace) => trace.path === path).length;
 }
 
-/** A public definition that the page does not name is offered to one section: the one that links its file most. */
+/**
+ * Whether the page may want to speak of it. If a definition was not worth naming, nor is its new signature; and the
+ * members of a class come and go with it.
+ */
+function isNews({ kind, path, definition }: OutlineChange, all: readonly OutlineChange[]): boolean {
+  const isOwner = (other: OutlineChange): boolean =>
+    other.path === path && other.name === definition.parent && other.kind !== "signature" && other.definition.isPublic;
+  return definition.isPublic && kind !== "signature" && !all.some(isOwner);
+}
+
+/** News of a definition that the page does not name is offered to one section: the one that links its file most. */
 function sectionToExtend(
   change: OutlineChange,
   sections: readonly BotSection[],
@@ -59,7 +75,7 @@ function sectionToExtend(
   const links = (section: BotSection): number => countLinks(section, change.path, traces);
   const linking = sections.filter((section) => links(section) > 0);
   const isNamed = linking.some(({ blocks }) => blocks.some((block) => namesDefinition(block, change)));
-  return change.definition.isPublic && !isNamed ? linking.sort((a, b) => links(b) - links(a))[0] : undefined;
+  return isNamed ? undefined : linking.sort((a, b) => links(b) - links(a))[0];
 }
 
 /** The model sees all of a page's additions at once, so it has already seen a change older than any section's commit. */
