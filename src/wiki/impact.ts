@@ -37,8 +37,8 @@ export interface Assessment {
   modelError: WikiError | undefined;
 }
 
-/** The words that would replace each block that was judged. Undefined where the model gave no usable answer. */
-type Rewordings = Map<Block, string | undefined>;
+/** The words that would replace each block that the model judged false. */
+type Rewordings = Map<Block, string>;
 
 /**
  * What the commits from `base` to `head` do to the wiki. Give both the same settings and cache. Without a model, only
@@ -68,9 +68,8 @@ export async function assessChange(
       assessment.modelError = error;
     }
     const rewordings: Rewordings = new Map();
-    for (const { block } of [...known.unresolved, ...fresh.unresolved]) if (block) rewordings.set(block, undefined);
-    for (const { edit } of [...known.edits, ...fresh.edits]) {
-      if (edit.kind === "replace") rewordings.set(edit.target, readableText(edit.fresh));
+    for (const { edit, isExtension } of [...known.edits, ...fresh.edits]) {
+      if (edit.kind === "replace" && !isExtension) rewordings.set(edit.target, readableText(edit.fresh));
     }
     return rewordings;
   }

@@ -11,6 +11,12 @@ test("instructions are read from among chatter, and their text is kept whole", (
   ]);
 });
 
+test("an extension is a replacement that calls nothing false", () => {
+  expect(readInstructions('<extend block="2">More</extend>')).toEqual([
+    { action: "replace", block: 2, markdown: "More", isExtension: true },
+  ]);
+});
+
 test("an unclosed or empty replacement is no instruction, and swallows no other", () => {
   const answer =
     '<replace block="1">Cut\n<replace block="2">Whole</replace><replace block="3"> </replace><insert after="4">Cut';

@@ -61,6 +61,17 @@ describe("what a change does to the wiki", () => {
     expect((await push({ "src/http.ts": HTTP_TS, "src/new.ts": "export const fresh = 1;\n" })).impacts).toEqual([]);
   });
 
+  it("says nothing of a true sentence that the model extends, and uses the edit after the merge", async () => {
+    const wiki = await Wiki.written();
+    const push = await branchOf(wiki);
+    const more = "It gives up after three attempts in all, as [`RETRIES`](src/http.ts#L3) says.";
+    const extend = (prompt) => replacing("three attempts", more)(prompt).replaceAll("replace", "extend");
+    expect((await push({ "src/http.ts": HTTP_TS.replace("= 3", "= 1 + 2") }, extend)).impacts).toEqual([]);
+    expect((await push({ "notes.txt": "Later.\n" })).impacts).toEqual([]);
+    await wiki.update();
+    expect(wiki.text).toContain("three attempts in all");
+  });
+
   it("does not blame it for what was false at the base", async () => {
     const wiki = await Wiki.written();
     wiki.repository.commit({ "src/http.ts": HTTP_TS.replace("= 3", "= 4") });

@@ -19,7 +19,9 @@ const SYSTEM = `You keep a repository's wiki true as its code changes. A maintai
 
 ${WRITING_RULES}
 
-${EDIT_FORMAT}`;
+${EDIT_FORMAT}
+- Replace or delete tells the change's author that they made the wiki false, so use them only where you can point to the words that the code contradicts. A list given as complete that lacks an item is false; a sentence that leaves out a new case, option or step is not. Change those words, and copy the block's other sentences exactly.
+- Keep a block that is true, even if it could say more. Only for an omission that would lead a newcomer wrong, add to it with <extend block="7">the whole new text of block 7</extend>.`;
 
 export interface ShownBlock {
   /** Undefined on a block that cannot be changed. */
@@ -40,7 +42,7 @@ interface UpdateBrief {
   sections: ShownSection[];
   /** Changes in the code that no block speaks of. */
   additions: string[];
-  /** Diffs and current code, rendered. */
+  /** The current code with its changes, rendered. */
   code: string;
   corrections: readonly string[];
   /** Earlier answers to this question that could not be used. */
@@ -52,10 +54,10 @@ export function updateRequest({ config, sections, additions, code, corrections, 
   const doubted = sections.flatMap(({ blocks }) => blocks).filter(({ doubts }) => doubts.length > 0);
   const parts = [
     code &&
-      `What changed, as diffs, and the code as it is now. Cite only numbered lines that you have seen, or keep a block's own citations, which already count lines as they are now.\n\n${code}`,
+      `The code as it is now. "@@" marks each change, and lines that start with "-" are what stood there before. Cite only numbered lines that you have seen, or keep a block's own citations, which already count lines as they are now.\n\n${code}`,
     renderSections(sections),
     doubted.length > 0 &&
-      `A program found these reasons to doubt blocks. Judge each block against the code, and answer keep, replace or delete for every one:\n${doubted.map(({ number, doubts }) => `- Block ${number}: ${quote(doubts)}`).join("\n")}`,
+      `A program found these reasons to doubt blocks. Judge each block against the code, and answer for every one:\n${doubted.map(({ number, doubts }) => `- Block ${number}: ${quote(doubts)}`).join("\n")}`,
     additions.length > 0 &&
       `The wiki does not speak of the changes below. Add a sentence or a block only for one that a newcomer needs as much as what the page already says, such as a new package or a new way to use the project. A helper, an option or a type seldom is. Also mend any numbered block that they make false.\n${additions.map((item) => `- ${quote([item])}`).join("\n")}`,
     config.investigate &&

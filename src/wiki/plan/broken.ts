@@ -4,7 +4,7 @@ import { decodeUrl, draftUrl } from "../document/link-target.ts";
 import { isProse, ROLES } from "../document/state.ts";
 import type { BrokenReference } from "../report.ts";
 import { findBroken } from "../verify/broken.ts";
-import { type CodeExcerpt, type Finding, fingerprint } from "./stale/finding.ts";
+import { type CodeExcerpt, type Finding, identify, withReplacement } from "./stale/finding.ts";
 import type { Staleness } from "./stale/index.ts";
 import { subjectOf, symbolOf } from "./stale/trace.ts";
 import type { WikiPage } from "./wiki-page.ts";
@@ -60,16 +60,18 @@ export async function brokenFindings(
         const linked = traces.get(block)?.find(({ link }) => decodeUrl(draftUrl(link)) === reference);
         const clues = await cluesFor(reference, state.commit, page);
         const path = linked?.path ?? clues[0]?.path;
-        findings.push({
-          text: reason.startsWith(reference) ? reason : `\`${reference}\`: ${reason}`,
-          cause: path === undefined ? undefined : { since: linked?.since ?? state.commit, path },
-          subject: linked ? subjectOf(linked) : symbolOf(reference.split(" ").at(-1) ?? ""),
-          sectionId: state.id,
-          block,
-          broken: reference,
-          excerpts: clues,
-          fingerprint: fingerprint("broken", block, reference.replace(/#L\d.*/, "")),
-        });
+        findings.push(
+          withReplacement({
+            text: reason.startsWith(reference) ? reason : `\`${reference}\`: ${reason}`,
+            cause: path === undefined ? undefined : { since: linked?.since ?? state.commit, path },
+            subject: linked ? subjectOf(linked) : symbolOf(reference.split(" ").at(-1) ?? ""),
+            sectionId: state.id,
+            block,
+            broken: reference,
+            excerpts: clues,
+            ...identify("broken", block, reference.replace(/#L\d.*/, "")),
+          }),
+        );
       }
     }
   }

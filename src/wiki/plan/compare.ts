@@ -6,7 +6,7 @@ import { TOP } from "../document/state.ts";
 import type { BrokenReference } from "../report.ts";
 import type { BrokenBlock } from "./broken.ts";
 import type { UpdatePlan } from "./index.ts";
-import { blockOf, itemsOf, outstanding, type PagePlan } from "./page-plan.ts";
+import { blockOf, itemsOf, outstanding, type PagePlan, type StaleItem } from "./page-plan.ts";
 import type { CodeExcerpt, Finding, Reason } from "./stale/finding.ts";
 import type { Past } from "./stale/history.ts";
 import { readableText } from "./words.ts";
@@ -49,7 +49,7 @@ export async function comparePlans(base: UpdatePlan, head: UpdatePlan): Promise<
 
 async function comparePages(base: PagePlan | undefined, head: PagePlan, past: Past | undefined): Promise<Regression[]> {
   const { page } = head;
-  const known = new Set([...(base?.items ?? []), ...(base?.verdicts ?? [])].map(({ fingerprint }) => fingerprint));
+  const known = new Set(base && [...base.items.map(identityOf), ...base.verdicts.map(({ question }) => question)]);
   const wasBroken = new Set(base?.broken.map(keyOf));
   const about = (sectionId: string, block: Block | undefined) => ({
     page: page.spec.path,
@@ -77,7 +77,7 @@ async function comparePages(base: PagePlan | undefined, head: PagePlan, past: Pa
     regressions.push({ ...about(sectionId, block), reason, isCertain: true, broken, finding, cause });
   }
 
-  for (const item of outstanding(head.items).filter(({ fingerprint }) => !known.has(fingerprint))) {
+  for (const item of outstanding(head.items).filter((each) => !known.has(identityOf(each)))) {
     const finding = item.kind === "ask-model" ? item.finding : undefined;
     // Churn and age are the work of many commits, not of the one that tips the scale.
     if (finding?.broken || finding?.isRereading || item.kind === "refresh-links") continue;
@@ -95,6 +95,10 @@ async function comparePages(base: PagePlan | undefined, head: PagePlan, past: Pa
     }
   }
   return regressions;
+}
+
+function identityOf(item: StaleItem): string {
+  return item.kind === "ask-model" ? item.finding.question : item.fingerprint;
 }
 
 function keyOf({ reference }: BrokenBlock): string {

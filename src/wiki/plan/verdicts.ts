@@ -1,15 +1,25 @@
+import { fileNameOf } from "../../code/paths.ts";
 import { type Finding, fingerprint } from "./stale/finding.ts";
 import type { WikiPage } from "./wiki-page.ts";
 
 const STILL_TRUE = "still-true";
 const MAX_RETRIES = 2;
 
-function keyOf(finding: Finding, { spec }: WikiPage): string {
+/** It does not say where the wiki is, so a move keeps the verdicts. */
+function keyOf({ question }: Finding, { spec }: WikiPage): string {
+  return `verdict:2:${spec.isFront ? "" : fileNameOf(spec.path)}:${question}`;
+}
+
+/** Written by earlier releases, and still read. */
+function formerKeyOf(finding: Finding, { spec }: WikiPage): string {
   return `verdict:1:${spec.path}:${finding.fingerprint}`;
 }
 
 export async function withoutStillTrue(findings: readonly Finding[], page: WikiPage): Promise<Finding[]> {
-  const verdicts = await Promise.all(findings.map((finding) => page.wiki.cache.get(keyOf(finding, page))));
+  const { cache } = page.wiki;
+  const verdicts = await Promise.all(
+    findings.map(async (finding) => (await cache.get(keyOf(finding, page))) ?? cache.get(formerKeyOf(finding, page))),
+  );
   return findings.filter((_, index) => verdicts[index] !== STILL_TRUE);
 }
 
@@ -30,5 +40,5 @@ export async function rememberFailure(findings: readonly Finding[], page: WikiPa
 }
 
 function attemptsKey(findings: readonly Finding[], { spec }: WikiPage): string {
-  return `attempts:1:${spec.path}:${fingerprint(...findings.map((finding) => finding.fingerprint))}`;
+  return `attempts:1:${spec.path}:${fingerprint(...findings.map(({ question }) => question))}`;
 }

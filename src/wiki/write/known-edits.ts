@@ -1,6 +1,7 @@
 // A "still true" is remembered as a verdict. These are the other answers: an edit that the model gave while a change was
 // under review is used again at the next push and after the merge, though lines have moved and other blocks are asked about.
 import { z } from "zod";
+import type { Instruction } from "../../model/prompts/edit-answer.ts";
 import { type Block, linksOf, readBlocks } from "../document/blocks.ts";
 import type { Edit } from "../document/edit/apply.ts";
 import { type Finding, fingerprint } from "../plan/stale/finding.ts";
@@ -15,6 +16,7 @@ import { PageEditor } from "./page-editor.ts";
 const answerSchema = z.object({
   commit: z.string(),
   isPreview: z.boolean(),
+  isExtension: z.boolean().optional(),
   /** Empty when the model gave nothing usable. */
   edits: z.array(z.object({ kind: z.enum(["replace", "insert-after"]), text: z.string() })),
 });
@@ -51,11 +53,11 @@ export async function askAndRemember(
   const resolution = await resolveFindings(editor, findings, traces);
   for (const [block, own] of byBlock(findings)) {
     if (own.every((finding) => resolution.stillTrue.includes(finding))) continue;
-    const edits = resolution.edits.flatMap(({ edit }) => (edit.target === block ? [edit] : []));
-    const isAnswered = edits.some(({ kind }) => kind === "replace");
-    if (!isAnswered && !isPreview) continue;
-    const texts = isAnswered ? edits.map((edit) => ({ kind: edit.kind, text: textOf(edit) })) : [];
-    const answer = { commit: editor.codebase.commit, isPreview, edits: texts };
+    const edits = resolution.edits.filter(({ edit }) => edit.target === block);
+    const replacement = edits.find(({ edit }) => edit.kind === "replace");
+    if (!replacement && !isPreview) continue;
+    const texts = replacement ? edits.map(({ edit }) => ({ kind: edit.kind, text: textOf(edit) })) : [];
+    const answer = { commit: editor.codebase.commit, isPreview, isExtension: replacement?.isExtension, edits: texts };
     await editor.wiki.cache.set(keyOf(own, editor), JSON.stringify(answer));
   }
   return resolution;
@@ -92,18 +94,9 @@ function byBlock(findings: readonly Finding[]): [Block, Finding[]][] {
 }
 
 function keyOf(own: readonly Finding[], { spec, steering }: PageEditor): string {
-  const questions = own
-    .filter(({ isRereading }) => !isRereading)
-    .map((finding) => fingerprint(finding.fingerprint, ...(finding.broken ? replacementsIn(finding) : [])));
+  const questions = own.filter(({ isRereading }) => !isRereading).map(({ question }) => question);
+  // An edit's relative links hold only at this path.
   return `edit:1:${spec.path}:${fingerprint(steering, ...questions.sort())}`;
-}
-
-/** A broken reference has the same fingerprint whatever took its place, and the right edit depends on that. */
-function replacementsIn({ excerpts }: Finding): string[] {
-  return excerpts.flatMap(
-    ({ change }) =>
-      change?.hunks.flatMap(({ after }) => change.revision.after.lines.slice(after.start - 1, after.end)) ?? [],
-  );
 }
 
 function textOf({ fresh }: Edit): string {
@@ -114,14 +107,14 @@ function textOf({ fresh }: Edit): string {
 
 /** The stored edits, verified again at this commit. Undefined when code that they cite has changed since. */
 async function replay(
-  { commit, edits }: z.infer<typeof answerSchema>,
+  { commit, edits, isExtension }: z.infer<typeof answerSchema>,
   block: Block,
   own: Finding[],
   traces: Traces,
   editor: PageEditor,
 ): Promise<Resolution | undefined> {
   if (edits.length === 0) return { edits: [], stillTrue: [], unresolved: own };
-  const instructions = [];
+  const instructions: Instruction[] = [];
   for (const { kind, text } of edits) {
     const followed: Trace[] = [];
     for (const link of readBlocks(text).flatMap((each) => linksOf(each, editor.location))) {
@@ -132,7 +125,7 @@ async function replay(
     }
     const action = kind === "insert-after" ? "insert" : text === "" ? "delete" : "replace";
     const markdown = text && currentDraft({ ...block, text }, followed, editor.location);
-    instructions.push({ action, block: 1, markdown } as const);
+    instructions.push({ action, block: 1, markdown, isExtension });
   }
 
   // Without a model, so that no repair is paid for.

@@ -21,8 +21,8 @@ export function operands(script) {
   return words.flatMap((clone, index) => (index % 2 === 0 ? [{ clone, draft: words[index + 1] }] : []));
 }
 
-export function bytesOf({ system, shared = "", prompt }) {
-  return Buffer.byteLength(system + shared + prompt);
+export function bytesOf({ system, shared = "", prompt, reading }) {
+  return Buffer.byteLength(system + shared + prompt + (reading ? JSON.stringify(reading.tools) : ""));
 }
 
 export function modelOf(answer) {

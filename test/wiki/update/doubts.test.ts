@@ -66,8 +66,8 @@ async function changed(changes) {
 }
 
 /** The first word of each doubted block. */
-async function doubted(changes) {
-  const { plan } = await (await changed(changes)).open({ kind: "update" });
+async function doubtedIn(wiki) {
+  const { plan } = await wiki.open({ kind: "update" });
   return [...new Set(plan.items.flatMap(({ finding }) => finding?.block?.text.match(/\w+/)[0] ?? []))];
 }
 
@@ -81,7 +81,7 @@ describe("a block is doubted", () => {
     ["by another description", { "README.md": "# fetcher\n\nA scheduler for nightly backup jobs.\n" }, ["Fetches"]],
     ["by the loss of the place to start", { "src/hooks.ts": "export const none = [];\n" }, ["Add"]],
   ])("%s", async (_, changes, blocks) => {
-    expect(await doubted(changes)).toEqual(blocks);
+    expect(await doubtedIn(await changed(changes))).toEqual(blocks);
   });
 });
 
@@ -97,6 +97,47 @@ test("needless doubts are not raised", async () => {
     "package.json": manifest({ version: "1.5.0" }),
   });
   expect(await wiki.reasons()).toEqual([]);
+});
+
+test("what the page does not name is news when it comes, as one thing, and not when its signature changes", async () => {
+  const wiki = await Wiki.written({}, { ...FILES, "src/url.ts": FILES["src/url.ts"] + RETRY });
+  wiki.repository.commit({ "src/url.ts": FILES["src/url.ts"] + RETRY.replace("number", "bigint") + QUEUE });
+  expect(await wiki.reasons()).toEqual(["`Queue` was added to src/url.ts"]);
+});
+
+test("a large class speaks for its head, fields and constructor, and for the methods that a block names", async () => {
+  const methods = Array.from({ length: 30 }, (_, at) => `  step${at}() {\n    return ${at};\n  }\n`).join("");
+  const engine = `export class Engine {\n  limit = 1;\n  constructor() {\n    boot();\n  }\n${methods}}\n`;
+  const blocks = [
+    "Named: `Engine` does the work.",
+    "Headed: [`Engine`](src/engine.ts#L1) does it.",
+    "Detailed: `Engine` ends with step29.",
+    "Whole: see [`Engine`](src/engine.ts#L1-L96).",
+  ];
+  const all = ["Detailed", "Headed", "Named", "Whole"];
+  const wiki = await Wiki.written({ draft: [DRAFT, ...blocks].join("\n\n") }, { ...FILES, "src/engine.ts": engine });
+  for (const [old, now, expected] of [
+    ["return 7", "return 0", ["Whole"]],
+    ["return 29", "return 0", ["Detailed", "Whole"]],
+    ["limit = 1", "limit = 2", all],
+    ["boot", "halt", all],
+    ["Engine", "Engine extends Base", all],
+  ]) {
+    wiki.repository.commit({ "src/engine.ts": engine.replace(old, now) });
+    expect((await doubtedIn(wiki)).sort()).toEqual(expected);
+  }
+});
+
+test("the model sees each line once, and only the start of a long comment that did not change", async () => {
+  const comment = Array.from({ length: 9 }, (_, at) => `  // Remark ${at}.\n`).join("");
+  const retry = RETRY.replace("  return", `${comment}  return`);
+  const wiki = await Wiki.written({ draft }, { ...files, "src/retry.ts": retry });
+  wiki.repository.commit({ "src/retry.ts": retry.replace("* 2", "* 3") });
+  await wiki.update("still true");
+  expect(wiki.requests[0].prompt).toContain(
+    "@@ replaced by line 11:\n-  return tries * 2;\n11|  return tries * 3;\n12|}\n</file>",
+  );
+  expect(wiki.requests[0].prompt).toContain("5|  // Remark 3.\n…\n8|");
 });
 
 test("reasons are true of an emptied body and of an alias", async () => {

@@ -35,7 +35,9 @@ describe("edits", () => {
       },
     ]);
     expect(wiki.events.map(({ step }) => step)).toEqual(["model", "verify"]);
-    expect(wiki.requests[0].prompt).toContain("-export const RETRIES = 3;\n+export const RETRIES = 5;");
+    expect(wiki.requests[0].prompt).toContain(
+      "@@ replaced by line 3:\n-export const RETRIES = 3;\n3|export const RETRIES = 5;",
+    );
     expect(wiki.requests[0].prompt).not.toContain("Every call starts");
     expect((await wiki.update()).content).toBeUndefined();
   });

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { comparePlans } from "../../../src/wiki/plan/compare.ts";
 import { planUpdate } from "../../../src/wiki/plan/index.ts";
 import { memoryCache } from "../../model/harness.ts";
-import { replacing, WEB_URL, Wiki } from "./harness.ts";
+import { PATH, replacing, WEB_URL, Wiki } from "./harness.ts";
 import { DRAFT, FILES, HTTP_TS, manifest, STORE_TS, URL_TS } from "./project.ts";
 
 const RECORD = { kind: "update", recordsVerdicts: true };
@@ -55,6 +55,44 @@ describe("still true is recorded in the page", () => {
   });
 });
 
+test("a verdict outlasts a move of the wiki", async () => {
+  const wiki = await Wiki.written({ webUrl: undefined });
+  wiki.repository.commit({ "src/url.ts": URL_TS.replace('"/", 2', '"/", 3') });
+  await wiki.update("still true");
+  const { run } = await wiki.open({ kind: "update" });
+  const config = { ...run.config, path: "WIKI.md", strays: new Map([[PATH, "WIKI.md"]]) };
+  const { move, pages } = await planUpdate({ ...run, config });
+  expect(move.existing.get("WIKI.md")).toContain("(src/url.ts#L2-L5)");
+  expect(pages[0].items).toEqual([]);
+});
+
+test("links to changed comments and versions move with the next edit, and to mere layout do not", async () => {
+  const wiki = await Wiki.written();
+  const written = wiki.repository.head();
+  wiki.repository.commit({
+    "src/url.ts": URL_TS.replace("  return {", "  // Both may be empty.\n  return {"),
+    "src/store.ts": `\n${STORE_TS.replaceAll("  ", "\t")}`,
+    "package.json": manifest({ version: "1.5.0" }),
+  });
+  expect((await wiki.update()).content).toBeUndefined();
+  const head = wiki.repository.commit(FIVE);
+  await wiki.update(SAY_FIVE);
+  for (const link of [`${head}/src/url.ts#L2-L6`, `${head}/package.json#L1-L11`, `${written}/src/store.ts#L4-L6`]) {
+    expect(wiki.text).toContain(link);
+  }
+});
+
+test("a page written in a site without an address is current where one is known, and takes it up later", async () => {
+  const wiki = await Wiki.written({ webUrl: undefined }, { ...FILES, "mkdocs.yml": "site_name: Fetcher\n" });
+  expect(wiki.text).toContain("](/src/url.ts#L2-L5)");
+  wiki.webUrl = WEB_URL;
+  expect(await wiki.inspect()).toEqual(CURRENT);
+  wiki.repository.commit(FIVE);
+  await wiki.update(SAY_FIVE);
+  expect(wiki.text).not.toContain("](/");
+  expect(await elsewhere(wiki)).toEqual(CURRENT);
+});
+
 describe("a citation whose code is gone", () => {
   const draft = `${DRAFT}\nAn address [is checked](src/http.ts#L7) on each try.\n`;
   const gone = { "src/http.ts": HTTP_TS.replace(/ {4}if .*\n/, "") };
@@ -64,6 +102,19 @@ describe("a citation whose code is gone", () => {
     wiki.repository.commit(gone);
     await wiki.update(replacing("is checked", "An address [is checked](src/http.ts#L5-L8) on each try."));
     expect(wiki.text).toContain(`[is checked](${WEB_URL}/blob/${wiki.repository.head()}/src/http.ts#L5-L8)`);
+  });
+
+  test("is judged again when other code comes to its file, but not when lines move", async () => {
+    const wiki = await Wiki.written({ draft });
+    const replaced = (body) => ({ "src/http.ts": `${gone["src/http.ts"]}\nfunction check() {\n  ${body};\n}\n` });
+    const isDoubted = async () => (await wiki.reasons()).some((reason) => reason.includes("is gone"));
+    wiki.repository.commit(replaced("return true"));
+    await wiki.update("still true");
+    expect(wiki.requests[0].prompt).toContain("|  return true;");
+    wiki.repository.commit({ "src/http.ts": `// Talks to servers.\n${replaced("return true")["src/http.ts"]}` });
+    expect(await isDoubted()).toBe(false);
+    wiki.repository.commit(replaced("return false"));
+    expect(await isDoubted()).toBe(true);
   });
 
   test("links its file when the block is kept", async () => {

@@ -1,7 +1,7 @@
 import type { Block } from "../../document/blocks.ts";
 import type { BotSection } from "../../document/document.ts";
 import type { WikiPage } from "../wiki-page.ts";
-import { type CodeExcerpt, type Doubt, fingerprint } from "./finding.ts";
+import { type CodeExcerpt, type Doubt, identify } from "./finding.ts";
 import { type Past, type Revision, sourceText } from "./history.ts";
 import type { Traces } from "./index.ts";
 import { type SourceText, spelling } from "./source-text.ts";
@@ -31,8 +31,13 @@ function churnOf({ before, after }: Revision): { lost: number; gained: number; s
   return { lost: old.size - kept, gained: now.size - kept, size: old.size };
 }
 
+/** Without the changes to comments and layout, which would use up the room for the others. */
 function wholeChange(revision: Revision): CodeExcerpt {
-  return { path: revision.after.path, lines: revision.after.whole, change: { revision, hunks: revision.hunks } };
+  const { before, after } = revision;
+  const hunks = revision.hunks.filter(
+    (hunk) => spelling(before.tokensIn(hunk.before)) !== spelling(after.tokensIn(hunk.after)),
+  );
+  return { path: after.path, lines: after.whole, change: { revision, hunks } };
 }
 
 /** A block that links or names a file without lines is about all of it. `names` are its code spans. */
@@ -55,7 +60,7 @@ export async function rewrittenFiles(
       cause: { since: past.base.commit, path },
       block,
       excerpts: [wholeChange(revision)],
-      fingerprint: fingerprint("rewritten", block, spelling(tokens)),
+      ...identify("rewritten", block, spelling(tokens)),
     });
   }
   return doubts;
@@ -100,6 +105,6 @@ export async function rereadings({ blocks, state }: BotSection, traces: Traces, 
       ...(traces.get(block) ?? []).map(({ path, lines }) => ({ path, lines })).filter(({ lines }) => lines),
       ...(index === prose.length - 1 ? changes : []),
     ],
-    fingerprint: fingerprint("reread", block, since, String(round)),
+    ...identify("reread", block, since, String(round)),
   }));
 }

@@ -5,7 +5,7 @@ import type { BotSection } from "../../document/document.ts";
 import { parseMarkdown } from "../../document/markdown.ts";
 import { similarity, termsOf } from "../../document/similarity.ts";
 import { ROLES } from "../../document/state.ts";
-import { type Finding, fingerprint } from "./finding.ts";
+import { type Finding, identify } from "./finding.ts";
 import type { Past } from "./history.ts";
 
 const OPENING_CHARACTERS = 6000;
@@ -38,7 +38,7 @@ export async function descriptionFindings(
       sectionId: state.id,
       block,
       excerpts: [{ path, lines: { start: 1, end: 40 }, change: { revision, hunks } }],
-      fingerprint: fingerprint("description", block, path, now[0]),
+      ...identify("description", block, path, now[0]),
     });
   }
   return findings;

@@ -2,7 +2,7 @@ import type { Codebase } from "../../../code/codebase.ts";
 import { encloses } from "../../../code/line-ranges.ts";
 import type { Block } from "../../document/blocks.ts";
 import { readableText } from "../words.ts";
-import { type Doubt, fingerprint } from "./finding.ts";
+import { type Doubt, identify } from "./finding.ts";
 import type { Past } from "./history.ts";
 import { symbolOf, type Trace } from "./trace.ts";
 
@@ -71,7 +71,7 @@ export async function exportDoubts(block: Block, traces: readonly Trace[], past:
       cause: { since: past.base.commit, path },
       block,
       excerpts: shown.map((hunk) => ({ path, lines: hunk.after, change: { revision, hunks: [hunk] } })),
-      fingerprint: fingerprint("exports", block, path, ...[...after.keys()].sort()),
+      ...identify("exports", block, path, ...[...after.keys()].sort()),
     });
   }
   return doubts;

@@ -1,8 +1,10 @@
 import type { LineRange } from "../../../code/codebase.ts";
 import type { Block } from "../../document/blocks.ts";
 import { digest, withoutPositions } from "../../document/canonical.ts";
+import { readableText } from "../words.ts";
 import type { Revision } from "./history.ts";
 import type { Hunk } from "./line-diff.ts";
+import { spelling } from "./source-text.ts";
 
 export interface Reason {
   /** A plain sentence for the maintainer, without a full stop. */
@@ -20,8 +22,16 @@ export interface CodeExcerpt {
   change?: { revision: Revision; hunks: Hunk[] };
 }
 
+/** What makes a finding the same at another commit: the wiki's words and the code's present state, never line numbers. */
+interface Identity {
+  /** Stored in a pull request, so that what was declined is not proposed again. Its recipe cannot change. */
+  fingerprint: string;
+  /** What the model's answer holds for. Link targets are left out, since they change when the wiki moves. */
+  question: string;
+}
+
 /** A reason to doubt a block, or to think that a section or the page has something missing. */
-export interface Finding extends Reason {
+export interface Finding extends Reason, Identity {
   sectionId: string;
   /** Undefined when no block speaks of the matter yet. */
   block?: Block;
@@ -30,13 +40,26 @@ export interface Finding extends Reason {
   /** Set when nothing is known against the block, but its section is due to be read again in full. */
   isRereading?: boolean;
   excerpts: CodeExcerpt[];
-  /** Made of the wiki's words and the code's present state, never of commits or line numbers. */
-  fingerprint: string;
 }
 
 export type Doubt = Omit<Finding, "sectionId">;
 
-export function fingerprint(...facts: (string | Block | undefined)[]): string {
+type Fact = string | Block | undefined;
+
+export function identify(...facts: Fact[]): Identity {
+  const words = facts.map((fact) => (typeof fact === "object" ? readableText([fact]) : fact));
+  return { fingerprint: fingerprint(...facts), question: fingerprint(...words) };
+}
+
+/** What is gone has the same fingerprint whatever took its place, but the answer depends on that. */
+export function withReplacement<Found extends Doubt>(found: Found): Found {
+  const added = found.excerpts.flatMap(
+    ({ change }) => change?.hunks.flatMap(({ after }) => change.revision.after.tokensIn(after)) ?? [],
+  );
+  return { ...found, question: fingerprint(found.question, spelling(added)) };
+}
+
+export function fingerprint(...facts: Fact[]): string {
   const texts = facts.map((fact) => (typeof fact === "object" ? withoutPositions(fact.canonical) : fact));
   return digest(JSON.stringify(texts), 12);
 }

@@ -7,7 +7,7 @@ import { rereadings, rewrittenFiles } from "./churn.ts";
 import { doubtCitation } from "./citations.ts";
 import { descriptionFindings } from "./description.ts";
 import { exportDoubts } from "./exports.ts";
-import { type Doubt, type Finding, fingerprint } from "./finding.ts";
+import { type Doubt, type Finding, identify } from "./finding.ts";
 import { breaksSite, fixLinks, hasMoved, type LinkFix } from "./link-fixes.ts";
 import { digestModules, moduleFindings, unplacedModules } from "./modules.ts";
 import { namedDoubts } from "./named.ts";
@@ -93,7 +93,7 @@ function movedAway(traces: readonly Trace[], block: Block, section: BotSection):
       sectionId: section.state.id,
       block,
       excerpts: [{ path, lines }],
-      fingerprint: fingerprint("moved", block, link.text, path),
+      ...identify("moved", block, link.text, path),
     }));
 }
 

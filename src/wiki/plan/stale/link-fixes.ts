@@ -18,9 +18,12 @@ export function hasMoved(trace: Trace): boolean {
   return trace.path !== trace.link.path || isRenumbered(trace);
 }
 
-/** A block written before the page's site existed can break the site's build. */
+/**
+ * A block written before the page's site existed can break the site's build. A link from the root, as is written where
+ * the repository's address is unknown, does not count: a clone that knows it must give the same verdict.
+ */
 export function breaksSite({ text }: Block, location: PageLocation): boolean {
-  return fitToSite(text, location) !== text;
+  return fitToSite(text, { ...location, webUrl: undefined }) !== text;
 }
 
 /** Give it all of the block's traces: its relative citations share one commit, which a fix moves to the head. */

@@ -5,7 +5,7 @@ import { digest } from "../../document/canonical.ts";
 import { TOP } from "../../document/state.ts";
 import { sizeOf } from "../pages/split.ts";
 import { isSource } from "../pages/subsystem.ts";
-import { type Finding, fingerprint, shortCommit } from "./finding.ts";
+import { type Finding, identify, shortCommit } from "./finding.ts";
 import type { Past } from "./history.ts";
 import { newPublicFiles } from "./public-files.ts";
 
@@ -105,7 +105,7 @@ export async function moduleFindings(past: Past, covers: Covers, linked: readonl
       cause: cause(module),
       sectionId: TOP,
       excerpts: [],
-      fingerprint: fingerprint("vanished", module.path),
+      ...identify("vanished", module.path),
     })),
   ];
 }
@@ -136,7 +136,7 @@ function introduce(module: Module, text: string): Finding {
     excerpts: module.files
       .slice(0, EXCERPT_FILES)
       .map(({ path }) => ({ path, lines: { start: 1, end: EXCERPT_LINES } })),
-    fingerprint: fingerprint("module", module.path),
+    ...identify("module", module.path),
   };
 }
 

@@ -6,7 +6,7 @@ import type { BotSection } from "../../document/document.ts";
 import { isSource } from "../pages/subsystem.ts";
 import type { WikiPage } from "../wiki-page.ts";
 import { compareDefinitions } from "./definitions.ts";
-import { type Doubt, fingerprint } from "./finding.ts";
+import { type Doubt, identify } from "./finding.ts";
 import type { Past } from "./history.ts";
 import type { Traces } from "./index.ts";
 import type { Pointers } from "./pointers.ts";
@@ -68,7 +68,7 @@ export async function namedDoubts(section: BotSection, lookup: Lookup): Promise<
           block,
           subject: name,
           excerpts: change.excerpts,
-          fingerprint: fingerprint("named", block, span, change.state),
+          ...identify("named", block, span, change.state),
         });
       }
     }

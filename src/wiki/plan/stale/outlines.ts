@@ -1,7 +1,7 @@
 import type { Definition, LineRange } from "../../../code/codebase.ts";
 import type { Block } from "../../document/blocks.ts";
 import { byName } from "./definitions.ts";
-import { type CodeExcerpt, type Doubt, fingerprint } from "./finding.ts";
+import { type CodeExcerpt, type Doubt, identify } from "./finding.ts";
 import type { Past, Revision } from "./history.ts";
 import { hunksIn } from "./line-diff.ts";
 import { SourceText, spelling } from "./source-text.ts";
@@ -106,6 +106,6 @@ export function outlineFinding(change: OutlineChange, since: string, block?: Blo
     block,
     subject: definition.name,
     excerpts: [excerpt],
-    fingerprint: fingerprint("outline", block, path, name, signature),
+    ...identify("outline", block, path, name, signature),
   };
 }

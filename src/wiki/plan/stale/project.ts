@@ -1,7 +1,7 @@
 import { entriesAt, readJson, readToml, stringAt, valueAt } from "../../../code/parse/manifests/declared.ts";
 import { fileNameOf } from "../../../code/paths.ts";
 import { TOP } from "../../document/state.ts";
-import { type Finding, fingerprint } from "./finding.ts";
+import { type Finding, identify } from "./finding.ts";
 import type { Past } from "./history.ts";
 
 /** What a manifest promises to those who install the project. */
@@ -133,8 +133,8 @@ export async function projectFindings(past: Past, covers: (path: string) => bool
     const about = { sectionId: TOP, cause: { since: past.base.commit, path } };
     if (kind === "added" && EXECUTABLE.test(path)) {
       const excerpts = [{ path, lines: { start: 1, end: EXCERPT_LINES } }];
-      const print = fingerprint("executable", path);
-      findings.push({ ...about, text: `${path} is a new executable`, subject: path, excerpts, fingerprint: print });
+      const identity = identify("executable", path);
+      findings.push({ ...about, text: `${path} is a new executable`, subject: path, excerpts, ...identity });
     }
     const read = READERS.find(([name]) => name.test(fileNameOf(path)))?.[1];
     const revision = read && (await past.revision(oldPath));
@@ -145,7 +145,7 @@ export async function projectFindings(past: Past, covers: (path: string) => bool
         after.lines.slice(each.after.start - 1, each.after.end).some((line) => line.includes(word)),
       );
       const excerpts = hunk ? [{ path, lines: hunk.after, change: { revision, hunks: [hunk] } }] : [];
-      findings.push({ ...about, text, subject: word, excerpts, fingerprint: fingerprint("project", text) });
+      findings.push({ ...about, text, subject: word, excerpts, ...identify("project", text) });
     }
   }
   return findings;

@@ -3,7 +3,7 @@ import type { Block } from "../../document/blocks.ts";
 import type { BotSection } from "../../document/document.ts";
 import { isProse } from "../../document/state.ts";
 import { referencesIn } from "../../verify/references.ts";
-import { type Finding, fingerprint } from "./finding.ts";
+import { type Finding, identify } from "./finding.ts";
 import type { Past } from "./history.ts";
 import { hunksIn, mapRange } from "./line-diff.ts";
 
@@ -29,7 +29,7 @@ export async function scriptFindings({ blocks, state }: BotSection, past: Past |
         sectionId: state.id,
         block,
         excerpts: [{ path, lines: mapRange(range, revision.hunks), change }],
-        fingerprint: fingerprint("script", block, path, name),
+        ...identify("script", block, path, name),
       });
     }
   }

@@ -34,6 +34,19 @@ export class SourceText {
     return tokens.slice(0, tokens.findLastIndex(({ text }) => text !== DEDENT) + 2);
   }
 
+  /** Without white space. */
+  textIn({ start, end }: LineRange): string {
+    return this.lines
+      .slice(start - 1, end)
+      .join("")
+      .replace(/\s/g, "");
+  }
+
+  /** The lines that hold more than comments and white space. */
+  get codeLines(): Set<number> {
+    return new Set(this.tokens.flatMap(({ text, line }) => text.split("\n").map((_, index) => line + index)));
+  }
+
   get whole(): LineRange {
     return { start: 1, end: this.lines.length };
   }

@@ -50,6 +50,13 @@ export function isOutdated({ link, fate }: Trace): boolean {
   return link.lines !== undefined && fate !== "same";
 }
 
+/** As `isOutdated`, but a permalink's comments and version numbers count too. Its layout does not. */
+export function showsOldText(trace: Trace): boolean {
+  const { link, lines, revision } = trace;
+  if (isOutdated(trace) || !link.commit || !link.lines || !lines || !revision) return isOutdated(trace);
+  return revision.before.textIn(link.lines) !== revision.after.textIn(lines);
+}
+
 /** The symbol that a link's text names, without its qualifiers: `parse` for `Url.parse()`. */
 export function symbolOf(text: string): string | undefined {
   return /^(?:[\w$]+(?:\.|::|#|->))*([\w$]+[?!]?)(?:\(\))?$/.exec(text)?.[1];

@@ -17,6 +17,8 @@ import type { EditRequest } from "./request.ts";
 export interface Judgement {
   edits: Edit[];
   kept: Set<Block>;
+  /** Blocks that were true, and are replaced only to say more. */
+  extended?: Set<Block>;
   /** Some new text failed verification, so a finding with no edit may still need one. */
   hasFailures: boolean;
 }
@@ -43,6 +45,7 @@ export async function verifyEdits(
   const judgement = {
     edits: deletions(removable, editor.document.blocks),
     kept: new Set(targets("keep")),
+    extended: new Set(targeted.filter(({ isExtension }) => isExtension).map(({ target }) => target)),
     hasFailures: false,
   };
 

@@ -1,8 +1,10 @@
 import type { Codebase, LineRange } from "../../../code/codebase.ts";
+import { encloses } from "../../../code/line-ranges.ts";
 import { GAP, numberLines, renderFile } from "../../../code/snapshot/render.ts";
 import type { CodeExcerpt } from "../../plan/stale/finding.ts";
-import type { Revision } from "../../plan/stale/history.ts";
+import { type Revision, sourceText } from "../../plan/stale/history.ts";
 import type { Hunk } from "../../plan/stale/line-diff.ts";
+import type { SourceText } from "../../plan/stale/source-text.ts";
 
 export interface CodeShown {
   text: string;
@@ -10,16 +12,18 @@ export interface CodeShown {
   shown: Map<string, LineRange[]>;
 }
 
-const CONTEXT_LINES = 4;
+const CONTEXT_LINES = 3;
 /** Of a longer citation, the opening and the parts that changed are shown. */
 const MAX_WHOLE_LINES = 80;
 const OPENING_LINES = 20;
 const MAX_HUNK_LINES = 60;
+/** Of a longer comment that has not changed, only this much is shown. */
+const COMMENT_LINES = 4;
 const MAX_LINE_CHARACTERS = 400;
 const MAX_FILE_CHARACTERS = 16_000;
 const MAX_CHARACTERS = 60_000;
 
-/** The diffs and current code behind some findings, a file at a time, within a budget. */
+/** The code behind some findings, a file at a time, within a budget. Each line stands once, with what it replaced. */
 export async function showCode(excerpts: readonly CodeExcerpt[], codebase: Codebase): Promise<CodeShown> {
   const parts: string[] = [];
   const shown = new Map<string, LineRange[]>();
@@ -27,24 +31,25 @@ export async function showCode(excerpts: readonly CodeExcerpt[], codebase: Codeb
   const allowance = Math.min(MAX_FILE_CHARACTERS, MAX_CHARACTERS / paths.size);
   for (const path of paths) {
     const own = excerpts.filter((excerpt) => excerpt.path === path);
-    const source = await codebase.read(path);
-    if (source === undefined) continue;
-    const lines = source.split("\n").map((line) => line.slice(0, MAX_LINE_CHARACTERS));
+    const source = await sourceText(codebase, path);
+    if (!source) continue;
+    const lines = source.lines.map((line) => line.slice(0, MAX_LINE_CHARACTERS));
     const ranges = within(allowance, own.flatMap(rangesOf), lines);
-    const diff = [...new Set(own.flatMap(diffOf))].join("\n").slice(0, allowance / 2);
-    const now = ranges.length > 0 && `Now:\n${numberLines(lines.join("\n"), ranges)}`;
-    if (diff || now) parts.push(renderFile(path, [diff && `Diff:\n${diff}`, now].filter(Boolean).join("\n")));
+    const listing = numberLines(lines.join("\n"), withoutLongComments(ranges, own, source));
+    const text = withNotes(listing, changeNotes(own, allowance / 2));
+    if (text) parts.push(renderFile(path, text));
+    // A citation may span a comment that was cut short.
     shown.set(path, ranges);
   }
   return { text: parts.join("\n\n"), shown };
 }
 
 function rangesOf({ lines, change }: CodeExcerpt): LineRange[] {
-  if (!lines) return [];
-  if (lines.end - lines.start <= MAX_WHOLE_LINES) return [widened(lines)];
   const changed = (change?.hunks ?? []).map(({ after }) =>
     widened({ ...after, end: Math.min(after.end, after.start + MAX_HUNK_LINES) }),
   );
+  if (!lines) return changed;
+  if (lines.end - lines.start <= MAX_WHOLE_LINES) return [widened(lines), ...changed];
   return [
     { start: lines.start, end: lines.start + (changed.length > 0 ? OPENING_LINES : MAX_WHOLE_LINES) },
     ...changed,
@@ -70,18 +75,68 @@ function within(allowance: number, ranges: readonly LineRange[], lines: readonly
   });
 }
 
-function diffOf({ change }: CodeExcerpt): string[] {
-  return change?.hunks.map((hunk) => renderHunk(hunk, change.revision)) ?? [];
+/** A comment stays whole where it changed, or where it is all that a block cites. */
+function withoutLongComments(
+  ranges: readonly LineRange[],
+  excerpts: readonly CodeExcerpt[],
+  source: SourceText,
+): LineRange[] {
+  const wanted = excerpts.flatMap(({ lines, change }) => [
+    ...(lines && source.tokensIn(lines).length === 0 ? [lines] : []),
+    ...(change?.hunks.map(({ after }) => after) ?? []),
+  ]);
+  const code = source.codeLines;
+  return ranges.flatMap(({ start, end }) => {
+    const kept: LineRange[] = [];
+    let sinceCode = 0;
+    for (let line = start; line <= end; line++) {
+      sinceCode = code.has(line) ? 0 : sinceCode + 1;
+      const only = { start: line, end: line };
+      if (sinceCode <= COMMENT_LINES || wanted.some((range) => encloses(range, only))) kept.push(only);
+    }
+    return kept;
+  });
 }
 
-function renderHunk({ before, after }: Hunk, revision: Revision): string {
-  const side = (sign: string, lines: readonly string[], { start, end }: LineRange): string[] => {
-    const all = lines.slice(start - 1, end).map((line) => sign + line.slice(0, MAX_LINE_CHARACTERS));
-    return all.length > MAX_HUNK_LINES ? [...all.slice(0, MAX_HUNK_LINES), GAP] : all;
-  };
+/** What stood before `line`, or in its place. */
+interface ChangeNote {
+  line: number;
+  text: string;
+}
+
+/** The first notes that fit the allowance, the last of them cut short. */
+function changeNotes(excerpts: readonly CodeExcerpt[], allowance: number): ChangeNote[] {
+  const notes = new Map<string, ChangeNote>();
+  let room = allowance;
+  for (const { hunks, revision } of excerpts.flatMap(({ change }) => change ?? [])) {
+    for (const hunk of hunks) {
+      const text = describeHunk(hunk, revision);
+      if (room <= 0 || notes.has(text)) continue;
+      notes.set(text, { line: hunk.after.start, text: text.slice(0, room) });
+      room -= text.length;
+    }
+  }
+  return [...notes.values()].sort((a, b) => a.line - b.line);
+}
+
+function describeHunk({ before, after }: Hunk, revision: Revision): string {
+  const old = revision.before.lines.slice(before.start - 1, before.end);
+  const lines = after.start === after.end ? `line ${after.start}` : `lines ${after.start}-${after.end}`;
+  if (old.length === 0) return `@@ new: ${lines}`;
   return [
-    `@@ at line ${after.start}`,
-    ...side("-", revision.before.lines, before),
-    ...side("+", revision.after.lines, after),
+    after.end < after.start ? `@@ removed before line ${after.start}:` : `@@ replaced by ${lines}:`,
+    ...old.slice(0, MAX_HUNK_LINES).map((line) => `-${line.slice(0, MAX_LINE_CHARACTERS)}`),
+    ...(old.length > MAX_HUNK_LINES ? [GAP] : []),
   ].join("\n");
+}
+
+function withNotes(listing: string, notes: readonly ChangeNote[]): string {
+  const rows: string[] = [];
+  let next = 0;
+  for (const row of listing.split("\n")) {
+    const line = Number.parseInt(row, 10);
+    for (let note = notes[next]; note && note.line <= line; note = notes[++next]) rows.push(note.text);
+    rows.push(row);
+  }
+  return [...rows, ...notes.slice(next).map(({ text }) => text)].filter(Boolean).join("\n");
 }

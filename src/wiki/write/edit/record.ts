@@ -2,11 +2,13 @@ import type { Block } from "../../document/blocks.ts";
 import { type BotSection, botSections, sectionOf } from "../../document/document.ts";
 import type { Edit } from "../../document/edit/apply.ts";
 import { digestCitedFiles } from "../../document/edit/create.ts";
+import { decodeUrl, draftUrl } from "../../document/link-target.ts";
+import { fitToSite } from "../../document/links.ts";
 import { blockOf, itemsOf, type PagePlan, type StaleItem } from "../../plan/page-plan.ts";
 import type { Finding } from "../../plan/stale/finding.ts";
 import { hasMoved, repoint } from "../../plan/stale/link-fixes.ts";
 import { digestModules } from "../../plan/stale/modules.ts";
-import { isOutdated } from "../../plan/stale/trace.ts";
+import { isOutdated, showsOldText, type Trace } from "../../plan/stale/trace.ts";
 import { findBroken } from "../../verify/broken.ts";
 import type { PageEditor } from "../page-editor.ts";
 import { linkEdit } from "./resolve.ts";
@@ -45,27 +47,24 @@ export async function recordVerdicts(editor: PageEditor, plan: PagePlan, left: r
   editor.apply(edits);
 }
 
-/** The block's text with its judged and outdated citations at the head. Undefined when it has none. */
+/** The block's text with its judged and outdated citations at the head. Undefined when that changes nothing. */
 export async function currentLinks(block: Block, plan: PagePlan, editor: PageEditor): Promise<string | undefined> {
   const { location, codebase, wikiPaths, document } = editor;
   const state = sectionOf(document, block)?.state;
-  const findings = findingsOf(plan).filter((finding) => finding.block === block);
-  const isJudged = findings.some(({ isRereading }) => !isRereading);
+  const isJudged = findingsOf(plan).some((finding) => finding.block === block && !finding.isRereading);
   const all = plan.traces.get(block) ?? [];
   const due = all.filter((trace) =>
-    isJudged ? isOutdated(trace) || trace.revision : isOutdated(trace) && state && editor.watches(state, trace.path),
+    isJudged ? isOutdated(trace) || trace.revision : showsOldText(trace) && state && editor.watches(state, trace.path),
   );
-  if (due.length === 0) return undefined;
+  // Links from the root become absolute here, once the repository's address is known.
+  if (due.length === 0 && fitToSite(block.text, location) === block.text) return undefined;
+  const textWith = (traces: readonly Trace[]): string => fitToSite(repoint(block, traces, location), location);
   const traces = all.filter((trace) => due.includes(trace) || hasMoved(trace));
-  const text = repoint(block, traces, location);
-  const broken = await findBroken(text, location, codebase, { wikiPaths });
-  if (!broken.some(({ reference }) => reference.includes("#L"))) return text;
-  // The diff led to lines that do not hold what the link names. Its file is still right.
-  return repoint(
-    block,
-    traces.map((trace) => (isOutdated(trace) ? { ...trace, lines: undefined } : trace)),
-    location,
-  );
+  const broken = await findBroken(textWith(traces), location, codebase, { wikiPaths });
+  // The diff may lead to lines that do not hold what the link names. Its file is still right.
+  const isAstray = ({ path, lines }: Trace): boolean =>
+    broken.some(({ reference }) => reference === decodeUrl(draftUrl({ path, lines })));
+  return textWith(traces.map((trace) => (isAstray(trace) ? { ...trace, lines: undefined } : trace)));
 }
 
 function findingsOf({ items, verdicts }: PagePlan): Finding[] {

@@ -12,7 +12,8 @@ import { mentions } from "./from-draft.ts";
 
 /** The findings, by what became of them. */
 export interface Resolution {
-  edits: { edit: Edit; findings: Finding[] }[];
+  /** `isExtension`: the edit says more, but nothing in its block was false. */
+  edits: { edit: Edit; findings: Finding[]; isExtension: boolean }[];
   stillTrue: Finding[];
   unresolved: Finding[];
 }
@@ -29,10 +30,11 @@ export function matchFindings(
     isRestatement(edit) &&
     !findsLostCode(edit, traces, editor) &&
     (!isBroken(edit.target) || edit.fresh[0]?.hash === edit.target.hash);
+  const isExtension = ({ target }: Edit): boolean => judgement.extended?.has(target) === true && !isBroken(target);
   const kept = new Set([...judgement.kept, ...judgement.edits.filter(isPointless).map(({ target }) => target)]);
   const edits = judgement.edits
     .filter((edit) => !isPointless(edit))
-    .map((edit) => ({ edit, findings: causesOf(edit, findings, editor) }));
+    .map((edit) => ({ edit, findings: causesOf(edit, findings, editor), isExtension: isExtension(edit) }));
 
   const isReplaced = (block: Block): boolean =>
     edits.some(({ edit }) => edit.kind === "replace" && edit.target === block);
