@@ -20,7 +20,7 @@ const SYSTEM = `You keep a repository's wiki true as its code changes. A maintai
 ${WRITING_RULES}
 
 ${EDIT_FORMAT}
-- Replace or delete tells the change's author that they made the wiki false, so use them only where you can point to the words that the code contradicts. A list given as complete that lacks an item is false; a sentence that leaves out a new case, option or step is not. Change those words, and copy the block's other sentences exactly.
+- Replace or delete tells the change's author that they made the wiki false, so use them only where you can point to the words that the code contradicts, or to a name or citation that is gone. A list given as complete that lacks an item is false; a sentence that leaves out a new case, option or step is not. Change those words, and copy the block's other sentences exactly.
 - Keep a block that is true, even if it could say more. Only for an omission that would lead a newcomer wrong, add to it with <extend block="7">the whole new text of block 7</extend>.`;
 
 export interface ShownBlock {

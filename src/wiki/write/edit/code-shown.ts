@@ -1,5 +1,4 @@
 import type { Codebase, LineRange } from "../../../code/codebase.ts";
-import { encloses } from "../../../code/line-ranges.ts";
 import { GAP, numberLines, renderFile } from "../../../code/snapshot/render.ts";
 import type { CodeExcerpt } from "../../plan/stale/finding.ts";
 import { type Revision, sourceText } from "../../plan/stale/history.ts";
@@ -34,8 +33,12 @@ export async function showCode(excerpts: readonly CodeExcerpt[], codebase: Codeb
     const source = await sourceText(codebase, path);
     if (!source) continue;
     const lines = source.lines.map((line) => line.slice(0, MAX_LINE_CHARACTERS));
-    const ranges = within(allowance, own.flatMap(rangesOf), lines);
-    const listing = numberLines(lines.join("\n"), withoutLongComments(ranges, own, source));
+    const wanted = own.flatMap(rangesOf);
+    const printed = withoutLongComments(wanted, own, source);
+    const costs = lines.map((line, index) => (printed.has(index + 1) ? line.length + 1 : 0));
+    const ranges = within(allowance, wanted, costs);
+    const rows = linesIn(ranges).flatMap((line) => (printed.has(line) ? { start: line, end: line } : []));
+    const listing = numberLines(lines.join("\n"), rows);
     const text = withNotes(listing, changeNotes(own, allowance / 2));
     if (text) parts.push(renderFile(path, text));
     // A citation may span a comment that was cut short.
@@ -60,42 +63,45 @@ function widened({ start, end }: LineRange): LineRange {
   return { start: Math.max(1, start - CONTEXT_LINES), end: end + CONTEXT_LINES };
 }
 
-/** The first ranges that fit the allowance, the last of them cut short. */
-function within(allowance: number, ranges: readonly LineRange[], lines: readonly string[]): LineRange[] {
+/** The first ranges that fit the allowance, the last of them cut short. `costs` has one for each line. */
+function within(allowance: number, ranges: readonly LineRange[], costs: readonly number[]): LineRange[] {
   const counted = new Set<number>();
   let spent = 0;
   return ranges.flatMap(({ start, end }) => {
     let last = start - 1;
-    while (last < Math.min(end, lines.length) && spent < allowance) {
+    while (last < Math.min(end, costs.length) && spent < allowance) {
       last++;
-      if (!counted.has(last)) spent += (lines[last - 1]?.length ?? 0) + 1;
+      if (!counted.has(last)) spent += costs[last - 1] ?? 0;
       counted.add(last);
     }
     return last >= start ? [{ start, end: last }] : [];
   });
 }
 
-/** A comment stays whole where it changed, or where it is all that a block cites. */
+/** The lines to print. A comment stays whole where it changed, or where it is all that a block cites. */
 function withoutLongComments(
   ranges: readonly LineRange[],
   excerpts: readonly CodeExcerpt[],
   source: SourceText,
-): LineRange[] {
-  const wanted = excerpts.flatMap(({ lines, change }) => [
+): Set<number> {
+  const kept = excerpts.flatMap(({ lines, change }) => [
     ...(lines && source.tokensIn(lines).length === 0 ? [lines] : []),
     ...(change?.hunks.map(({ after }) => after) ?? []),
   ]);
+  const printed = new Set(linesIn(kept));
   const code = source.codeLines;
-  return ranges.flatMap(({ start, end }) => {
-    const kept: LineRange[] = [];
+  for (const range of ranges) {
     let sinceCode = 0;
-    for (let line = start; line <= end; line++) {
+    for (const line of linesIn([range])) {
       sinceCode = code.has(line) ? 0 : sinceCode + 1;
-      const only = { start: line, end: line };
-      if (sinceCode <= COMMENT_LINES || wanted.some((range) => encloses(range, only))) kept.push(only);
+      if (sinceCode <= COMMENT_LINES) printed.add(line);
     }
-    return kept;
-  });
+  }
+  return printed;
+}
+
+function linesIn(ranges: readonly LineRange[]): number[] {
+  return ranges.flatMap(({ start, end }) => Array.from({ length: end - start + 1 }, (_, index) => start + index));
 }
 
 /** What stood before `line`, or in its place. */
