@@ -10,7 +10,7 @@ import type { Run } from "../run.ts";
 import { replaceLinks } from "../safety/sanitize.ts";
 import { isTooDense, readUntrusted } from "../safety/untrusted.ts";
 import { createContext, type VerifyContext } from "./context.ts";
-import { asBody, type PageParts, splitPage, unwrapPage, unwrapText } from "./page-parts.ts";
+import { asBody, type ExpectedPage, type PageParts, splitPage, unwrapPage, unwrapText } from "./page-parts.ts";
 import { repair } from "./repair.ts";
 import { review, tally, type UnitReview } from "./review.ts";
 import { commandLines } from "./shell.ts";
@@ -20,11 +20,6 @@ interface VerifyOptions extends Pick<VerifyContext, "path" | "shown" | "wikiPath
   run: Run;
   /** The anchors of the rest of the page. */
   anchors?: readonly string[];
-}
-
-interface ExpectedPage {
-  title: string;
-  sections: { id: string; title: string }[];
 }
 
 export interface VerifiedDraft {
@@ -75,10 +70,10 @@ async function readPage(
   config: RepositoryConfig,
 ): Promise<{ parts: PageParts; removed: Evidence["removed"] }> {
   const { tree, removed } = await readUntrusted(unwrapPage(requireBounded(answer)));
-  return { parts: splitPage(tree, { ...page, allTitles: config.sections, isEnglish: isEnglish(config) }), removed };
+  return { parts: splitPage(tree, page, isEnglish(config)), removed };
 }
 
-/** The same for edits and `/wiki ask` answers. The texts keep their order; one with nothing left comes back empty. */
+/** As `verifyDraft`, for edits and `/wiki ask` answers. The texts keep their order; one with nothing left comes back empty. */
 export async function verifyTexts(
   markdowns: readonly string[],
   options: VerifyOptions,
@@ -101,18 +96,10 @@ async function checkAndRepair(
   options: VerifyOptions,
   summary?: Root,
 ): Promise<Evidence> {
-  const { run, path, shown, wikiPaths } = options;
-  const { codebase, webUrl } = run;
+  const { run, ...page } = options;
+  const { codebase, webUrl, config } = run;
   const anchors = pageAnchors(options, headings);
-  const context = createContext({
-    codebase,
-    webUrl,
-    path,
-    shown,
-    wikiPaths,
-    anchors,
-    isEnglish: isEnglish(options.run.config),
-  });
+  const context = createContext({ ...page, codebase, webUrl, anchors, isEnglish: isEnglish(config) });
   const reviews = await review(trees, context);
   run.signal.throwIfAborted();
   // The summary is asked for without links.

@@ -11,12 +11,11 @@ interface SectionName {
   title: string;
 }
 
-interface ExpectedPage {
+export interface ExpectedPage {
   title: string;
   sections: readonly SectionName[];
   /** The titles of all the page's sections, when only some are wanted. */
-  allTitles: readonly string[];
-  isEnglish: boolean;
+  allTitles?: readonly string[];
 }
 
 export interface PageParts {
@@ -39,10 +38,10 @@ const CHATTER =
   /^(sure\b|certainly\b|okay\b|here(?:'s|’s| is) (the|your|a) (\w+ )?(wiki|page|draft|markdown)|i(?:'ve|’ve| have| hope|'ll| will) |let me know|would you like)/i;
 
 /** Splits the model's answer into title, summary and sections, tolerating wrong heading levels and reworded titles. */
-export function splitPage(tree: Root, expected: ExpectedPage): PageParts {
+export function splitPage(tree: Root, expected: ExpectedPage, isEnglish: boolean): PageParts {
   const { heading, opening, written } = splitAtHeadings(withoutChatter(tree.children));
   const summary = opening.flatMap(paragraphOf).slice(0, 1);
-  const titles = assignTitles(written, expected);
+  const titles = assignTitles(written, expected, isEnglish);
 
   const bodies = new Map<string, { title: string; nodes: RootContent[] }>();
   let current: RootContent[] | undefined;
@@ -57,7 +56,7 @@ export function splitPage(tree: Root, expected: ExpectedPage): PageParts {
       ...(current ? [] : opening.slice(opening.findIndex((node) => paragraphOf(node).length > 0) + 1)),
       ...part.nodes,
     ];
-    bodies.set(title, { title: expected.isEnglish ? title : titleOf(part.heading, title), nodes: current });
+    bodies.set(title, { title: isEnglish ? title : titleOf(part.heading, title), nodes: current });
   }
 
   const sections = expected.sections.flatMap(({ id, title }) => {
@@ -117,11 +116,11 @@ function isContents(node: RootContent): boolean {
 /** The configured title for each written section: matched by name, or by position if translated or reworded. */
 function assignTitles(
   written: readonly WrittenSection[],
-  { sections, allTitles, isEnglish }: ExpectedPage,
+  { sections, allTitles }: ExpectedPage,
+  isEnglish: boolean,
 ): (string | undefined)[] {
   const wanted = sections.map(({ title }) => title);
-  const wroteAll = written.length > wanted.length && wanted.every((title) => allTitles.includes(title));
-  const titles = wroteAll ? allTitles : wanted;
+  const titles = allTitles && written.length > wanted.length ? allTitles : wanted;
   const key = (text: string): string => slug(text.replace(/^\d+[.)] /, "")).replace(/[-_]/g, "") || text;
 
   const unused = new Set(titles);

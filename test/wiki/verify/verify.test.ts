@@ -15,7 +15,9 @@ const page = (titles = TITLES, body = (index) => `Text ${index}.`) =>
   ["# Shop", "Sells things.", ...titles.map((title, index) => `## ${title}\n\n${body(index)}`)].join("\n\n");
 
 async function draftOf(answer: string, { sections = SECTIONS, config = {} } = {}) {
-  return (await verifyDraft(answer, { title: "shop", sections }, runWith({ answer: "", config }).scope)).draft;
+  return (
+    await verifyDraft(answer, { title: "shop", sections, allTitles: TITLES }, runWith({ answer: "", config }).scope)
+  ).draft;
 }
 const outline = ({ sections }) => sections.map(({ id, title, blocks }) => [id, title, ...blocks].join(" | "));
 
