@@ -1,4 +1,4 @@
-import { parse } from "shell-quote";
+import { type ParseEntry, parse } from "shell-quote";
 import { hasFileExtension } from "./code-span.ts";
 import { wordSet } from "./standard-names.ts";
 
@@ -25,7 +25,10 @@ export function commandLines(script: string): string[] {
 /** Each simple command in a line of shell, as words. Variables are left unexpanded. */
 export function simpleCommands(line: string): string[][] {
   const commands: string[][] = [[]];
-  for (const token of tokensOf(line)) {
+  const tokens = tokensOf(line);
+  for (const [index, token] of tokens.entries()) {
+    // A file that a command writes need not exist.
+    if (isRedirection(token) || isRedirection(tokens[index - 1])) continue;
     if (typeof token === "string") commands.at(-1)?.push(token);
     else if ("pattern" in token) commands.at(-1)?.push(token.pattern);
     else commands.push([]);
@@ -33,7 +36,11 @@ export function simpleCommands(line: string): string[][] {
   return commands.map(withoutPrefixes).filter((command) => command.length > 0);
 }
 
-function tokensOf(line: string): ReturnType<typeof parse<string>> {
+function isRedirection(token: ParseEntry | undefined): boolean {
+  return typeof token === "object" && "op" in token && token.op.startsWith(">");
+}
+
+function tokensOf(line: string): ParseEntry[] {
   try {
     return parse(line.replace(/<([\w -]+)>/g, "$$PLACEHOLDER"), (name) => `$${name}`);
   } catch {

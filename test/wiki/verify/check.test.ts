@@ -28,6 +28,7 @@ describe("a true reference is left alone", () => {
       `git clone ${WEB_URL}.git\nCI=1 npm run build -- --watch && ./scripts/seed.sh # npm run nothing\nnpm run <name>`,
     ),
     fence("cd examples/blog\nnpm run dev"),
+    fence("npm test > logs/run.txt 2>&1\nmake lint >> logs/run.txt"),
     fence("$ npm run build\nmake believe output"),
     "```ts\nconst mine = inventedByTheReader('https://example.com/a');\n```",
   ])("%s", async (markdown) => {
@@ -66,6 +67,7 @@ describe("a false reference is removed with its reason", () => {
     ["Run `npm start`.", "no script is called start"],
     ["Run `pnpm --filter shop dev`.", "no script is called dev"],
     ["Run `make lint publish`.", "no make target is called publish"],
+    ["Run `npm test > logs/run.txt && npm run deploy`.", "no script is called deploy"],
     ["Run `bash scripts/reset.sh`.", "scripts/reset.sh is not in the repository"],
     ["See [the docs](https://shop.test/guide/other).", "does not occur"],
     ["See <https://shop.test.evil.test> now.", "does not occur"],
