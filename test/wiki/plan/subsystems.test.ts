@@ -243,6 +243,12 @@ describe("configured pages", () => {
     expect(subsystems.map(({ covers }) => covers("src/http/a.js"))).toEqual([true, false]);
   });
 
+  it("take a folder whose name has a glob's marks", () => {
+    const codebase = project({ "app/(auth)/login.ts": [1], "app/page.ts": [1] });
+    const [{ covers }] = configuredSubsystems([{ title: "Signing in", paths: ["app/(auth)"] }], codebase);
+    expect([...codebase.files.keys()].filter(covers)).toEqual(["app/(auth)/login.ts"]);
+  });
+
   it("are refused when none matches", async () => {
     const codebase = await repository.codebase();
     expect(() => configuredSubsystems([{ title: "Gone", paths: ["lib"] }], codebase)).toThrow("No entry of pages");

@@ -1,5 +1,6 @@
 import picomatch from "picomatch";
 import type { Codebase } from "../../../code/codebase.ts";
+import { isAtOrUnder } from "../../../code/paths.ts";
 import type { RepositoryConfig } from "../../../config/repository.ts";
 import { WikiError } from "../../../errors.ts";
 import { claimSlug, SHIPPING_SLUG, type Subsystem } from "./subsystem.ts";
@@ -8,7 +9,9 @@ import { claimSlug, SHIPPING_SLUG, type Subsystem } from "./subsystem.ts";
 export function configuredSubsystems(pages: RepositoryConfig["pages"], codebase: Codebase): Subsystem[] {
   const matchers = pages.map(({ paths }) => {
     const roots = paths.map((path) => path.replace(/^\.?\/(?=.)|(?<=.)\/$/g, ""));
-    return picomatch([...roots, ...roots.map((root) => `${root}/**`)], { dot: true });
+    const matchesGlob = picomatch([...roots, ...roots.map((root) => `${root}/**`)], { dot: true });
+    // As a glob, the folder `app/(auth)` would not match itself.
+    return (path: string) => roots.some((root) => isAtOrUnder(path, root)) || matchesGlob(path);
   });
   const slugs = new Set([SHIPPING_SLUG]);
   const readable = [...codebase.files.values()].filter((file) => !file.excluded);
