@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { quote } from "../../../src/wiki/write/structural/phrases.ts";
 import { createRepository } from "../../support/repository.ts";
 import { runOn, shortlink, updateWiki } from "../fixture.ts";
 
@@ -26,6 +27,10 @@ it("skips a README's badges, and keeps its words inert", async () => {
   expect(text).toContain("A tool by");
   expect(text).not.toMatch(/<b>|ci\.example|@octocat/);
   expect(text).toContain("../src/a%20%5B1%5D.py#L1-L2");
+});
+
+it("cuts a long quotation between characters", () => {
+  expect(quote(`a${"🔗".repeat(300)}`, 1)).toBe(`a${"🔗".repeat(199)}…`);
 });
 
 it.each([

@@ -1,5 +1,6 @@
 import type { CodeFile } from "../../../code/codebase.ts";
 import { foldersAbove } from "../../../code/paths.ts";
+import { cut } from "../../../text.ts";
 
 export interface Subsystem {
   /** Its page's file name, without the ending. */
@@ -45,7 +46,7 @@ export function isSignificant(file: CodeFile): boolean {
 /** A file name that is safe everywhere, and not in `taken`, to which it is added. */
 export function claimSlug(name: string, taken: Set<string>): string {
   const words = name.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? ["page"];
-  const base = words.join("-").slice(-60).replace(/^-/, "");
+  const base = cut(words.join("-"), -60, Infinity).replace(/^-/, "");
   let slug = base;
   for (let copy = 2; taken.has(slug); copy++) slug = `${base}-${copy}`;
   taken.add(slug);

@@ -1,5 +1,5 @@
 import type { LineRange } from "../../../code/codebase.ts";
-import { onOneLine } from "../../../text.ts";
+import { cut, onOneLine } from "../../../text.ts";
 import { draftUrl } from "../../document/link-target.ts";
 import { inertCode, inertText } from "../../safety/text.ts";
 
@@ -26,9 +26,8 @@ export function bullets(items: readonly string[]): string[] {
 
 /** The first sentences of a repository's text, escaped so that it is safe as Markdown. */
 export function quote(text: string, sentences: number): string {
-  const flat = onOneLine(text.slice(0, 4 * MAX_QUOTE_LENGTH).replace(CODE_MARKUP, "$1$2"));
+  const flat = onOneLine(cut(text, 0, 4 * MAX_QUOTE_LENGTH).replace(CODE_MARKUP, "$1$2"));
   const opening = flat.split(/(?<=[.!?。])(?<!\b(?:e\.g|i\.e|etc|vs)\.) (?=\P{Ll})/u, sentences).join(" ");
-  if (opening.length > MAX_QUOTE_LENGTH)
-    return inertText(`${opening.slice(0, MAX_QUOTE_LENGTH).replace(/ \S*$/, "")}…`);
+  if (opening.length > MAX_QUOTE_LENGTH) return inertText(`${cut(opening, 0, MAX_QUOTE_LENGTH).replace(/ \S*$/, "")}…`);
   return inertText(/[.!?。]$/.test(opening) ? opening : `${opening.replace(/[:,;]$/, "")}.`);
 }

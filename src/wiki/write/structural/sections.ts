@@ -3,6 +3,7 @@ import { toString as textOf } from "mdast-util-to-string";
 import type { Codebase, CodeFile, Definition, FileRole, LineRange, Manifest } from "../../../code/codebase.ts";
 import { comparePaths, depthOf, foldersAbove, isUnder } from "../../../code/paths.ts";
 import type { RepositoryFacts, Snapshot } from "../../../code/snapshot/snapshot.ts";
+import { cut } from "../../../text.ts";
 import { parseMarkdown } from "../../document/markdown.ts";
 import { isSource } from "../../plan/pages/subsystem.ts";
 import { inertCode, inertText } from "../../safety/text.ts";
@@ -79,7 +80,7 @@ async function readmeOpening({ files, codebase }: PageFiles): Promise<Passage | 
   const [topmost] = shallowFirst(files);
   const [readme] = shallowFirst(files.filter((file) => file.role === "readme"));
   if (!readme || !topmost || depthOf(readme.path) > depthOf(topmost.path)) return undefined;
-  const tree = parseMarkdown((await codebase.read(readme.path))?.slice(0, README_HEAD_LENGTH) ?? "");
+  const tree = parseMarkdown(cut((await codebase.read(readme.path)) ?? "", 0, README_HEAD_LENGTH));
   const unquoted = tree.children.flatMap((child): RootContent[] =>
     child.type === "blockquote" ? child.children : [child],
   );
