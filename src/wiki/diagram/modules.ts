@@ -1,6 +1,7 @@
 import type { Codebase, CodeFile, ImportGraph } from "../../code/codebase.ts";
 import { findLookAlikes } from "../plan/pages/look-alikes.ts";
-import { isSignificant } from "../plan/pages/subsystem.ts";
+import { sizeOf } from "../plan/pages/split.ts";
+import { significantFiles } from "../plan/pages/subsystem.ts";
 import { encodeId, escapeLabel, indent } from "./mermaid.ts";
 
 /** A shared folder with a longer path than this is written once, around its modules. */
@@ -39,9 +40,7 @@ export async function moduleDiagram(
   codebase: Codebase,
   options: { focus?: (path: string) => boolean } = {},
 ): Promise<string | undefined> {
-  const files = [...codebase.files.values()].filter(
-    (file) => isSignificant(file) && (options.focus?.(file.path) ?? true),
-  );
+  const files = significantFiles(codebase).filter(({ path }) => options.focus?.(path) ?? true);
   const graph = await codebase.imports();
   const { modules, arrows } = chooseDrawn(findModules(files, graph), graph);
   if (modules.length === 0) return undefined;
@@ -94,7 +93,7 @@ function byName(left: Module, right: Module): number {
  * Returns them, the most central first.
  */
 function findModules(files: CodeFile[], graph: ImportGraph): Module[] {
-  const root: Module = { name: "", files, size: files.reduce((total, file) => total + file.size, 0) };
+  const root: Module = { name: "", files, size: sizeOf(files) };
   let modules = [root];
   const families = new Set<Module>();
   for (let splits = 0; splits < MAX_SPLITS; splits += 1) {

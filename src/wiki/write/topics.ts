@@ -1,3 +1,4 @@
+import type { CodeFile } from "../../code/codebase.ts";
 import { foldersAbove } from "../../code/paths.ts";
 import { redactSecrets } from "../../code/secrets/redact.ts";
 import { buildSnapshot } from "../../code/snapshot/build.ts";
@@ -11,10 +12,10 @@ import type { Edit } from "../document/edit/apply.ts";
 import { writeTopicMarker } from "../document/marker.ts";
 import type { Topic } from "../document/topic.ts";
 import { isDeclined, type UpdatePlan } from "../plan/index.ts";
-import { checkTopics } from "../plan/pages/check-topics.ts";
+import { type CheckedPlan, checkTopics } from "../plan/pages/check-topics.ts";
 import { topicsWithoutModel } from "../plan/pages/layout.ts";
 import { sizeOf } from "../plan/pages/split.ts";
-import { significantFiles } from "../plan/pages/topics.ts";
+import { significantFiles } from "../plan/pages/subsystem.ts";
 import type { Run } from "../run.ts";
 import { withoutAsides } from "../safety/asides.ts";
 import type { PageEditor } from "./page-editor.ts";
@@ -29,16 +30,16 @@ export function needsTopics({ layout, fingerprints }: UpdatePlan, { task, config
     const declined = task.kind === "update" && isDeclined(fingerprints, task.declined);
     return layout.isProvisional && layout.topics.length > 0 && model !== undefined && !declined;
   }
-  if (config.depth === "deep" && config.pages.length === 0) return true;
+  if (config.depth !== "deep") {
+    throw new WikiError("config", {
+      problem: "Only a deep wiki has pages to plan.",
+      advice: "Set depth: deep in .github/wiki.yml.",
+    });
+  }
+  if (config.pages.length === 0) return true;
   throw new WikiError("config", {
-    problem:
-      config.depth === "deep"
-        ? "The pages are listed in .github/wiki.yml, so they are not planned."
-        : "Only a deep wiki has pages to plan.",
-    advice:
-      config.depth === "deep"
-        ? "Edit pages there, or remove it and ask again."
-        : "Set depth: deep in .github/wiki.yml.",
+    problem: "The pages are listed in .github/wiki.yml, so they are not planned.",
+    advice: "Edit pages there, or remove it and ask again.",
   });
 }
 
@@ -58,31 +59,34 @@ async function askForTopics(model: Model, run: Run, earlier: string[]): Promise<
   const { codebase, config, facts } = run;
   run.progress({ kind: "step", step: "snapshot", detail: "to plan the pages" });
   const files = significantFiles(codebase);
-  const sizes = new Map<string, number>();
-  for (const { path, size } of files)
-    for (const folder of foldersAbove(path)) sizes.set(folder || ".", (sizes.get(folder || ".") ?? 0) + size);
-  const largest = [...sizes].sort((left, right) => right[1] - left[1]).slice(0, MAX_FOLDERS_SIZED);
   // Two pages more for each doubling of the source: 6 for 100 KB, 12 for 800 KB.
   const needed = Math.round(2 * Math.log2(Math.max(1, sizeOf(files) / 12_500)));
   const maxPages = Math.max(3, Math.min(MAX_PAGES, needed, affordablePages(model)));
 
   const reading = config.investigate ? PLAN_READING : undefined;
   const snapshot = await buildSnapshot(codebase, config.snapshot, { mapBytes: MAP_BYTES.front });
-  const kilobytes = largest.map(([folder, bytes]): [string, number] => [folder, Math.ceil(bytes / 1024)]).sort();
-  const check = async (answer: string): Promise<ReturnType<typeof checkTopics>> =>
+  const check = async (answer: string): Promise<CheckedPlan> =>
     checkTopics(await redactSecrets(withoutAsides(answer)), codebase, maxPages);
-  let first: Topic[] = [];
+  let first: CheckedPlan = { topics: [], problems: [] };
   const request = {
-    ...planRequest({ config, facts, snapshot, sizes: kilobytes, maxPages, earlier, reading }),
+    ...planRequest({ config, facts, snapshot, sizes: folderKilobytes(files), maxPages, earlier, reading }),
     async followUp(answer: string): Promise<string | undefined> {
-      const { topics, problems } = await check(answer);
-      first = topics;
-      return problems.length > 0 ? planProblemsMessage(problems) : undefined;
+      first = await check(answer);
+      return first.problems.length > 0 ? planProblemsMessage(first.problems) : undefined;
     },
   };
   const answer = await model.complete(reading ? withReading(request, new Reader(codebase), reading, run) : request);
-  const { topics } = await check(answer);
-  return topics.length > 0 ? topics : first;
+  const mended = first.problems.length > 0 ? (await check(answer)).topics : [];
+  return mended.length > 0 ? mended : first.topics;
+}
+
+/** The largest folders, in the order of their paths. */
+function folderKilobytes(files: readonly CodeFile[]): [folder: string, kilobytes: number][] {
+  const sizes = new Map<string, number>();
+  for (const { path, size } of files)
+    for (const folder of foldersAbove(path)) sizes.set(folder, (sizes.get(folder) ?? 0) + size);
+  const largest = [...sizes].sort((left, right) => right[1] - left[1]).slice(0, MAX_FOLDERS_SIZED);
+  return largest.map(([folder, bytes]): [string, number] => [folder || ".", Math.ceil(bytes / 1024)]).sort();
 }
 
 /** Writes the plan into the front page. A path that merely moved or went waits until the page changes anyway. */

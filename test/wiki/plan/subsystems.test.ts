@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { labelFolders, subsystemsBySlug } from "../../../src/wiki/plan/pages/by-slug.ts";
 import { configuredSubsystems } from "../../../src/wiki/plan/pages/configured.ts";
 import { planSubsystems } from "../../../src/wiki/plan/pages/discover.ts";
-import { labelFolders, subsystemsBySlug } from "../../../src/wiki/plan/pages/released.ts";
 import { isSignificant } from "../../../src/wiki/plan/pages/subsystem.ts";
 import { createRepository } from "../../support/repository.ts";
 

@@ -5,8 +5,8 @@ import type { Codebase } from "../../../code/codebase.ts";
 import { clip, onOneLine } from "../../../text.ts";
 import { MAX_TOPIC_PATHS, type Topic } from "../../document/topic.ts";
 import { sizeOf } from "./split.ts";
-import { claimSlug } from "./subsystem.ts";
-import { assignTopics, matchesAnyFile, significantFiles, unplannedParts } from "./topics.ts";
+import { claimSlug, significantFiles } from "./subsystem.ts";
+import { assignTopics, matchesAnyFile, unplannedParts } from "./topics.ts";
 
 const GRAB_BAG =
   /\b(misc(ellaneous|ellany)?|everything else|odds and ends|and (the )?(rest|others?|more)|smaller parts)\b|^(other|various|remaining)\b/i;
@@ -42,12 +42,13 @@ const answerSchema = z.object({
     .min(1),
 });
 
-/** Reads the model's plan. `topics` is what can be used of it, whatever its `problems`. */
-export function checkTopics(
-  answer: string,
-  codebase: Codebase,
-  maxPages: number,
-): { topics: Topic[]; problems: string[] } {
+/** `topics` is what can be used of the model's plan, whatever its `problems`. */
+export interface CheckedPlan {
+  topics: Topic[];
+  problems: string[];
+}
+
+export function checkTopics(answer: string, codebase: Codebase, maxPages: number): CheckedPlan {
   const parsed = answerSchema.safeParse(
     parse(answer.slice(Math.max(0, answer.search(/\{\s*"pages"/))), [], { allowTrailingComma: true }),
   );

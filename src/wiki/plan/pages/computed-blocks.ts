@@ -6,6 +6,8 @@ import { inertCode, inertText } from "../../safety/text.ts";
 import { link, listOf } from "../../write/structural/phrases.ts";
 import type { Layout, PageSpec } from "./layout.ts";
 
+const MAX_LISTED = 40;
+
 export async function computedBlocks(spec: PageSpec, layout: Layout, codebase: Codebase): Promise<ComputedBlock[]> {
   if (spec.isFront) {
     // The overview ends in a list, with which one that followed it directly would merge.
@@ -31,16 +33,13 @@ function pageLink({ title, path }: PageSpec): string {
 }
 
 function pageList({ pages, uncovered, keptPages }: Layout): string {
-  const named = (paths: string[]): string =>
-    listOf(
-      paths.map((path) => inertCode(path)),
-      40,
-    );
+  const asCode = (path: string): string => inertCode(path);
+  const named = (paths: string[]): string => listOf(paths.map(asCode), MAX_LISTED);
   const items = pages.map((page) =>
     [pageLink(page), page.purpose ? inertText(page.purpose) : named(page.paths)].filter(Boolean).join(": "),
   );
   const kept = keptPages.map((path) => link(inertText(fileNameOf(path)), path));
-  if (kept.length > 0) items.push(`Written by people: ${listOf(kept, 40)}`);
+  if (kept.length > 0) items.push(`Written by people: ${listOf(kept, MAX_LISTED)}`);
   if (uncovered.length > 0) items.push(`No page of their own: ${named(uncovered)}`);
   return items.map((item) => `- ${item}`).join("\n");
 }

@@ -1,9 +1,9 @@
 import type { Codebase } from "../../../code/codebase.ts";
 import { comparePaths, fileNameOf } from "../../../code/paths.ts";
 import { type Group, groupParts } from "./group.ts";
-import { createPageFinder, pathsOf } from "./page-paths.ts";
+import { matchPages, pathsOf } from "./page-paths.ts";
 import { splitIntoParts, weightOf } from "./split.ts";
-import { claimSlug, isSignificant, SHIPPING_SLUG, type Subsystem } from "./subsystem.ts";
+import { claimSlug, SHIPPING_SLUG, type Subsystem, significantFiles } from "./subsystem.ts";
 import { mainFolders, titlesOf } from "./titles.ts";
 
 /** Where a newcomer starts. */
@@ -12,7 +12,7 @@ const FRONT_DOORS = new Set(["api", "app", "backend", "core", "engine", "server"
 /** The pages of a deep wiki, chosen without a model, in reading order. */
 export async function planSubsystems(codebase: Codebase): Promise<Subsystem[]> {
   const [graph, manifests] = await Promise.all([codebase.imports(), codebase.manifests()]);
-  const files = [...codebase.files.values()].filter(isSignificant).sort((a, b) => comparePaths(a.path, b.path));
+  const files = significantFiles(codebase).sort((a, b) => comparePaths(a.path, b.path));
   if (files.length === 0) return [];
   const packages = new Set(manifests.map(({ folder }) => folder));
   const entryPoints = new Set(manifests.flatMap((manifest) => manifest.entryPoints));
@@ -20,15 +20,14 @@ export async function planSubsystems(codebase: Codebase): Promise<Subsystem[]> {
   const groups = groupParts(parts, graph, entryPoints);
   const ordered = inReadingOrder(groups);
   const paths = pathsOf(ordered);
-  const findPage = createPageFinder(paths);
   const slugs = new Set([SHIPPING_SLUG]);
-  return titlesOf(ordered).map((title, index) => ({
+  const pages = titlesOf(ordered).map((title, index) => ({
     slug: claimSlug(title, slugs),
     title,
     paths: paths[index] ?? [],
-    purpose: undefined,
-    covers: (path) => findPage(path) === index,
   }));
+  const pagesOf = matchPages(pages);
+  return pages.map((page) => ({ ...page, purpose: undefined, covers: (path) => pagesOf(path).includes(page) }));
 }
 
 /** The core and the public API, then the rest by importance, and look-alikes last. */

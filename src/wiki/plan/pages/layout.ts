@@ -8,10 +8,10 @@ import { findSite, type Site } from "../../document/site.ts";
 import { isBotPage, recordedChildren, recordedPlan } from "../../document/summary.ts";
 import type { Topic } from "../../document/topic.ts";
 import type { WikiAtCommit } from "../../run.ts";
+import { subsystemsBySlug } from "./by-slug.ts";
 import { configuredSubsystems } from "./configured.ts";
 import { planSubsystems } from "./discover.ts";
-import { subsystemsBySlug } from "./released.ts";
-import { isSignificant, SHIPPING_SLUG, type Subsystem, wholeParts } from "./subsystem.ts";
+import { SHIPPING_SLUG, type Subsystem, significantFiles, wholeParts } from "./subsystem.ts";
 import { assignTopics, currentTopics } from "./topics.ts";
 
 /** What a page is about, before anything is read or written for it. */
@@ -182,7 +182,7 @@ function specOf(
 }
 
 function uncoveredParts(codebase: Codebase, pages: readonly PageSpec[]): string[] {
-  const sources = [...codebase.files.values()].filter(isSignificant);
+  const sources = significantFiles(codebase);
   const covered = new Set(sources.map(({ path }) => path).filter((path) => pages.some((page) => page.covers(path))));
   return wholeParts(
     sources.filter(({ path }) => !covered.has(path)),

@@ -36,13 +36,23 @@ function partPaths(part: RankedPart, group: Group): string[] {
   return [...new Set(paths.map((path) => path.replace(/[^/]*(?=\.[^./]+$)/, "*")))];
 }
 
-/** Finds the index of the page whose matching path is the longest, or -1. */
-export function createPageFinder(pages: readonly (readonly string[])[]): (path: string) => number {
+/** For a file, the pages whose matching path is the longest. */
+export function matchPages<Page extends { paths: readonly string[] }>(
+  pages: readonly Page[],
+): (path: string) => Page[] {
   const matchers = pages
-    .flatMap((paths, page) => paths.map((path) => ({ path, page })))
-    .sort((a, b) => b.path.length - a.path.length)
-    .map(({ path, page }) => ({ page, matches: matcherOf(path) }));
-  return (path) => matchers.find(({ matches }) => matches(path))?.page ?? -1;
+    .flatMap((page) => page.paths.map((pattern) => ({ page, length: pattern.length, matches: matcherOf(pattern) })))
+    .sort((left, right) => right.length - left.length);
+  const known = new Map<string, Page[]>();
+  const find = (path: string): Page[] => {
+    const longest = matchers.find(({ matches }) => matches(path))?.length;
+    return matchers.filter(({ length, matches }) => length === longest && matches(path)).map(({ page }) => page);
+  };
+  return (path) => {
+    const found = known.get(path) ?? find(path);
+    known.set(path, found);
+    return found;
+  };
 }
 
 export function matcherOf(pattern: string): (path: string) => boolean {

@@ -11,7 +11,7 @@ export interface Part {
   family?: Family;
 }
 
-export interface Structure {
+interface Structure {
   graph: ImportGraph;
   /** The folders that hold a manifest. */
   packages: ReadonlySet<string>;

@@ -1,4 +1,4 @@
-import type { CodeFile } from "../../../code/codebase.ts";
+import type { Codebase, CodeFile } from "../../../code/codebase.ts";
 import { foldersAbove } from "../../../code/paths.ts";
 import { cut } from "../../../text.ts";
 
@@ -41,6 +41,10 @@ export function isSource(file: CodeFile): boolean {
 export function isSignificant(file: CodeFile): boolean {
   const place = file.path.replace(JVM_PACKAGES, "");
   return isSource(file) && file.size > 0 && !INSIGNIFICANT.some((pattern) => pattern.test(place));
+}
+
+export function significantFiles({ files }: Codebase): CodeFile[] {
+  return [...files.values()].filter(isSignificant);
 }
 
 /** A file name that is safe everywhere, and not in `taken`, to which it is added. */

@@ -3,35 +3,17 @@ import { fileNameOf, foldersAbove } from "../../../code/paths.ts";
 import type { Topic } from "../../document/topic.ts";
 import { historyOf } from "../stale/history.ts";
 import { phraseOf } from "./names.ts";
-import { matcherOf } from "./page-paths.ts";
+import { matcherOf, matchPages } from "./page-paths.ts";
 import { sizeOf } from "./split.ts";
-import { claimSlug, isSignificant, SHIPPING_SLUG, wholeParts } from "./subsystem.ts";
+import { claimSlug, isSignificant, SHIPPING_SLUG, significantFiles, wholeParts } from "./subsystem.ts";
 
 /** A new folder gets a page from this size, or when it is a package. A smaller one joins its neighbours' page. */
 const NEW_PAGE = { bytes: 16 * 1024, share: 0.02 };
 const MAX_TOPICS = 24;
 
-/** For a path, the topics whose matching path is the longest. */
-function matchTopics(topics: readonly Topic[]): (path: string) => Topic[] {
-  const matchers = topics
-    .flatMap((topic) => topic.paths.map((pattern) => ({ topic, length: pattern.length, matches: matcherOf(pattern) })))
-    .sort((left, right) => right.length - left.length);
-  const known = new Map<string, Topic[]>();
-  return (path) => {
-    if (!known.has(path)) {
-      const longest = matchers.find(({ matches }) => matches(path))?.length;
-      known.set(
-        path,
-        matchers.flatMap(({ topic, length, matches }) => (length === longest && matches(path) ? topic : [])),
-      );
-    }
-    return known.get(path) ?? [];
-  };
-}
-
-/** As `matchTopics`, but significant source that no path matches goes to the topic that has most of its neighbours. */
+/** As `matchPages`, but significant source that no path matches goes to the topic that has most of its neighbours. */
 export function assignTopics(topics: readonly Topic[], codebase: Codebase): (path: string) => Topic[] {
-  const match = matchTopics(topics);
+  const match = matchPages(topics);
   const counts = new Map<string, Map<Topic, number>>();
   for (const { path } of significantFiles(codebase)) {
     for (const topic of match(path)) {
@@ -54,15 +36,11 @@ export function assignTopics(topics: readonly Topic[], codebase: Codebase): (pat
 
 /** The significant source that no topic names, as few files and folders, the largest first. */
 export function unplannedParts(topics: readonly Topic[], codebase: Codebase): { path: string; files: CodeFile[] }[] {
-  const match = matchTopics(topics);
+  const match = matchPages(topics);
   const files = significantFiles(codebase);
   const left = files.filter(({ path }) => match(path).length === 0);
-  const parts = new Map(
-    wholeParts(
-      left,
-      files.flatMap(({ path }) => (match(path).length > 0 ? path : [])),
-    ).map((path) => [path, [] as CodeFile[]]),
-  );
+  const named = files.map(({ path }) => path).filter((path) => match(path).length > 0);
+  const parts = new Map(wholeParts(left, named).map((path): [string, CodeFile[]] => [path, []]));
   for (const file of left)
     parts.get([file.path, ...foldersAbove(file.path)].find((path) => parts.has(path)) ?? "")?.push(file);
   return [...parts]
@@ -112,8 +90,4 @@ export function matchesAnyFile(pattern: string, { files }: Codebase): boolean {
   const matches = matcherOf(pattern);
   for (const { path, excluded } of files.values()) if (!excluded && matches(path)) return true;
   return false;
-}
-
-export function significantFiles({ files }: Codebase): CodeFile[] {
-  return [...files.values()].filter(isSignificant);
 }
