@@ -12,7 +12,7 @@ const REBUILD_SHARE = 0.6;
 const REBUILD_MIN_BLOCKS = 8;
 
 /** What a run does to one page. */
-export type PageWork = { plan: PagePlan } & (
+export type PageWork = { plan: PagePlan } /** A closed pull request has proposed all that is stale in it. */ & (
   | { kind: "skip" }
   /** A first page or a regeneration. `isWhole` is set when all of the page was asked for. */
   | { kind: "write"; rewrites: Rewrites; isWhole: boolean }
@@ -23,44 +23,56 @@ export type PageWork = { plan: PagePlan } & (
 
 /** Turns a plan into work, given what was asked and whether there is a model. `retired` are pages to take away. */
 export function chooseWork(plan: UpdatePlan, run: Run): { pages: PageWork[]; retired: string[] } {
-  const { task, existing } = run;
-  if (isDeclined(plan.fingerprints, declinedBy(task))) return { pages: [], retired: [] };
-  const { retired } = plan.layout;
-  const target = targetPage(run, plan.layout);
-  // Whatever was asked, no page may be left linking to one that is missing.
-  const isPageListStale = retired.length > 0 || plan.pages.some(({ page }) => !existing.has(page.spec.path));
-  const pages = plan.pages.flatMap((pagePlan) => {
-    if (!target) return choosePageWork(pagePlan, run);
-    if (pagePlan.page.spec === target.spec) return choosePageWork(pagePlan, { ...run, task: target.task });
-    return isPageListStale ? choosePageWork(pagePlan, { ...run, task: { kind: "update" } }) : [];
-  });
-  return { pages, retired };
+  if (isDeclined(plan.fingerprints, declinedBy(run.task))) return { pages: [], retired: [] };
+  const pages = tasksByPage(plan, run).map(([page, task]) => choosePageWork(page, { ...run, task }));
+  return { pages, retired: plan.layout.retired };
+}
+
+/** A task goes to every page, unless it is aimed at one, as a revision is. */
+function tasksByPage({ pages, layout }: UpdatePlan, run: Run): [PagePlan, Task][] {
+  const target = targetPage(run, layout);
+  if (!target) return pages.map((plan) => [plan, run.task]);
+  const isTarget = ({ page }: PagePlan): boolean => page.spec === target.spec;
+  // While a page is to come or go, the others are updated too, or one could be left linking to a missing page.
+  const isPageListStale = layout.retired.length > 0 || pages.some(({ page }) => !run.existing.has(page.spec.path));
+  const affected = isPageListStale ? pages : pages.filter(isTarget);
+  return affected.map((plan) => [plan, isTarget(plan) ? target.task : { kind: "update" }]);
 }
 
 export function choosePageWork(plan: PagePlan, { task, model }: Run): PageWork {
-  const { page, items } = plan;
   if (task.kind === "revise") return { plan, kind: "revise", task };
-  const requested = requestedRewrites(page, task);
-  if (requested)
-    return { plan, kind: "write", rewrites: requested, isWhole: task.kind === "regenerate" && !task.section };
-  if (areDeclined(items, task)) return { plan, kind: "skip" };
+  const rewrites = requestedRewrites(plan.page, task);
+  if (rewrites) return { plan, kind: "write", rewrites, isWhole: task.kind === "regenerate" && !task.section };
+  if (areDeclined(plan.items, task)) return { plan, kind: "skip" };
+  return model ? updateWithModel(plan) : updateWithoutModel(plan);
+}
 
-  const isByModel = ({ sectionId }: StaleItem): boolean =>
-    findSection(page.document, sectionId)?.state.writer === "model";
-  const leftStale = model
-    ? []
-    : [...itemsOf("rewrite-section", items), ...itemsOf("ask-model", items)].filter(isByModel);
-  const doable = items.filter((item) => !leftStale.some((other) => other === item));
-  const findings = itemsOf("ask-model", doable).map(({ finding }) => finding);
-  const forSettings = new Map(itemsOf("rewrite-section", doable).map(({ sectionId, reasons }) => [sectionId, reasons]));
-  if (!model) return { plan, kind: "update", rewrites: forSettings, findings, leftStale };
-
-  const rewrites = new Map([...structuralSections(page), ...forSettings, ...rebuild(plan, findings)]);
+/** Findings become edits, except in the sections that are written anew. */
+function updateWithModel(plan: PagePlan): PageWork {
+  const { rewrites: forSettings, findings: all } = writingFor(plan.items);
+  const rewrites = new Map([...structuralSections(plan.page), ...forSettings, ...rewritesIfMostlyStale(plan, all)]);
   // A rewrite keeps revised blocks, so their findings still need an answer.
-  const toEdit = findings.filter(
+  const findings = all.filter(
     ({ sectionId, block }) => !rewrites.has(sectionId) || block?.entry?.role === ROLES.revised,
   );
-  return { plan, kind: "update", rewrites, findings: toEdit, leftStale };
+  return { plan, kind: "update", rewrites, findings, leftStale: [] };
+}
+
+/** Structural text does not replace a model's, so that stays stale. */
+function updateWithoutModel(plan: PagePlan): PageWork {
+  const { page, items } = plan;
+  const leftStale: StaleItem[] = [...itemsOf("rewrite-section", items), ...itemsOf("ask-model", items)].filter(
+    ({ sectionId }) => findSection(page.document, sectionId)?.state.writer === "model",
+  );
+  return { plan, kind: "update", ...writingFor(items.filter((item) => !leftStale.includes(item))), leftStale };
+}
+
+/** The items that take new text. The others carry their own edits. */
+function writingFor(items: readonly StaleItem[]): { rewrites: Rewrites; findings: Finding[] } {
+  return {
+    rewrites: new Map(itemsOf("rewrite-section", items).map(({ sectionId, reasons }) => [sectionId, reasons])),
+    findings: itemsOf("ask-model", items).map(({ finding }) => finding),
+  };
 }
 
 export function areDeclined(items: readonly StaleItem[], task: Task): boolean {
@@ -74,7 +86,7 @@ function declinedBy(task: Task): readonly string[] | undefined {
   return task.kind === "update" ? task.declined : [];
 }
 
-function rebuild({ page, traces }: PagePlan, findings: readonly Finding[]): Rewrites {
+function rewritesIfMostlyStale({ page, traces }: PagePlan, findings: readonly Finding[]): Rewrites {
   const stale = new Set(findings.flatMap(({ block, isRereading }) => (block && !isRereading ? [block] : []))).size;
   if (stale < REBUILD_MIN_BLOCKS || stale <= traces.size * REBUILD_SHARE) return new Map();
   const rewrites = allSections(page, { text: `Rewritten, as ${stale} of the page's ${traces.size} blocks were stale` });
