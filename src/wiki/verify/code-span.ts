@@ -1,5 +1,5 @@
 const NAME = String.raw`[\p{L}_$][\p{L}\p{N}_$]*(?:-[\p{L}\p{N}_]+)*`;
-/** `parse`, `Url.parse()`, `new Map<K, V>()`, `@app.route("/")`, `Post#save!`, `db:seed`, `--dry-run`, `*gin.VerifyContext`. */
+/** `parse`, `Url.parse()`, `new Map<K, V>()`, `@app.route("/")`, `Post#save!`, `db:seed`, `--dry-run`, `*gin.Context`. */
 const IDENTIFIER = new RegExp(
   String.raw`^(?:new |await |class |def |fn |func )?(?:--|[@&*:.#]{1,2})?(${NAME}(?:(?:\.|::?|#|->|\\)${NAME})*)[?!]?(?:[(<[].*[)>\]])?$`,
   "u",

@@ -107,13 +107,13 @@ function inLink(link: Link, targetOf: TargetReader): Reference[] {
   const isCode = inText.some(({ node }) => node.type === "inlineCode");
   const path = isCode || /^[A-Z]\w+\.js$|^[^.]*[^/.]$/.test(text) ? undefined : asPath(text);
   if (path) inText.push({ kind: "path", path, ...at(link, text) });
-  const label = path ? undefined : readLabel(text, inText);
+  const label = path ? undefined : labelOf(text, inText);
   // The text of an outside link may name what is out there.
   const others = inText.filter((reference) => !(isOutside(link.url) && link.url.includes(reference.text)));
   return [...inUrl(link, label, targetOf), ...others.map((reference) => ({ ...reference, isInLink: true }))];
 }
 
-function readLabel(text: string, inText: Reference[]): LinkLabel | undefined {
+function labelOf(text: string, inText: Reference[]): LinkLabel | undefined {
   const [only, ...others] = inText;
   if (only)
     return only.kind === "identifier" && others.length === 0

@@ -1,4 +1,4 @@
-import type { Nodes, Root } from "mdast";
+import type { Code, Nodes, Root } from "mdast";
 import { SKIP, visit } from "unist-util-visit";
 import { mapEvidence } from "../diagram/evidence.ts";
 import type { Evidence } from "../document/draft.ts";
@@ -25,8 +25,7 @@ export async function review(trees: readonly Root[], context: VerifyContext): Pr
   for (const tree of trees) localizeLinks(tree, context);
   const units = await Promise.all(
     trees.flatMap(unitsOf).map(async (unit) => {
-      const isDiagram = unit.type === "code" && unit.lang === "mermaid";
-      const diagramProblems = isDiagram ? await rewriteDiagram(unit, context.codebase) : [];
+      const diagramProblems = isDiagram(unit) ? await rewriteDiagram(unit, context.codebase) : [];
       return { unit, diagramProblems, references: referencesIn(unit) };
     }),
   );
@@ -35,7 +34,8 @@ export async function review(trees: readonly Root[], context: VerifyContext): Pr
   const reviews = units.map(async ({ unit, diagramProblems, references }) => {
     const results = allResults.splice(0, references.length);
     const missingCitation = await whyCitationNeeded(unit, references, context);
-    correctLinks(unit, results, context);
+    if (isDiagram(unit)) correctEvidence(unit, results);
+    else correctLinks(unit, results, context);
     const reasons = results.flatMap(({ verdict }) => (verdict.kind === "broken" ? [verdict.reason] : []));
     return { unit, results, problems: [...diagramProblems, ...new Set(reasons)], missingCitation };
   });
@@ -64,15 +64,19 @@ function localizeLinks(tree: Root, { webUrl, wikiPaths, path }: VerifyContext): 
   });
 }
 
-function correctLinks(unit: Nodes, results: readonly CheckedReference[], context: VerifyContext): void {
-  if (unit.type === "code" && unit.lang === "mermaid") {
-    unit.value = mapEvidence(unit.value, (target) => {
-      const { verdict } =
-        results.find(({ reference }) => reference.kind === "link" && draftUrl(reference.target) === draftUrl(target)) ??
-        {};
-      return (verdict?.kind === "fixable" && readTarget(verdict.url ?? "")) || target;
-    });
+function isDiagram(unit: Unit): unit is Code & { lang: "mermaid" } {
+  return unit.type === "code" && unit.lang === "mermaid";
+}
+
+function correctEvidence(diagram: Code, results: readonly CheckedReference[]): void {
+  const urls = new Map<string, string | undefined>();
+  for (const { reference, verdict } of results) {
+    if (reference.kind === "link" && verdict.kind === "fixable") urls.set(draftUrl(reference.target), verdict.url);
   }
+  diagram.value = mapEvidence(diagram.value, (target) => readTarget(urls.get(draftUrl(target)) ?? "") ?? target);
+}
+
+function correctLinks(unit: Nodes, results: readonly CheckedReference[], context: VerifyContext): void {
   const urls = new Map<Nodes, string | undefined>();
   const mentions = new Map<Nodes, string>();
   for (const { reference, verdict } of results) {

@@ -108,6 +108,11 @@ describe("a misplaced link is corrected without a model", () => {
   });
 });
 
+it("corrects a path in a diagram's evidence", async () => {
+  const diagram = (path) => `\`\`\`mermaid\nflowchart TD\n  Url\n  %% box Url: ${path}, src/io\n\`\`\``;
+  expect(await verify(diagram("URL.ts"))).toMatchObject({ text: diagram("src/url.ts"), corrected: 1 });
+});
+
 it("links a backticked path, and reads a link to this repository's web page as a citation", async () => {
   const { text } = await verify(`In \`src/url.ts\`, [\`parse\`](${WEB_URL}/blob/main/src/url.ts#L1).`);
   expect(text).toBe("In [`src/url.ts`](src/url.ts), [`parse`](src/url.ts#L3-L7).");
