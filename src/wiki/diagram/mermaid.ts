@@ -1,7 +1,6 @@
 import { clip, cut } from "../../text.ts";
 import { withoutHidden } from "../safety/text.ts";
 
-/** A diagram in the safe subset of Mermaid, with the text of its labels; or why it could not be read. */
 /** A flowchart's boxes and arrows. */
 interface FlowGraph {
   /** Each box's id as it is written out, by the name that it was given. */
@@ -9,6 +8,7 @@ interface FlowGraph {
   arrows: [from: string, to: string][];
 }
 
+/** A diagram in the safe subset of Mermaid, with the text of its labels; or why it could not be read. */
 export type NormalizedDiagram = { lines: string[]; labels: string[]; graph?: FlowGraph } | { problem: string };
 
 export const UNBALANCED: NormalizedDiagram = { problem: "the diagram opens and closes its groups unevenly" };

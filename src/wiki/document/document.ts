@@ -166,3 +166,10 @@ function gapBefore(block: Block, previous: Block | undefined, lineEnd: string): 
 export function hasPeoplesWords({ blocks, prefix }: Document): boolean {
   return blocks.some(isProtected) || hasPersonsFrontMatter(prefix);
 }
+
+/** The same, counting only what `other` lacks. */
+export function addsPeoplesWords({ blocks, prefix }: Document, other: Document): boolean {
+  const known = new Set(other.blocks.map(({ hash }) => hash));
+  const isNewFrontMatter = hasPersonsFrontMatter(prefix) && prefix !== other.prefix;
+  return isNewFrontMatter || blocks.some((block) => isProtected(block) && !known.has(block.hash));
+}

@@ -1,8 +1,6 @@
-import { isProtected } from "./blocks.ts";
-import { botSections, type Document, findSection, readDocument, renderDocument } from "./document.ts";
+import { addsPeoplesWords, botSections, type Document, findSection, readDocument, renderDocument } from "./document.ts";
 import { applyEdits } from "./edit/apply.ts";
 import { mergeBlocks, type Versions } from "./merge-blocks.ts";
-import { hasPersonsFrontMatter } from "./site.ts";
 import type { SectionState } from "./state.ts";
 
 /**
@@ -15,7 +13,7 @@ export function mergePage({ base, defaultBranch, pullRequest }: Versions<string 
   if (pullRequest === base) return defaultBranch;
   if (defaultBranch === undefined || pullRequest === undefined) {
     const survivor = defaultBranch ?? pullRequest ?? "";
-    return addsPersonsText(readDocument(survivor), readDocument(base ?? "")) ? survivor : undefined;
+    return addsPeoplesWords(readDocument(survivor), readDocument(base ?? "")) ? survivor : undefined;
   }
   const merged = readDocument(defaultBranch);
   const versions = { base: readDocument(base ?? ""), defaultBranch: merged, pullRequest: readDocument(pullRequest) };
@@ -38,12 +36,6 @@ function keepOnePlan({ base, defaultBranch, pullRequest }: Versions<Document>): 
   if (!isNewPlan(slugsOf(defaultBranch)) || !isNewPlan(slugsOf(pullRequest))) return;
   for (const version of [base, pullRequest])
     version.blocks = version.blocks.filter(({ marker }) => marker?.kind !== "topic");
-}
-
-function addsPersonsText(page: Document, base: Document): boolean {
-  const known = new Set(base.blocks.map(({ hash }) => hash));
-  const isNewFrontMatter = hasPersonsFrontMatter(page.prefix) && page.prefix !== base.prefix;
-  return isNewFrontMatter || page.blocks.some((block) => isProtected(block) && !known.has(block.hash));
 }
 
 /** Only people change front matter, so where both sides changed it, the new lines of both are kept. */

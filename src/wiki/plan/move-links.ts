@@ -9,6 +9,9 @@ import { TOP } from "../document/state.ts";
 import type { WikiAtCommit } from "../run.ts";
 import { exists } from "./stale/history.ts";
 
+/** How surely a path is there. A commit may still hold one that has been moved in the working tree. */
+const PRESENCE = { never: 0, whenWritten: 1, committed: 2, certain: 3 };
+
 /** One of the wiki's files: where it lies, and where it belongs. */
 export interface MovingPage {
   from: string;
@@ -54,12 +57,11 @@ export class LinkOrigins {
     const links = document.blocks.flatMap((block) =>
       relativeUrls(block).map((url) => ({ url, isBots: !!block.entry })),
     );
-    const isDead = (url: string): boolean => this.#presence(this.#placed(pathOf(url, from))) <= 1;
-    if (links.some(({ url }) => isDead(url))) await this.#loadHistory();
-
     const presence = (url: string, page: string): number => this.#presence(this.#placed(pathOf(url, page)));
+    if (links.some(({ url }) => presence(url, from) < PRESENCE.committed)) await this.#loadHistory();
+
     const alive = (page: string, ofBot: boolean): number =>
-      links.filter(({ url, isBots }) => isBots === ofBot && presence(url, page) > 0).length;
+      links.filter(({ url, isBots }) => isBots === ofBot && presence(url, page) > PRESENCE.never).length;
     // The bot's links were all true when written, so they outweigh people's. A tie leaves the page where it lies.
     const [origin = from] = [from, ...this.#formerFronts.map((front) => this.#under(front, to))].sort(
       (left, right) => alive(right, true) - alive(left, true) || alive(right, false) - alive(left, false),
@@ -95,13 +97,12 @@ export class LinkOrigins {
     return wasPage && this.#pages.has(page) ? page : path;
   }
 
-  /** How surely a path is there: 0 if it never was, and 1 if it was only when the wiki was written. */
   #presence(path: string): number {
     const { codebase, isInWorkingTree } = this.#wiki;
-    if (isAboveRoot(path)) return 0;
-    if (this.#pages.has(path) || isInWorkingTree?.(path)) return 3;
-    if (exists(codebase, path)) return 2;
-    return this.#then && exists(this.#then, path) ? 1 : 0;
+    if (isAboveRoot(path)) return PRESENCE.never;
+    if (this.#pages.has(path) || isInWorkingTree?.(path)) return PRESENCE.certain;
+    if (exists(codebase, path)) return PRESENCE.committed;
+    return this.#then && exists(this.#then, path) ? PRESENCE.whenWritten : PRESENCE.never;
   }
 }
 

@@ -1,8 +1,14 @@
 import { ownTurn } from "../../code/pace.ts";
 import { DEFAULT_CONFIG } from "../../config/repository.ts";
 import { WikiError } from "../../errors.ts";
-import { isProtected } from "../document/blocks.ts";
-import { botSections, type Document, findSection, readDocument, renderDocument } from "../document/document.ts";
+import {
+  addsPeoplesWords,
+  botSections,
+  type Document,
+  findSection,
+  readDocument,
+  renderDocument,
+} from "../document/document.ts";
 import { locatePage } from "../document/location.ts";
 import { rebaseDocument } from "../document/rebase.ts";
 import { findSite, frontMatterFor, hasPersonsFrontMatter, type Site } from "../document/site.ts";
@@ -104,12 +110,8 @@ function joinPages(
 ): string | undefined {
   if (!there?.trim()) return renderDocument(page);
   const host = readDocument(there);
-  const hasOwnFrontMatter = hasPersonsFrontMatter(page.prefix) && page.prefix !== host.prefix;
-  const known = new Set(host.blocks.map(({ hash }) => hash));
-  const addsWords = hasOwnFrontMatter || page.blocks.some((block) => isProtected(block) && !known.has(block.hash));
-  if (isBotPage(there)) return addsWords ? undefined : there;
-  if (botSections(page).length === 0) return addsWords ? undefined : there;
-  if (hasOwnFrontMatter && host.prefix.includes("\n")) {
+  if (isBotPage(there) || botSections(page).length === 0) return addsPeoplesWords(page, host) ? undefined : there;
+  if (hasPersonsFrontMatter(page.prefix) && page.prefix !== host.prefix && host.prefix.includes("\n")) {
     throw new WikiError("wiki-state", {
       problem: `${from} cannot move to ${to}, because both have front matter.`,
       advice: "Remove it from one of them, or set another path in .github/wiki.yml.",

@@ -34,17 +34,17 @@ async function redactDisguised(tree: Root): Promise<void> {
     if (node.type === "paragraph" || node.type === "heading" || node.type === "tableCell" || node.type === "code")
       leaves.push(node);
   });
-  if (!(await containsSecret(leaves.map(readableText).join("\n\n")))) return;
+  if (!(await containsSecret(leaves.map(wordsAndUrls).join("\n\n")))) return;
 
   for (const leaf of leaves) {
-    if (!(await containsSecret(readableText(leaf)))) continue;
+    if (!(await containsSecret(wordsAndUrls(leaf)))) continue;
     const value = await redactSecrets(plainText(leaf));
     if (leaf.type === "code") leaf.value = value;
     else leaf.children = [{ type: "text", value }];
   }
 }
 
-function readableText(leaf: Leaf): string {
+function wordsAndUrls(leaf: Leaf): string {
   const parts = [plainText(leaf)];
   visit(leaf, "link", ({ url }) => {
     parts.push(decodeUrl(url));

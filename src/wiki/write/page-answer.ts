@@ -6,7 +6,7 @@ import { applyFixes, countWords, recheckMessage } from "../../model/prompts/rech
 import type { Reader } from "../../model/tools/reader.ts";
 import { isEnglish, missingSections } from "../verify/index.ts";
 import { type ExpectedPage, unwrapPage } from "../verify/page-parts.ts";
-import { type PageOutline, pageStart } from "./page-stream.ts";
+import { pageStart, type WantedHeadings } from "./page-stream.ts";
 
 const MAX_WORDS = 1700;
 /** A shorter text says too little to be worth another call. */
@@ -14,7 +14,7 @@ const MIN_WORDS_TO_RECHECK = 400;
 
 /** A page as one conversation builds it: the first answer, then either the sections that it lacked or a recheck's fixes. */
 export class PageAnswer {
-  readonly outline: PageOutline;
+  readonly headings: WantedHeadings;
   text = "";
   readonly #expected: ExpectedPage;
   readonly #config: RepositoryConfig;
@@ -22,7 +22,7 @@ export class PageAnswer {
   #isFollowedUp = false;
 
   constructor(expected: ExpectedPage, config: RepositoryConfig) {
-    this.outline = { titles: expected.sections.map(({ title }) => title), isEnglish: isEnglish(config) };
+    this.headings = { titles: expected.sections.map(({ title }) => title), isEnglish: isEnglish(config) };
     this.#expected = expected;
     this.#config = config;
   }
@@ -76,7 +76,7 @@ export class PageAnswer {
   #pageIn(answer: string): string {
     const { page, questions } = splitOpenQuestions(answer);
     this.#questions.push(...questions);
-    const start = pageStart(page, this.outline) ?? 0;
+    const start = pageStart(page, this.headings) ?? 0;
     // A fence around the whole page starts above its title, and is taken off with its other half later.
     const isFenced = readMarkdownLines(page.slice(0, start).split(/\r?\n/)).at(-1)?.kind === "code";
     return isFenced ? page : page.slice(start);

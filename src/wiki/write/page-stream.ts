@@ -1,7 +1,7 @@
 import { OPEN_QUESTIONS_TAG } from "../../model/prompts/draft.ts";
 
 /** Tells the page from the model's working text around it. */
-export interface PageOutline {
+export interface WantedHeadings {
   titles: readonly string[];
   /** In another language the headings are translated, so any will do. */
   isEnglish: boolean;
@@ -11,7 +11,7 @@ export interface PageOutline {
 const MAX_WORKING_TEXT = 20_000;
 
 /** Where the page begins: at the last H1 before the first of its sections. Undefined until that section has come. */
-export function pageStart(text: string, { titles, isEnglish }: PageOutline): number | undefined {
+export function pageStart(text: string, { titles, isEnglish }: WantedHeadings): number | undefined {
   const wanted = titles.map((title) => title.toLowerCase());
   let start: number | undefined;
   for (const { 1: marks, 2: title = "", index } of text.matchAll(/^\uFEFF?(##?) (.*)\r?\n/gm)) {
@@ -23,7 +23,7 @@ export function pageStart(text: string, { titles, isEnglish }: PageOutline): num
 
 /** A listener for one turn. It passes on the page alone: no working text before it, and no questions after it. */
 export function pageListener(
-  outline: PageOutline,
+  headings: WantedHeadings,
   onBegin: () => void,
   onText: (chunk: string) => void,
 ): (chunk: string) => void {
@@ -33,7 +33,7 @@ export function pageListener(
     if (state === "after") return;
     held += chunk;
     if (state === "before") {
-      const start = chunk.includes("\n") ? pageStart(held, outline) : undefined;
+      const start = chunk.includes("\n") ? pageStart(held, headings) : undefined;
       if (start === undefined) {
         if (held.length > MAX_WORKING_TEXT) state = "after";
         return;

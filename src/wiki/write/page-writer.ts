@@ -133,7 +133,7 @@ export class PageWriter {
     };
     const request: ModelRequest = {
       ...(await this.request(spec, options, reading)),
-      listen: () => pageListener(answer.outline, onBegin, onText),
+      listen: () => pageListener(answer.headings, onBegin, onText),
       followUp: (first) => answer.takeFirst(first),
       withoutTools: () => this.#conversation(job, answer, undefined),
     };

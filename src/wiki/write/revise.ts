@@ -4,7 +4,7 @@ import { WikiError } from "../../errors.ts";
 import { readInstructions } from "../../model/prompts/edit-answer.ts";
 import { readDecline, reviseRequest } from "../../model/prompts/revise.ts";
 import { Reader } from "../../model/tools/reader.ts";
-import { clip } from "../../text.ts";
+import { clip, onOneLine } from "../../text.ts";
 import type { Block } from "../document/blocks.ts";
 import { correctionsOf, sectionOf, sectionsOf, stateOf } from "../document/document.ts";
 import type { Edit } from "../document/edit/apply.ts";
@@ -28,7 +28,7 @@ const MAX_CORRECTIONS = 30;
 export async function revise(editor: PageEditor, task: ReviseTask, traces: Traces): Promise<void> {
   const { model } = editor.run;
   if (!model) throw refusal("Revising needs a model, and none is set.", "Edit the page yourself: your words are kept.");
-  const instruction = (await redactSecrets(task.instruction)).replace(/\s+/g, " ").trim();
+  const instruction = onOneLine(await redactSecrets(task.instruction));
   const asked = await requestForRevision(editor, { ...task, instruction }, traces);
   editor.step("model");
   const answer = await model.complete(asked.request);
@@ -84,12 +84,8 @@ function blocksAt({ document, original }: PageEditor, { start, end }: LineRange)
   const offsetOf = (line: number): number => lines.slice(0, line).join("\n").length - document.prefix.length;
   const [from, to] = [offsetOf(start), offsetOf(end)];
   const begun = document.blocks.filter(({ origin }) => origin !== undefined && origin.offset <= to);
-  const blocks = begun.slice(
-    Math.max(
-      0,
-      begun.findLastIndex(({ origin }) => origin !== undefined && origin.offset <= from),
-    ),
-  );
+  const first = begun.findLastIndex(({ origin }) => origin !== undefined && origin.offset <= from);
+  const blocks = begun.slice(Math.max(0, first));
   const isFrame = blocks.every((block) => block.node.type === "heading" || block.marker);
   if (!isFrame) return blocks;
   return sectionsOf(document).flatMap((section) =>

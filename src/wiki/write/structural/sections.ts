@@ -11,13 +11,6 @@ import { bullets, link, listOf, pathLink, quote } from "./phrases.ts";
 
 const README_HEAD_LENGTH = 16_000;
 const FEWEST_WORDS = 4;
-
-interface Passage {
-  path: string;
-  lines: LineRange;
-  text: string;
-}
-
 const MAX_FOLDERS = 20;
 const MAX_ENTRY_POINTS = 8;
 const CONTENTS: Record<FileRole, string> = {
@@ -42,6 +35,12 @@ const MAX_MANIFESTS = 6;
 const MAX_COMMANDS = 20;
 const GUIDE = /(^|\/)(contributing|architecture|design|hacking|security)\.\w+$/i;
 const MAX_LISTED = 8;
+
+interface Passage {
+  path: string;
+  lines: LineRange;
+  text: string;
+}
 
 /** What one page is made from when there is no model. */
 export interface PageFiles {
