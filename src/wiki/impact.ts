@@ -37,8 +37,8 @@ export interface Assessment {
   modelError: WikiError | undefined;
 }
 
-/** The words that would replace each block that the model judged false. */
-type Rewordings = Map<Block, string>;
+/** The words that would replace each false block. Undefined where the model gave no usable answer; a true block is absent. */
+type Rewordings = Map<Block, string | undefined>;
 
 /**
  * What the commits from `base` to `head` do to the wiki. Give both the same settings and cache. Without a model, only
@@ -68,6 +68,7 @@ export async function assessChange(
       assessment.modelError = error;
     }
     const rewordings: Rewordings = new Map();
+    for (const { block } of [...known.unresolved, ...fresh.unresolved]) if (block) rewordings.set(block, undefined);
     for (const { edit, isExtension } of [...known.edits, ...fresh.edits]) {
       if (edit.kind === "replace" && !isExtension) rewordings.set(edit.target, readableText(edit.fresh));
     }
@@ -92,9 +93,10 @@ export async function assessChange(
     const isChanged = (file: string) => changed.some(({ path, oldPath }) => file === path || file === oldPath);
     for (const block of plan.page.document.blocks.filter((each) => blocks.includes(each))) {
       const twin = twinOf(block);
-      const wasTrue = twin && wasReworded.has(twin) ? (wasReworded.get(twin) ?? "") : undefined;
+      // Without an answer for the base, any of its sentences may have been false there.
+      const atBase = twin && wasReworded.has(twin) ? (wasReworded.get(twin) ?? "") : undefined;
       const about = own.filter((regression) => regression.block === block);
-      const impact = impactOn(block, about, plan, { now: rewordings.get(block), atBase: wasTrue });
+      const impact = impactOn(block, about, plan, { now: rewordings.get(block), atBase });
       if (impact) assessment.impacts.push({ ...impact, causes: impact.causes.filter(({ path }) => isChanged(path)) });
     }
   }

@@ -80,6 +80,14 @@ describe("what a change does to the wiki", () => {
     expect((await push(FIVE, SAYS_FIVE)).impacts).toEqual([]);
   });
 
+  it("does not blame it while the base is unjudged", async () => {
+    const wiki = await Wiki.written();
+    wiki.repository.commit({ "src/http.ts": HTTP_TS.replace("= 3", "= 4") });
+    const push = await branchOf(wiki);
+    const answer = (prompt) => (prompt.includes("RETRIES = 5") ? SAYS_FIVE(prompt) : "No idea.");
+    expect((await push(FIVE, answer)).impacts).toEqual([]);
+  });
+
   it("finds only broken references without a model, or when the model cannot be paid", async () => {
     const push = await branchOf(await Wiki.written());
     const files = { ...FIVE, "src/url.ts": URL_TS.replace("format", "join") };

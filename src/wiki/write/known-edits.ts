@@ -35,7 +35,7 @@ export async function recallEdits(
     const answer = stored === undefined ? undefined : answerSchema.safeParse(JSON.parse(stored)).data;
     // An update tries again where a preview failed, since the page must be mended.
     if (!answer || (!isPreview && (!answer.isPreview || answer.edits.length === 0))) continue;
-    const resolution = await replay(answer, block, own, traces, editor);
+    const resolution = await reapply(answer, block, own, traces, editor);
     if (!resolution) continue;
     resolutions.push(resolution);
     for (const finding of own) settled.add(finding);
@@ -106,7 +106,7 @@ function textOf({ fresh }: Edit): string {
 }
 
 /** The stored edits, verified again at this commit. Undefined when code that they cite has changed since. */
-async function replay(
+async function reapply(
   { commit, edits, isExtension }: z.infer<typeof answerSchema>,
   block: Block,
   own: Finding[],
