@@ -1,10 +1,10 @@
 import { availableParallelism } from "node:os";
-import { defineConfig } from "vitest/config";
+import { dirname, join, relative, resolve } from "node:path";
+import { defineConfig, type Plugin } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 
-/** These mock modules or the network, set globals, leave the App running, or test the real parser processes. */
+/** These mock modules or the network, set globals, or leave the App running. */
 const ISOLATED = [
-  "test/code/{open-codebase,outline}.test.ts",
   "test/github/access.test.ts",
   "test/index.test.ts",
   "test/model/providers.test.ts",
@@ -12,25 +12,42 @@ const ISOLATED = [
   "test/wiki/preview/*.test.ts",
 ];
 
+/** An import from src/ gets the built module. Node loads that once in a process, where Vite would for each test file. */
+const useBuild: Plugin = {
+  name: "use-build",
+  enforce: "pre",
+  resolveId(id, importer) {
+    if (!importer || !id.startsWith(".")) return null;
+    const path = relative(join(import.meta.dirname, "src"), resolve(dirname(importer), id));
+    return path.startsWith("..") ? null : join(import.meta.dirname, "dist", path.replace(/\.ts$/, ".js"));
+  },
+  configResolved({ ssr }) {
+    // Vitest adds "development", which selects the Markdown parser's slow debugging build.
+    ssr.resolve = { ...ssr.resolve, conditions: ["node"] };
+  },
+};
+
 /** The end-to-end files take longest and wait out real backoffs, so one started last would leave cores idle. */
 class EndToEndFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    const rank = ({ moduleId }: TestSpecification): number => (moduleId.includes("/test/e2e/") ? 0 : 1);
-    return (await super.sort(files)).sort((left, right) => rank(left) - rank(right));
+    const rank = ({ moduleId }: TestSpecification): number =>
+      Number(moduleId.includes("/test/e2e/")) + Number(moduleId.endsWith("/e2e/server.test.ts"));
+    return (await super.sort(files)).sort((left, right) => rank(right) - rank(left));
   }
 }
 
 export default defineConfig({
-  // Vite would add "development", which selects the Markdown parser's slow debugging build.
-  ssr: { resolve: { conditions: ["node"] } },
+  plugins: [useBuild],
   test: {
     // The timeouts only catch hangs: speed is measured in test/bench.
     testTimeout: 180_000,
     hookTimeout: 180_000,
     // One more than the cores, since many tests wait on timers.
     maxWorkers: availableParallelism() + 1,
+    maxConcurrency: 12,
     // Optimising WebAssembly costs more than it saves, and V8's background threads would find no free core.
     execArgv: ["--liftoff-only", "--single-threaded"],
+    server: { deps: { external: [/\/dist\//] } },
     sequence: { sequencer: EndToEndFirst },
     projects: [
       {
@@ -45,5 +62,6 @@ export default defineConfig({
       },
       { extends: true, test: { name: "isolated", include: ISOLATED } },
     ],
+    globalSetup: "test/support/build.ts",
   },
 });

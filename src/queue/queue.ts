@@ -47,6 +47,12 @@ export class Queue {
     await this.#boss.send(queue, data, { db, singletonKey: key, startAfter, priority, group: { id: groupId } });
   }
 
+  /** One cheap look, which spares an idle worker a transaction for each queue. */
+  async queuesWithDueJobs(): Promise<QueueName[]> {
+    const statement = `SELECT DISTINCT name FROM ${SCHEMA}.job WHERE state < 'active' AND start_after <= now()`;
+    return (await select<{ name: QueueName }>(this.#database, statement)).map(({ name }) => name);
+  }
+
   /** Urgent jobs first; then installations take turns, however many jobs each has. */
   async take(db: Sql, queue: QueueName): Promise<Job | undefined> {
     let ignoreGroups = this.#served.get(queue) ?? [];

@@ -81,7 +81,8 @@ export function startWorker({ database, queue }: JobStore, handlers: JobHandler[
   }
 
   async function startDueJobs({ workerId }: WorkerLock): Promise<void> {
-    for (const handler of handlers) {
+    const due = await queue.queuesWithDueJobs();
+    for (const handler of handlers.filter((candidate) => due.includes(candidate.queue))) {
       let free = handler.concurrency - [...running.values()].filter((job) => job.handler === handler).length;
       for (; free > 0 && hasLock && !isDraining; free--) {
         const job = await claim(handler, workerId);

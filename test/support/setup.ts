@@ -1,6 +1,7 @@
+import { constants, getPriority, setPriority } from "node:os";
 import { afterAll, vi } from "vitest";
 
-// Test files share a process, so that packages load once. Our own modules load anew for each file,
+// Test files share a process, so that packages and dist/ load once. The tests' own modules load anew for each file,
 // which keeps their state apart and lets a harness register its hooks when it is imported.
 vi.resetModules();
 afterAll(() => {
@@ -9,14 +10,5 @@ afterAll(() => {
   vi.unstubAllEnvs();
 });
 
-// Starting parser processes from the sources takes seconds for each file. The isolated tests use the real ones.
-vi.mock(import("../../src/code/analysis/pool.ts"), async (original) => ({
-  ...(await original()),
-  async inWorker(name, input, signal) {
-    const tasks = await import("../../src/code/analysis/tasks.ts");
-    signal?.throwIfAborted();
-    const result = await tasks[name](structuredClone(input));
-    signal?.throwIfAborted();
-    return structuredClone(result);
-  },
-}));
+// The product's child processes run at this priority, and would starve beside tests that had a higher one.
+if (getPriority() < constants.priority.PRIORITY_BELOW_NORMAL) setPriority(constants.priority.PRIORITY_BELOW_NORMAL);

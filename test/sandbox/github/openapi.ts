@@ -1,13 +1,18 @@
 import { createRequire } from "node:module";
 import { Ajv, type ValidateFunction } from "ajv";
 import formats from "ajv-formats";
+import { perProcess } from "../per-process.ts";
 
 type Json = { [key: string]: unknown };
 
 const ANNOTATIONS = new Set(["example", "examples", "default", "discriminator", "nullable"]);
-const ajv = formats.default(new Ajv({ strict: false, logger: false, inlineRefs: false, code: { optimize: false } }));
-const validators = new Map<unknown, ValidateFunction>();
-const converted = new Set<string>();
+const { ajv, validators, converted } = perProcess("schemas", () => ({
+  ajv: formats.default(
+    new Ajv({ strict: false, logger: false, inlineRefs: false, validateSchema: false, code: { optimize: false } }),
+  ),
+  validators: new Map<unknown, ValidateFunction>(),
+  converted: new Set<string>(),
+}));
 let description: Json | undefined;
 
 /** Follows `keys` through GitHub's own API description, and through the references on the way. */

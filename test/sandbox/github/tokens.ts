@@ -1,4 +1,5 @@
-import { generateKeyPairSync, type KeyObject, randomBytes, randomInt, verify } from "node:crypto";
+import { generateKeyPairSync, randomBytes, randomInt, verify } from "node:crypto";
+import { perProcess } from "../per-process.ts";
 import type { Hub } from "./hub.ts";
 import type { Installation } from "./installation.ts";
 import type { Permissions } from "./records.ts";
@@ -24,13 +25,7 @@ export interface TokenLag {
 }
 
 const HOUR_MS = 3_600_000;
-let keys: { privateKey: KeyObject; publicKey: KeyObject } | undefined;
-
-/** Made once per process, because making one takes a while. */
-function keyPair(): NonNullable<typeof keys> {
-  keys ??= generateKeyPairSync("rsa", { modulusLength: 2048 });
-  return keys;
-}
+const keyPair = () => perProcess("keys", () => generateKeyPairSync("rsa", { modulusLength: 2048 }));
 
 export function appPrivateKey(): string {
   return keyPair().privateKey.export({ type: "pkcs1", format: "pem" }).toString();

@@ -1,14 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { describe, expect, it } from "vitest";
-import { statedValue } from "./support/shortlink.ts";
-import { sharedWorld } from "./support/suite.ts";
+import { statedValue } from "../support/shortlink.ts";
+import { world } from "./world.ts";
 
 // These tests prove that nothing happened, which takes an idle server, so they run one at a time.
-const world = await sharedWorld();
 const { github } = world;
 const { webhooks } = github;
-const SPARSE_PAYLOADS = new URL("../../fixtures/webhooks/", import.meta.url);
+const SPARSE_PAYLOADS = new URL("../../../fixtures/webhooks/", import.meta.url);
 
 describe("deliveries", () => {
   it("are refused with a wrong signature, and do no harm when late, repeated or out of order", async () => {
@@ -113,5 +112,13 @@ describe("the operator's routes", () => {
     expect(metrics).toMatch(/^wikiwright_runs_total\{outcome="published"\} [1-9]/m);
     expect(metrics).toMatch(/^wikiwright_spend_usd_total 0\.\d+/m);
     expect(metrics).not.toMatch(/shortlink|owner-p/);
+  });
+});
+
+describe("tokens", () => {
+  it("are narrowed to one repository, unless they can only list", async () => {
+    await world.proposed();
+    const powerful = github.tokens.issued.filter(({ permissions }) => Object.keys(permissions).join() !== "metadata");
+    expect(new Set(powerful.map(({ repositories }) => repositories?.length))).toEqual(new Set([1]));
   });
 });

@@ -1,13 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { createAuthor } from "../sandbox/author/author.ts";
-import { recordGitCalls } from "../support/git-calls.ts";
-import { restCallsOf } from "./support/calls.ts";
-import { BRANCH, WIKI } from "./support/project.ts";
-import { statedValue } from "./support/shortlink.ts";
-import { sharedWorld } from "./support/suite.ts";
+import { createAuthor } from "../../sandbox/author/author.ts";
+import { BRANCH, WIKI } from "../support/project.ts";
+import { statedValue } from "../support/shortlink.ts";
+import { world } from "./world.ts";
 
-const gitCalls = recordGitCalls();
-const world = await sharedWorld({ PATH: gitCalls.path });
 const { github, claude } = world;
 
 describe.concurrent("the main job", () => {
@@ -144,41 +140,5 @@ describe.concurrent(".github/wiki.yml", () => {
     const project = world.project({ config: "enabled: false" });
     await project.expectRun("skipped", () => github.install(project.repository));
     expect([project.modelCalls, project.repository.pulls, project.repository.checkRuns]).toEqual([[], [], []]);
-  });
-});
-
-describe("GitHub's allowance", () => {
-  it("is spent sparingly: 15 REST calls for a first wiki, and 6 for a push that changes nothing", async () => {
-    const { repository } = world.project();
-    const first = await restCallsOf(world, () => github.install(repository));
-    const idle = await restCallsOf(world, () => repository.push({ "test/more.test.js": "// More.\n" }));
-    expect(repository.pulls).toHaveLength(1);
-    expect(first.calls.length).toBeLessThanOrEqual(15);
-    expect(idle.calls.length).toBeLessThanOrEqual(6);
-  });
-});
-
-describe("a push that changes nothing", () => {
-  it("starts at most 10 git processes, with the pull request open or merged", async () => {
-    const project = await world.proposed();
-    const { repository } = project;
-    async function expectFewCalls(name: string): Promise<void> {
-      await world.idle();
-      const push = () => repository.push({ [`test/${name}.test.js`]: "// More.\n" });
-      const calls = await gitCalls.during(() => project.expectRun("unchanged", push));
-      expect(calls).toContain("fetch");
-      expect(calls.length, calls.join()).toBeLessThanOrEqual(10);
-    }
-    await expectFewCalls("open");
-    github.webhooks.lose(() => repository.merge(project.pull, "squash"));
-    await expectFewCalls("merged");
-  });
-});
-
-describe("tokens", () => {
-  it("are narrowed to one repository, unless they can only list", async () => {
-    await world.proposed();
-    const powerful = github.tokens.issued.filter(({ permissions }) => Object.keys(permissions).join() !== "metadata");
-    expect(new Set(powerful.map(({ repositories }) => repositories?.length))).toEqual(new Set([1]));
   });
 });

@@ -1,10 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { statedValue } from "./support/shortlink.ts";
-import { sharedWorld } from "./support/suite.ts";
+import { statedValue } from "../support/shortlink.ts";
+import { world } from "./world.ts";
 
-const world = await sharedWorld({ WIKI_INSTALL_LIMIT: "2" });
 const { github } = world;
 
 async function expectUpdates(project) {

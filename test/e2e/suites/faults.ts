@@ -1,13 +1,10 @@
-import { describe, expect, it, vi } from "vitest";
-import { createAuthor } from "../sandbox/author/author.ts";
-import { BRANCH } from "./support/project.ts";
-import { statedValue } from "./support/shortlink.ts";
-import { sharedWorld } from "./support/suite.ts";
+import { describe, expect, it } from "vitest";
+import { createAuthor } from "../../sandbox/author/author.ts";
+import { BRANCH } from "../support/project.ts";
+import { statedValue } from "../support/shortlink.ts";
+import { world } from "./world.ts";
 
-const world = await sharedWorld();
 const { github, claude } = world;
-// Most of these tests wait out a backoff, so many can run at once.
-vi.setConfig({ maxConcurrency: 8 });
 
 function expectOneWholeWiki(project) {
   expect(project.repository.pulls).toHaveLength(1);

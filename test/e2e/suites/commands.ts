@@ -1,9 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { WIKI } from "./support/project.ts";
-import { statedValue } from "./support/shortlink.ts";
-import { sharedWorld } from "./support/suite.ts";
+import { WIKI } from "../support/project.ts";
+import { statedValue } from "../support/shortlink.ts";
+import { world } from "./world.ts";
 
-const world = await sharedWorld();
 const CORRECTION = "Codes are never reused.";
 
 const sectionsOf = (wiki) => wiki.split(/^(?=## )/m);

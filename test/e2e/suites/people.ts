@@ -1,9 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { BRANCH, WIKI } from "./support/project.ts";
-import { statedValue } from "./support/shortlink.ts";
-import { sharedWorld } from "./support/suite.ts";
+import { BRANCH, WIKI } from "../support/project.ts";
+import { statedValue } from "../support/shortlink.ts";
+import { world } from "./world.ts";
 
-const world = await sharedWorld();
 const WORDS = "We  run *one* instance,\nand restart it on Sundays.";
 
 const addWords = (wiki) => wiki.replace("## Key Modules", `${WORDS}\n\n$&`);

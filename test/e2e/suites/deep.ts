@@ -1,9 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { BRANCH, WIKI } from "./support/project.ts";
-import { statedValue } from "./support/shortlink.ts";
-import { sharedWorld } from "./support/suite.ts";
+import { BRANCH, WIKI } from "../support/project.ts";
+import { statedValue } from "../support/shortlink.ts";
+import { world } from "./world.ts";
 
-const world = await sharedWorld();
 const PACKAGES = ["billing", "mailer", "search"];
 const PAGES = PACKAGES.map((name) => `docs/wiki/${name}.md`);
 /** Long enough for the provider to cache the prefix that all pages share. */

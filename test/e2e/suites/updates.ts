@@ -1,9 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { WIKI } from "./support/project.ts";
-import { CONSTANTS, statedValue } from "./support/shortlink.ts";
-import { sharedWorld } from "./support/suite.ts";
-
-const world = await sharedWorld();
+import { WIKI } from "../support/project.ts";
+import { CONSTANTS, statedValue } from "../support/shortlink.ts";
+import { world } from "./world.ts";
 
 const proseLines = (wiki) => wiki.split("\n").filter((line) => !line.startsWith("[//]:"));
 
