@@ -42,7 +42,7 @@ How it is deployed is unclear from the provided files.
 
 /** The number that a function returns in the newest code that the prompt shows. */
 function returned(prompt: string, name: string) {
-  const listings = [...prompt.matchAll(new RegExp(`function ${name}\\(\\) \\{\\n(?:-.*\\n)?.*return (\\d+)`, "g"))];
+  const listings = [...prompt.matchAll(new RegExp(`function ${name}\\(\\) \\{\\n(?:[-@].*\\n)*.*return (\\d+)`, "g"))];
   return listings.at(-1)?.[1];
 }
 
