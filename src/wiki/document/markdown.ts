@@ -1,4 +1,5 @@
 import GithubSlugger from "github-slugger";
+import { LRUCache } from "lru-cache";
 import type { Nodes, Root, RootContent, Text } from "mdast";
 import { fromMarkdown } from "mdast-util-from-markdown";
 import { gfmFromMarkdown, gfmToMarkdown } from "mdast-util-gfm";
@@ -49,8 +50,19 @@ const WRITING: Options = {
   ],
 };
 
+/** A run parses the same page and blocks many times. Trees are kept as JSON, since callers change theirs. */
+const recentTrees = new LRUCache<string, string>({
+  maxSize: 2 ** 22,
+  sizeCalculation: (json, text) => json.length + text.length,
+  memoMethod: (text) => JSON.stringify(parseAnew(text)),
+});
+
 /** GitHub-flavoured Markdown. Every node's offsets index `text`, a byte-order mark included. */
 export function parseMarkdown(text: string): Root {
+  return JSON.parse(recentTrees.memo(text));
+}
+
+function parseAnew(text: string): Root {
   const tree = fromMarkdown(text, READING);
   if (text.startsWith(BYTE_ORDER_MARK)) {
     visit(tree, (node) => {
