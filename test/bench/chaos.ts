@@ -16,8 +16,8 @@ const failed = (verdicts: Verdict[]): Verdict[] => verdicts.filter(({ failures }
 function* allWaves(): Generator<Wave> {
   const plans = plansFor(first, count);
   for (let start = 0; start < count; start += WAVE) {
-    const isOdd = Math.floor((first + start) / WAVE) % 2 === 1;
-    yield { plans: plans.slice(start, start + WAVE), victim: isOdd ? "runner" : "server" };
+    const victim = Math.floor((first + start) / WAVE) % 3 === 1 ? "runner" : "server";
+    yield { plans: plans.slice(start, start + WAVE), victim };
   }
 }
 

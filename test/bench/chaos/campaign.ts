@@ -10,7 +10,7 @@ import type { Plan } from "./plan.ts";
 import { Supervisor, type Victim } from "./supervisor.ts";
 import { type Failure, Trial } from "./trial.ts";
 
-/** Trials that run at once, so that their backoffs overlap. A kill strikes them all, wherever they happen to be. */
+/** Trials that run at once, so that their backoffs overlap. A kill of the server strikes them all. */
 export interface Wave {
   plans: Plan[];
   victim: Victim;
@@ -76,14 +76,19 @@ export function isOverspent(billed: number, recorded: number): boolean {
 async function runWave(world: World, { plans, victim }: Wave): Promise<{ verdicts: Verdict[]; kills: number }> {
   const supervisor = new Supervisor(world, victim, plans.filter(({ fault }) => isKill(fault)).length);
   const trials = plans.map((plan) => new Trial(world, plan));
-  async function step(action: (trial: Trial) => void): Promise<boolean> {
-    for (const trial of trials) action(trial);
-    return drain(world, supervisor);
+  let hasDrained = true;
+  async function step(group: Trial[], action: (trial: Trial) => void): Promise<void> {
+    for (const trial of group) action(trial);
+    if (group.length > 0 && !(await drain(world, supervisor))) hasDrained = false;
   }
-  await step((trial) => trial.proposeFirstWiki());
-  await step((trial) => trial.mergeFirstWiki());
+  await step(trials, (trial) => trial.proposeFirstWiki());
+  await step(trials, (trial) => trial.mergeFirstWiki());
   const earlier = new Set(world.claude.requests);
-  const hasDrained = await step((trial) => trial.begin(() => supervisor.kill()));
+  // Each job in a killed runner is tried again in a new process of its own, which is too dear for a whole wave.
+  const isApart = ({ plan }: Trial): boolean => victim === "runner" && isKill(plan.fault);
+  for (const group of [trials.filter((trial) => !isApart(trial)), trials.filter(isApart)]) {
+    await step(group, (trial) => trial.begin(() => supervisor.kill()));
+  }
 
   const verdicts = trials.map((trial): Verdict => {
     const { prompts } = trial.project;
@@ -113,7 +118,7 @@ async function drain(world: World, supervisor: Supervisor): Promise<boolean> {
     // A push that has been saved takes a moment to become a job.
     return emptyLooks >= 2;
   }
-  return until(isEmpty, { everyMs: 700 }).catch(() => false);
+  return until(isEmpty, { everyMs: 700, seconds: 480 }).catch(() => false);
 }
 
 /** Dollars by repository id. Only one process can open the embedded database, so this stops the server. */
