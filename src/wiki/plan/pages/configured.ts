@@ -13,6 +13,13 @@ export function configuredSubsystems(pages: RepositoryConfig["pages"], codebase:
     // As a glob, the folder `app/(auth)` would not match itself.
     return (path: string) => roots.some((root) => isAtOrUnder(path, root)) || matchesGlob(path);
   });
+  // Every page asks about every file, so without this the matching would grow with the cube of a wiki's size.
+  const owners = new Map<string, number>();
+  function ownerOf(path: string): number {
+    const owner = owners.get(path) ?? matchers.findIndex((matches) => matches(path));
+    owners.set(path, owner);
+    return owner;
+  }
   const slugs = new Set([SHIPPING_SLUG]);
   const readable = [...codebase.files.values()].filter((file) => !file.excluded);
   const subsystems = pages
@@ -21,7 +28,7 @@ export function configuredSubsystems(pages: RepositoryConfig["pages"], codebase:
       title,
       paths,
       purpose,
-      covers: (path: string) => matchers.findIndex((matches) => matches(path)) === index,
+      covers: (path: string) => ownerOf(path) === index,
     }))
     .filter(({ covers }) => readable.some((file) => covers(file.path)));
   if (subsystems.length > 0) return subsystems;
