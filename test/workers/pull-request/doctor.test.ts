@@ -1,10 +1,10 @@
 import { expect, it, onTestFinished } from "vitest";
-import { readEnvironment } from "../../src/config/environment.ts";
-import { lockFolder } from "../../src/database/folder-lock.ts";
-import { examineAll } from "../../src/server/doctor.ts";
-import { startGitHub } from "../sandbox/github/server.ts";
-import { listen } from "../sandbox/http.ts";
-import { temporaryFolder } from "../support/repository.ts";
+import { readEnvironment } from "../../../src/config/environment.ts";
+import { lockFolder } from "../../../src/database/folder-lock.ts";
+import { examineAll } from "../../../src/server/doctor.ts";
+import { startGitHub } from "../../sandbox/github/server.ts";
+import { listen } from "../../sandbox/http.ts";
+import { temporaryFolder } from "../../support/repository.ts";
 
 async function diagnose(subject, settings) {
   const dataDir = temporaryFolder();

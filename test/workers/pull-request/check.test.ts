@@ -1,14 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { WikiError } from "../../src/errors.ts";
-import { BRANCH } from "../../src/github/branch.ts";
-import { publishPullCheck } from "../../src/github/pull-check.ts";
-import { findRepository } from "../../src/github/repository.ts";
-import { openNotes } from "../../src/workers/notes.ts";
-import { checkPullRequest } from "../../src/workers/pull-request/index.ts";
-import { describeImpacts } from "../../src/workers/pull-request/report.ts";
-import { admitStranger } from "../../src/workers/pull-request/strangers.ts";
-import { claude, github, setUp, WIKI, withMergedWiki } from "../workers/repository/harness.ts";
-import { limit, port } from "../workers/repository/project.ts";
+import { WikiError } from "../../../src/errors.ts";
+import { BRANCH } from "../../../src/github/branch.ts";
+import { publishPullCheck } from "../../../src/github/pull-check.ts";
+import { findRepository } from "../../../src/github/repository.ts";
+import { openNotes } from "../../../src/workers/notes.ts";
+import { checkPullRequest } from "../../../src/workers/pull-request/index.ts";
+import { describeImpacts } from "../../../src/workers/pull-request/report.ts";
+import { admitStranger } from "../../../src/workers/pull-request/strangers.ts";
+import { claude, github, setUp, WIKI, withMergedWiki } from "../repository/harness.ts";
+import { limit, port } from "../repository/project.ts";
 
 const RENAMED = { "src/store.js": "export function capacity() {\n  return 50;\n}\n" };
 const idsOf = ({ repository }) => ({ repositoryId: repository.id, installationId: repository.installation.id });

@@ -1,14 +1,14 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import { readEnvironment } from "../../src/config/environment.ts";
-import { WikiError } from "../../src/errors.ts";
-import { NO_USAGE } from "../../src/model/model.ts";
-import { startWorker } from "../../src/queue/worker.ts";
-import { readEvent } from "../../src/server/events/index.ts";
-import { createMetrics } from "../../src/server/metrics.ts";
-import { pullRequestHandler } from "../../src/workers/pull-request/handler.ts";
-import { repositoryHandler } from "../../src/workers/repository/handler.ts";
-import { log, result, useStore } from "../queue/harness.ts";
-import { until } from "../sandbox/until.ts";
+import { readEnvironment } from "../../../src/config/environment.ts";
+import { WikiError } from "../../../src/errors.ts";
+import { NO_USAGE } from "../../../src/model/model.ts";
+import { startWorker } from "../../../src/queue/worker.ts";
+import { readEvent } from "../../../src/server/events/index.ts";
+import { createMetrics } from "../../../src/server/metrics.ts";
+import { pullRequestHandler } from "../../../src/workers/pull-request/handler.ts";
+import { repositoryHandler } from "../../../src/workers/repository/handler.ts";
+import { log, result, useStore } from "../../queue/harness.ts";
+import { until } from "../../sandbox/until.ts";
 
 const EVENT = { kind: "pull-request", repositoryId: 1, installationId: 7, pullNumber: 3, author: "ada" };
 

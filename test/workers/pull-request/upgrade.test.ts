@@ -1,10 +1,10 @@
 import { expect, it, onTestFinished } from "vitest";
-import { readEnvironment } from "../../src/config/environment.ts";
-import { openJobStore } from "../../src/queue/store.ts";
-import { saveEvent } from "../../src/workers/events.ts";
-import { log } from "../queue/harness.ts";
-import { restoreDatabase } from "../released/restore.ts";
-import { temporaryFolder } from "../support/repository.ts";
+import { readEnvironment } from "../../../src/config/environment.ts";
+import { openJobStore } from "../../../src/queue/store.ts";
+import { saveEvent } from "../../../src/workers/events.ts";
+import { log } from "../../queue/harness.ts";
+import { restoreDatabase } from "../../released/restore.ts";
+import { temporaryFolder } from "../../support/repository.ts";
 
 it("the released database gains the queue for pull requests, and keeps its jobs", async () => {
   const environment = readEnvironment({ WIKI_DATA_DIR: temporaryFolder(), WIKI_DEBOUNCE_SECONDS: "0" });
