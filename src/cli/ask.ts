@@ -1,4 +1,4 @@
-import { readEnvironment } from "../config/environment.ts";
+import { readCommandEnvironment } from "../config/environment.ts";
 import { requireModelSettings } from "../model/provider.ts";
 import { answerQuestion } from "../wiki/ask.ts";
 import { publishForComment } from "../wiki/document/links.ts";
@@ -7,7 +7,7 @@ import { openSource, type SourceOptions } from "./open-source.ts";
 import { print, showProgress } from "./terminal.ts";
 
 export async function ask(question: string, sourceText: string, { ref }: SourceOptions): Promise<void> {
-  const environment = readEnvironment(process.env);
+  const environment = readCommandEnvironment(process.env);
   requireModelSettings(environment);
   const source = await openSource(sourceText, ref, environment);
   const run = await localRun(source, { kind: "update" }, environment, showProgress());

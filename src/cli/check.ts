@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { locateWiki } from "../code/former-wiki.ts";
 import { openLocalRepository } from "../code/git/local.ts";
 import { readWikiAt } from "../code/wiki-files.ts";
-import { readEnvironment } from "../config/environment.ts";
+import { readCommandEnvironment } from "../config/environment.ts";
 import { WikiError } from "../errors.ts";
 import type { Cache } from "../model/model.ts";
 import { comparePlans, type Regression } from "../wiki/plan/compare.ts";
@@ -26,7 +26,7 @@ type Problems = Pick<UpdatePlan, "stale" | "broken">;
 const NO_VERDICTS: Cache = { get: async () => undefined, set: async () => {} };
 
 export async function check(path: string, { json, base, failOn }: CheckOptions): Promise<number> {
-  const environment = readEnvironment({ ...process.env, WIKI_MODEL: "none" });
+  const environment = readCommandEnvironment({ ...process.env, WIKI_MODEL: "none" });
   // An absolute path is never taken for owner/repo, so nothing is fetched.
   const source = await openSource(resolve(path), undefined, environment);
   const wiki = { ...(await localRun(source, { kind: "update" }, environment, () => {})), cache: NO_VERDICTS };
@@ -82,7 +82,7 @@ function problemsOf(regressions: readonly Regression[]): Problems {
 function describeProblems({ stale, broken }: Problems, here: (page: string) => string): string[] {
   return [
     ...stale.flatMap(({ page, section, reasons }) => [
-      `Stale: ${here(page)}, ${section === page ? here(page) : section}`,
+      `Stale: ${here(page)}${section === page ? "" : `, ${section}`}`,
       ...reasons.map((reason) => `  ${reason}`),
     ]),
     ...broken.map(({ page, reference, reason }) => `Broken: ${here(page)}, ${reference}: ${reason}`),

@@ -1,4 +1,4 @@
-import { readEnvironment } from "../config/environment.ts";
+import { readCommandEnvironment } from "../config/environment.ts";
 import { requireModelSettings } from "../model/provider.ts";
 import { estimateUpdate } from "../wiki/estimate.ts";
 import { planUpdate, type UpdatePlan } from "../wiki/plan/index.ts";
@@ -20,7 +20,7 @@ export interface GenerateOptions extends SourceOptions {
 }
 
 export async function generateCommand(sourceText: string, options: GenerateOptions): Promise<void> {
-  const environment = readEnvironment(options.model ? process.env : { ...process.env, WIKI_MODEL: "none" });
+  const environment = readCommandEnvironment(options.model ? process.env : { ...process.env, WIKI_MODEL: "none" });
   if (!options.dryRun) requireModelSettings(environment);
   const progress = showProgress();
   progress({ kind: "step", step: "source" });

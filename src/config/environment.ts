@@ -28,7 +28,14 @@ export const environmentSchema = z.object({
   PORT: count(3000, 0, 65_535),
   HOST: z.string().default("localhost"),
   LOG_LEVEL: z.enum(["trace", "debug", "info", "warn", "error", "fatal", "silent"]).default("info"),
-  GHE_HOST: text,
+  GHE_HOST: z
+    .string()
+    .overwrite((host) => host.replace(/^https:\/\/|\/+$/gi, ""))
+    .refine(
+      (host) => !host.includes("://") && URL.canParse(`https://${host}`),
+      "must be a host name, such as github.acme.example",
+    )
+    .optional(),
   GITHUB_API_URL: httpUrl.optional(),
   GITHUB_TOKEN: text,
   ANTHROPIC_API_KEY: text,
@@ -91,6 +98,12 @@ export function readEnvironment(variables: Record<string, string | undefined>): 
     problem: parsed.error.issues.map((issue) => `${issue.path.join(".")}: ${issue.message}.`).join(" "),
     advice: "Correct it in the environment, or unset it to use the default.",
   });
+}
+
+/** A command runs in a project's own shell or CI, where `PORT` and `DATABASE_URL` are that project's. */
+export function readCommandEnvironment(variables: Record<string, string | undefined>): Environment {
+  const ours = Object.entries(variables).filter(([name]) => /^(WIKI|ANTHROPIC|GITHUB|GHE)_/.test(name));
+  return readEnvironment(Object.fromEntries(ours));
 }
 
 export function githubUrls(environment: Environment): { api: string; web: string } {

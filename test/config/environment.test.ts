@@ -15,6 +15,10 @@ it("names every bad setting without quoting its value", () => {
   expect(read).not.toThrow("sesame");
 });
 
+it.each(["http://git.example.com", "git example"])("explains GHE_HOST=%s", (GHE_HOST) => {
+  expect(() => readEnvironment({ GHE_HOST })).toThrow("GHE_HOST: must be a host name");
+});
+
 it("reads the allowed owners in any letter case", () => {
   expect(readEnvironment({ WIKI_ALLOWED_OWNERS: "Acme, widgets" }).WIKI_ALLOWED_OWNERS).toEqual(["acme", "widgets"]);
 });
@@ -22,6 +26,7 @@ it("reads the allowed owners in any letter case", () => {
 it.each([
   [{}, "https://api.github.com", "https://github.com"],
   [{ GHE_HOST: "git.example.com" }, "https://git.example.com/api/v3", "https://git.example.com"],
+  [{ GHE_HOST: "https://git.example.com/" }, "https://git.example.com/api/v3", "https://git.example.com"],
   [{ GITHUB_API_URL: "https://api.acme.ghe.com/" }, "https://api.acme.ghe.com", "https://acme.ghe.com"],
   [{ GITHUB_API_URL: "http://127.0.0.1:81" }, "http://127.0.0.1:81", "http://127.0.0.1:81"],
 ])("finds GitHub from %j", (variables, api, web) => {
