@@ -1,5 +1,6 @@
 import type { Estimate } from "../wiki/estimate.ts";
-import type { UpdateResult } from "../wiki/report.ts";
+import type { SectionChange, UpdateResult } from "../wiki/report.ts";
+import { placeName } from "../workers/repository/pull-request/place.ts";
 
 const ACTIONS: Record<Estimate["pages"][number]["action"], string> = {
   none: "leave as it is",
@@ -9,20 +10,20 @@ const ACTIONS: Record<Estimate["pages"][number]["action"], string> = {
   retire: "remove the bot's text",
 };
 
-export function describeResult({ files, report }: UpdateResult): string[] {
+export function describeResult({ files, report }: UpdateResult, frontPath: string): string[] {
   const { evidence, usage, deepOffer } = report;
   const changes = report.outcome === "updated" ? report.changes : [];
   const input = usage.inputTokens + usage.cacheReadTokens + usage.cacheWriteTokens;
   const estimate = deepOffer?.usd ? ` for about $${deepOffer.usd.toFixed(2)}` : "";
+  const explain = (change: SectionChange): string[] =>
+    change.reasons.map(({ text }) => `${placeName(change, frontPath)}: ${text}`);
   const lines = [
     report.outcome === "unchanged" &&
       report.leftStale.length === 0 &&
       `The wiki needs no change at ${report.commit.slice(0, 7)}.`,
     ...files.map(({ path, content }) => `${content === null ? "Removed" : "Wrote"} ${path}`),
-    ...changes.flatMap(({ section, reasons }) => reasons.map(({ text }) => `  ${section}: ${text}`)),
-    ...report.leftStale.flatMap(({ section, reasons }) =>
-      reasons.map(({ text }) => `Still stale, in ${section}: ${text}`),
-    ),
+    ...changes.flatMap(explain).map((line) => `  ${line}`),
+    ...report.leftStale.flatMap(explain).map((line) => `Still stale, in ${line}`),
     evidence.checked > 0 &&
       `References: ${evidence.checked} checked, ${evidence.corrected} corrected, ${evidence.removed.length} removed.`,
     ...evidence.removed.map(({ reason }) => `  Removed: ${reason}`),

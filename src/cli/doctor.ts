@@ -1,5 +1,6 @@
 import { type Diagnosis, examine, examineAll } from "../server/doctor.ts";
 import { loadEnvironment } from "../server/settings.ts";
+import { print } from "./terminal.ts";
 
 const LABELS = { ok: "ok", warning: "warn", failure: "FAIL" };
 
@@ -11,8 +12,6 @@ export async function doctor(): Promise<number> {
     return "valid";
   });
   const diagnoses = [settings, ...others];
-  for (const { level, subject, text } of diagnoses) {
-    process.stdout.write(`${LABELS[level].padEnd(5)}${subject.padEnd(16)}${text}\n`);
-  }
+  print(diagnoses.map(({ level, subject, text }) => `${LABELS[level].padEnd(5)}${subject.padEnd(16)}${text}`));
   return diagnoses.some((diagnosis) => diagnosis.level === "failure") ? 1 : 0;
 }

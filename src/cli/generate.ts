@@ -41,7 +41,7 @@ export async function generateCommand(sourceText: string, options: GenerateOptio
   if (options.json) printJson({ ...result.report, files: result.files, written: folder !== undefined });
   else if (folder) {
     const files = result.files.map((file) => ({ ...file, path: pathFromHere(folder, file.path) }));
-    print(describeResult({ ...result, files }));
+    print(describeResult({ ...result, files }, run.config.path));
   } else printWiki(result, run);
 }
 
@@ -66,5 +66,5 @@ function printWiki(result: UpdateResult, { existing, config }: Run): void {
     return config.depth === "deep" ? [`<!-- ${path} -->\n\n${content}`] : [];
   });
   process.stdout.write(process.stdout.isTTY ? printable(texts.join("\n")) : texts.join("\n"));
-  notify(describeResult({ ...result, files: [] }).join("\n"));
+  notify(describeResult({ ...result, files: [] }, config.path).join("\n"));
 }

@@ -1,8 +1,8 @@
 import type { GitRepository } from "../../code/git/repository.ts";
-import { readWikiAt } from "../../code/wiki-files.ts";
 import type { RepositoryConfig } from "../../config/repository.ts";
 import { isWikiPath } from "../../config/wiki-paths.ts";
 import type { Command } from "../../database/commands.ts";
+import { asWikiError } from "../../github/errors.ts";
 import type { ThreadComment } from "../../github/thread.ts";
 import { createModel } from "../../model/create.ts";
 import type { Question } from "../../model/prompts/ask.ts";
@@ -15,6 +15,7 @@ import { SWITCHED_OFF } from "../repository/outcome.ts";
 import { createThrottle } from "../repository/progress/throttle.ts";
 import { openWikiAtHead, type Workspace } from "../workspace.ts";
 import type { CommandCall } from "./reply.ts";
+import { reviewedPage } from "./reviewed-lines.ts";
 
 const MAX_TURNS = 20;
 const MAX_TURN_LENGTH = 4000;
@@ -41,7 +42,7 @@ export async function answerAsk(
   let step = "";
   const throttle = createThrottle(
     () => reply.write(step, false),
-    () => log.warn({}, "Could not report on a question"),
+    (error) => log.warn({ problem: asWikiError(error)?.problem }, "Could not report on a question"),
   );
   const progress = (event: ProgressEvent): void => {
     const name = describeProgress(event);
@@ -80,13 +81,4 @@ async function subjectTurns(git: GitRepository, config: RepositoryConfig, { orig
   const quoted = page?.split(/\r?\n/).slice(lines.start - 1, lines.end) ?? [];
   const text = [`This thread is about lines ${lines.start} to ${lines.end} of ${path}.`, ...quoted].join("\n");
   return [{ author: "person", text: clip(text, MAX_TURN_LENGTH) }];
-}
-
-/** A page of the wiki as it was when someone commented on it. Undefined when that commit is gone. */
-export async function reviewedPage(
-  git: GitRepository,
-  { commit, path }: { commit: string; path: string },
-  config: RepositoryConfig,
-): Promise<string | undefined> {
-  return (await git.resolve(commit)) ? (await readWikiAt(git, commit, config)).get(path) : undefined;
 }

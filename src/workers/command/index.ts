@@ -12,7 +12,7 @@ import { duration, explainError, paragraphs, prose } from "../wording.ts";
 import { openWorkspace, type Workspace } from "../workspace.ts";
 import { parseCommand } from "./parse.ts";
 import { type CommandCall, type Reply, replyTo } from "./reply.ts";
-import { COMMANDS, type CommandDefinition } from "./table.ts";
+import { type AnsweredCommand, COMMANDS, type CommandDefinition } from "./table.ts";
 
 /** Fewer than the queue allows, so that the last attempt can still post the error. */
 const MAX_ANSWER_ATTEMPTS = 4;
@@ -72,11 +72,7 @@ async function refuseStranger({ repository, notes }: Workspace, reply: Reply | u
   }
 }
 
-async function answerCommand(
-  workspace: Workspace,
-  { answer }: Extract<CommandDefinition, { answer: unknown }>,
-  call: CommandCall,
-): Promise<void> {
+async function answerCommand(workspace: Workspace, { answer }: AnsweredCommand, call: CommandCall): Promise<void> {
   const { command, reply } = call;
   let markdown: string;
   try {

@@ -1,16 +1,17 @@
 import { asWikiError } from "../../github/errors.ts";
 import { findPullRequest, type PullRequest } from "../../github/pull-request.ts";
 import { clip, dollars } from "../../text.ts";
-import { planUpdate } from "../../wiki/plan/index.ts";
+import { planUpdate, type UpdatePlan } from "../../wiki/plan/index.ts";
 import { hasBotWiki } from "../../wiki/plan/move.ts";
 import { inertCode } from "../../wiki/safety/text.ts";
 import { isPaused } from "../pause.ts";
 import { SWITCHED_OFF } from "../repository/outcome.ts";
+import { placeMarkdown } from "../repository/pull-request/place.ts";
 import { commitLink, duration, explainError, listed, paragraphs, prose, pullLink } from "../wording.ts";
 import { openWikiAtHead, type Workspace } from "../workspace.ts";
 
-const MAX_FINDINGS = 20;
-const MAX_FINDING_LENGTH = 400;
+const MAX_LINES = 20;
+const MAX_LINE_LENGTH = 400;
 const RECENT_RUNS = 5;
 
 export async function answerStatus(workspace: Workspace): Promise<string> {
@@ -38,17 +39,23 @@ async function wikiSection(workspace: Workspace): Promise<string> {
   const trigger = config.trigger !== "push" && `Updates follow \`trigger: ${config.trigger}\`.`;
   if (!hasBotWiki(wiki)) return paragraphs(`There is **no wiki yet** ${at}.`, trigger);
 
-  const { stale, broken } = await planUpdate(wiki);
-  const findings = [
-    ...stale.map(({ page, section, reasons }) => {
-      const place = page === config.path ? prose(section) : `${inertCode(page)}, ${prose(section)}`;
-      return `- ${place}: ${prose(clip(reasons.join("; "), MAX_FINDING_LENGTH))}`;
-    }),
-    ...broken.map(({ reference, reason }) => `- ${inertCode(clip(reference, MAX_FINDING_LENGTH))}: ${prose(reason)}`),
-  ];
-  if (findings.length === 0) return paragraphs(`The wiki is **current** ${at}.`, trigger);
-  const list = { items: findings.slice(0, MAX_FINDINGS), omitted: findings.length - MAX_FINDINGS };
-  return paragraphs(`The wiki is **stale** ${at}:`, listed(list, String), trigger);
+  const list = staleList(await planUpdate(wiki), config.path);
+  return paragraphs(list ? `The wiki is **stale** ${at}:` : `The wiki is **current** ${at}.`, list, trigger);
+}
+
+/** One deleted file breaks every citation of it, so a reason that a page has had already is left out. */
+export function staleList({ stale, broken }: Pick<UpdatePlan, "stale" | "broken">, frontPath: string): string {
+  const lines = stale.map(
+    (place) => `- ${placeMarkdown(place, frontPath)}: ${prose(clip(place.reasons.join("; "), MAX_LINE_LENGTH))}`,
+  );
+  const given = new Set(stale.flatMap(({ page, reasons }) => reasons.map((reason) => `${page}\n${reason}`)));
+  for (const { page, reference, reason } of broken) {
+    if (given.has(`${page}\n${reason}`)) continue;
+    given.add(`${page}\n${reason}`);
+    const where = page === frontPath ? "" : ` in ${inertCode(page)}`;
+    lines.push(`- ${inertCode(clip(reference, MAX_LINE_LENGTH), { inTable: false })}${where}: ${prose(reason)}`);
+  }
+  return listed({ items: lines.slice(0, MAX_LINES), omitted: lines.length - MAX_LINES }, String);
 }
 
 function pullSection(pull: PullRequest | undefined, webUrl: string): string {
@@ -62,7 +69,7 @@ async function runsSection({ records, repository }: Workspace): Promise<string> 
   if (runs.length === 0) return "No runs are on record.";
   const rows = runs.map(({ finishedAt, commit, outcome, detail, usd }) => {
     const ago = duration((Date.now() - finishedAt.getTime()) / 1000);
-    const result = `${outcome}: ${prose(clip(detail, MAX_FINDING_LENGTH))}`;
+    const result = `${outcome}: ${prose(clip(detail, MAX_LINE_LENGTH))}`;
     return `| ${ago} ago | ${commit ? commitLink(repository.webUrl, commit) : ""} | ${result} | ${dollars(usd)} |`;
   });
   return ["| Run | Commit | Result | Cost |", "|---|---|---|--:|", ...rows].join("\n");

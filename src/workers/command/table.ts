@@ -2,15 +2,26 @@ import type { Task } from "../../wiki/run.ts";
 import type { Workspace } from "../workspace.ts";
 import type { CommandCall } from "./reply.ts";
 
-export type CommandDefinition = {
+interface CommandSyntax {
   /** `[optional]` is the rest of the command's line. `<required>` is the rest of the comment. */
   takes: "" | `[${string}]` | `<${string}>`;
   help: string;
-} /** `answer` returns the reply. A `slow` command gets a queue key of its own, so that a cancel never waits for it. */ & (
-  | { runs: "at-once" | "slow"; answer(workspace: Workspace, call: CommandCall): string | Promise<string> }
-  /** It changes the wiki, so it waits for the repository's next run. */
-  | { runs: "queued"; task(argument: string): Task }
-);
+}
+
+export interface AnsweredCommand extends CommandSyntax {
+  /** A `slow` command gets a queue key of its own, so that a cancel never waits for it. */
+  runs: "at-once" | "slow";
+  /** Gives the reply. */
+  answer(workspace: Workspace, call: CommandCall): string | Promise<string>;
+}
+
+/** It changes the wiki, so it waits for the repository's next run. */
+interface QueuedCommand extends CommandSyntax {
+  runs: "queued";
+  task(argument: string): Task;
+}
+
+export type CommandDefinition = AnsweredCommand | QueuedCommand;
 
 /**
  * Every `/wiki` command, in the order of `/wiki help`. A test checks that docs/commands.md lists the same.

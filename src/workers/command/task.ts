@@ -1,16 +1,11 @@
-import { diffArrays } from "diff";
-import type { LineRange } from "../../code/codebase.ts";
 import type { GitRepository } from "../../code/git/repository.ts";
 import { isWikiPath } from "../../config/wiki-paths.ts";
 import type { Command } from "../../database/commands.ts";
 import { WikiError } from "../../errors.ts";
 import type { Task, WikiAtCommit } from "../../wiki/run.ts";
-import { reviewedPage } from "./ask.ts";
 import { parseCommand } from "./parse.ts";
+import { followLines, reviewedPage } from "./reviewed-lines.ts";
 import { COMMANDS } from "./table.ts";
-
-/** Past this many changed lines, the page is not the one that was commented on. */
-const MAX_EDIT_LENGTH = 2000;
 
 /** What a queued command asks of a run. A revision in a review thread is aimed at the lines commented on. */
 export async function taskOf(
@@ -48,28 +43,6 @@ function parseTask(text: string): Task | undefined {
   if (parsed.kind === "mistake") return undefined;
   const definition = COMMANDS[parsed.kind];
   return definition.runs === "queued" ? definition.task(parsed.argument) : undefined;
-}
-
-/** Where `lines` of `before` are in `after`, or what has replaced them. Undefined when they were deleted. */
-export function followLines(lines: LineRange, before: string, after: string): LineRange | undefined {
-  const changes = diffArrays(before.split(/\r?\n/), after.split(/\r?\n/), { maxEditLength: MAX_EDIT_LENGTH }) ?? [];
-  const found: LineRange[] = [];
-  let [oldLine, newLine] = [1, 1];
-  for (const [index, { added, removed, count }] of changes.entries()) {
-    const start = Math.max(lines.start, oldLine);
-    const end = Math.min(lines.end, oldLine + count - 1);
-    if (!added && start <= end) {
-      const next = changes[index + 1];
-      const newCount = !removed ? count : next?.added ? next.count : 0;
-      const shift = newLine - oldLine;
-      if (newCount === count) found.push({ start: start + shift, end: end + shift });
-      else if (newCount > 0) found.push({ start: newLine, end: newLine + newCount - 1 });
-    }
-    if (!added) oldLine += count;
-    if (!removed) newLine += count;
-  }
-  const [first, last] = [found[0], found.at(-1)];
-  return first && last && { start: first.start, end: last.end };
 }
 
 function linesGoneError(): WikiError {

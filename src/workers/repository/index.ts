@@ -16,7 +16,8 @@ import {
   isWorthProposing,
   publishUpdate,
 } from "./publish.ts";
-import { addUsage, type WikiUpdate } from "./pull-request/next-state.ts";
+import type { WikiUpdate } from "./pull-request/next-state.ts";
+import { addUsage } from "./pull-request/report.ts";
 import {
   differingPaths,
   type RepositoryView,

@@ -35,6 +35,7 @@ export async function alignVersions(
   return { files, baseFiles, defaultWiki, state: state && !state.isFirst ? withMovedRows(state, move) : state };
 }
 
+/** The rows follow their pages. One about a whole page that moves again gives way to the row for this move. */
 function withMovedRows(state: PullRequestState, move: Move): PullRequestState {
   const pathNow = (path: string): string => move.steps.find(({ from }) => from === path)?.page ?? path;
   const rows = state.changes.items

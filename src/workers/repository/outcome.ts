@@ -8,7 +8,8 @@ import type { Report } from "../../wiki/report.ts";
 import type { Step, Task } from "../../wiki/run.ts";
 import { counted, duration, explainError, paragraphs, prose, pullLink } from "../wording.ts";
 import { openPointsSection } from "./pull-request/body.ts";
-import { openPointsOf } from "./pull-request/next-state.ts";
+import { placeMarkdown } from "./pull-request/place.ts";
+import { openPointsOf } from "./pull-request/report.ts";
 
 /** How a run ended, worded for the check run, the reply to a command and `/wiki status`. */
 export interface RunOutcome {
@@ -37,6 +38,13 @@ export interface FinishedRun extends RunOutcome {
   hasProgressed?: boolean;
   /** What was thrown, after an internal error. */
   bug?: unknown;
+}
+
+/** What a run was asked to do to the wiki whose front page is `path`, and what came of it. */
+interface TaskResult {
+  task: Task;
+  path: string;
+  report: Report;
 }
 
 const MAX_NAMED_SECTIONS = 8;
@@ -117,9 +125,9 @@ export function errorOutcome(
   return { outcome: "failed", title, detail, markdown, wouldCostAgain };
 }
 
-export function unchangedOutcome(task: Task, report: Report | undefined): RunOutcome {
+export function unchangedOutcome({ task, path, report }: Omit<TaskResult, "report"> & { report?: Report }): RunOutcome {
   // There is no pull request body, so the check run lists what people must fix themselves.
-  const openPoints = report && openPointsSection(openPointsOf(report));
+  const openPoints = report && paragraphs(openPointsSection(openPointsOf(report, path)), ...report.notices.map(prose));
   if (report?.leftStale.length) {
     const title = "Part of the wiki is stale";
     return { outcome: "unchanged", title, detail: `${title}.`, markdown: paragraphs(openPoints), needsAttention: true };
@@ -141,14 +149,16 @@ export function closedOutcome(number: number, webUrl: string): RunOutcome {
 
 export function publishedOutcome(
   { number, action, warnings }: { number: number; action: "opened" | "updated" | "kept"; warnings: string[] },
-  { webUrl, task, report }: { webUrl: string; task: Task; report: Report },
+  { webUrl, task, path, report }: TaskResult & { webUrl: string },
 ): RunOutcome {
   const sentence = (pull: string): string => {
     if (action === "kept")
       return `${task.kind === "update" ? "Nothing new" : "That led to no change"}: ${pull} stands.`;
     return `${action === "opened" ? "Opened" : "Updated"} ${pull}.`;
   };
-  const lead = [sentence(pullLink(webUrl, number)), changedNote(report), costNote(report)].filter(Boolean).join(" ");
+  const lead = [sentence(pullLink(webUrl, number)), changedNote(report, path), costNote(report)]
+    .filter(Boolean)
+    .join(" ");
   return {
     outcome: action === "kept" ? "unchanged" : "published",
     title: `Pull request ${number} is ready for review`,
@@ -157,10 +167,10 @@ export function publishedOutcome(
   };
 }
 
-function changedNote(report: Report): string {
+function changedNote(report: Report, path: string): string {
   if (report.outcome !== "updated" || report.changes.length === 0) return "";
-  const sections = [...new Set(report.changes.map(({ section }) => prose(section)))];
-  return `Changed: ${sections.length > MAX_NAMED_SECTIONS ? counted(sections.length, "section") : sections.join(", ")}.`;
+  const sections = [...new Set(report.changes.map((place) => placeMarkdown(place, path)))];
+  return `Changed: ${sections.length > MAX_NAMED_SECTIONS ? counted(sections.length, "section") : sections.join("; ")}.`;
 }
 
 function costNote(report: Report): string {

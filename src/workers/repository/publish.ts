@@ -25,16 +25,17 @@ import {
   currentState,
   leavesOnlyVerdicts,
   nextState,
-  openPointsOf,
   type WikiUpdate,
   withCommits,
 } from "./pull-request/next-state.ts";
+import { withOpenPoints } from "./pull-request/report.ts";
 import type { PullRequestState } from "./pull-request/state.ts";
 import { defaultTitle, isOurTitle } from "./pull-request/title.ts";
 import { differingPaths, type RepositoryView } from "./read.ts";
 import type { RepositoryRun } from "./run.ts";
 
 const BUSY_BRANCH_WAIT_SECONDS = 10;
+const MAX_NAMED_CONFLICTS = 5;
 
 /** Someone moved our branch or closed its pull request after the run read them. Nothing was published. */
 export class ConcurrentChangeError extends WikiError {
@@ -72,14 +73,16 @@ export async function publishUpdate(
   const { repository, environment, notes } = run;
   const { files, report, task } = update;
   let open = view.pull?.status === "open" ? view.pull : undefined;
-  let state = { ...currentState(view, files, environment.WIKI_MODEL), ...openPointsOf(report) };
+  let state = withOpenPoints(currentState(view, files, environment.WIKI_MODEL), report);
   const { commit, conflicts } = await prepareCommit(run.git, view, files);
 
+  // The model may have taken minutes, in which the pull request may have been merged, closed or edited.
+  if (open && (commit || report.usage.calls > 0)) {
+    open = await rereadPullRequest(repository, open.number);
+    if (open.status !== "open") throw new ConcurrentChangeError();
+  }
   if (commit) {
     run.reporter.progress({ kind: "step", step: "publish" });
-    // The model may have taken minutes, in which the pull request may have been merged, closed or edited.
-    open &&= await rereadPullRequest(repository, open.number);
-    if (open && open.status !== "open") throw new ConcurrentChangeError();
     state = nextState(state, view, update);
     const sha = await writeCommit(run, view, commit, state, report);
     state = withCommits({ ...state, base: commit.base }, [sha]);
@@ -98,7 +101,7 @@ export async function publishUpdate(
   const action = !open ? "opened" : commit || wasCommittedBeforeCrash ? "updated" : "kept";
   return publishedOutcome(
     { number, action, warnings: [...warnings, ...conflictWarning(conflicts)] },
-    { webUrl: repository.webUrl, task, report },
+    { webUrl: repository.webUrl, task, path: view.wiki.config.path, report },
   );
 }
 
@@ -108,8 +111,8 @@ export async function closeObsoletePullRequest(
   view: RepositoryView,
   { files, task, report }: Pick<WikiUpdate, "files" | "task"> & { report?: Report },
 ): Promise<RunOutcome> {
-  const { pull, head, proposal } = view;
-  if (pull?.status !== "open" || !proposal) return unchangedOutcome(task, report);
+  const { pull, head, wiki, proposal } = view;
+  if (pull?.status !== "open" || !proposal) return unchangedOutcome({ task, path: wiki.config.path, report });
   const { number, status, body } = await rereadPullRequest(repository, pull.number);
   if (status !== "open" || (await readBranch(repository, BRANCH)) !== proposal.tip) throw new ConcurrentChangeError();
   const markdown =
@@ -194,7 +197,8 @@ async function ensureEvidenceCheck(
 
 function conflictWarning(paths: string[]): string[] {
   if (paths.length === 0) return [];
-  const names = paths.slice(0, 5).map((path) => `\`${path}\``);
+  const names = paths.slice(0, MAX_NAMED_CONFLICTS).map((path) => `\`${path}\``);
+  if (paths.length > names.length) names.push(`and ${paths.length - names.length} more`);
   return [
     `People's changes to ${names.join(", ")} conflict with the default branch, and are left for them to resolve.`,
   ];

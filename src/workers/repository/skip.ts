@@ -17,7 +17,7 @@ import {
   skipped,
   UP_TO_DATE,
 } from "./outcome.ts";
-import { declinedAmong } from "./pull-request/next-state.ts";
+import { declinedAmong } from "./pull-request/findings.ts";
 import type { RepositoryView } from "./read.ts";
 import type { RepositoryRun, RunRequest } from "./run.ts";
 

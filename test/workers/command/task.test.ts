@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { followLines } from "../../../src/workers/command/task.ts";
+import { followLines } from "../../../src/workers/command/reviewed-lines.ts";
 
 const page = (letters: string, end = "\n") => [...letters].join(end);
 

@@ -6,12 +6,9 @@ import { MAX_TEXT_BYTES } from "../../../src/github/limits.ts";
 import { NO_USAGE } from "../../../src/model/model.ts";
 import { parseMarkdown } from "../../../src/wiki/document/markdown.ts";
 import { renderBody } from "../../../src/workers/repository/pull-request/body.ts";
-import {
-  declinedAmong,
-  emptyState,
-  withFindings,
-  withReport,
-} from "../../../src/workers/repository/pull-request/next-state.ts";
+import { declinedAmong, withFindings } from "../../../src/workers/repository/pull-request/findings.ts";
+import { emptyState } from "../../../src/workers/repository/pull-request/next-state.ts";
+import { withReport } from "../../../src/workers/repository/pull-request/report.ts";
 import { readState, stateMarker } from "../../../src/workers/repository/pull-request/state.ts";
 
 const WEB = "https://github.test/acme/tool";

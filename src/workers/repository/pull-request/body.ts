@@ -4,6 +4,7 @@ import { dollars } from "../../../text.ts";
 import { inertCode, inertText } from "../../../wiki/safety/text.ts";
 import { collapsed, commitLink, counted, fileLink, listed, paragraphs, prose } from "../../wording.ts";
 import { changesSection } from "./changes.ts";
+import { placeMarkdown } from "./place.ts";
 import { type OpenPoints, type PullRequestState, stateMarker, textAfterState } from "./state.ts";
 
 /** However much others append to the body, the summary and the first rows keep this much room. */
@@ -43,7 +44,7 @@ function choiceSection({ isFirst, path }: PullRequestState, webUrl: string): str
 }
 
 function sourceSection({ source, model }: PullRequestState, webUrl: string): string {
-  const author = model === "none" ? "without a model" : `by ${inertCode(model)}`;
+  const author = model === "none" ? "without a model" : `by ${code(model)}`;
   return `Written from ${commitLink(webUrl, source)} ${author}.`;
 }
 
@@ -75,12 +76,15 @@ export function evidenceSection(state: PullRequestState): string {
   return paragraphs(sentences.filter(Boolean).join(" "), removedList(state));
 }
 
-export function openPointsSection({ pointedOut, leftStale }: OpenPoints): string {
+export function openPointsSection({ path, pointedOut, leftStale }: OpenPoints): string {
   const broken = listed(
     pointedOut,
-    ({ page, reference, reason }) => `- ${inertCode(reference)} in ${inertCode(page)}: ${prose(reason)}`,
+    ({ page, reference, reason }) => `- ${code(reference)} in ${code(page)}: ${prose(reason)}`,
   );
-  const stale = listed(leftStale, ({ section, reason }) => `- ${prose(section)}: ${prose(reason)}`);
+  const stale = listed(
+    leftStale,
+    ({ page = path, section, reason }) => `- ${placeMarkdown({ page, section }, path)}: ${prose(reason)}`,
+  );
   return paragraphs(
     broken && "**Worth a look.** People's own text is never changed, so these are left for you:",
     broken,
@@ -92,10 +96,7 @@ export function openPointsSection({ pointedOut, leftStale }: OpenPoints): string
 
 function questionsSection({ openQuestions, path }: PullRequestState): string {
   if (!openQuestions?.items.length) return "";
-  const list = listed(
-    openQuestions,
-    ({ page, text }) => `- ${page === path ? "" : `${inertCode(page)}: `}${prose(text)}`,
-  );
+  const list = listed(openQuestions, ({ page, text }) => `- ${page === path ? "" : `${code(page)}: `}${prose(text)}`);
   return paragraphs(
     "**Open questions.** The page leaves these out. They are the model's, and were not verified:",
     list,
@@ -107,10 +108,10 @@ function readingSection({ reading }: PullRequestState): string {
   const { files, skipped } = reading;
   const read = listed(files, ({ path, mode, lines }) => {
     const part = lines === undefined ? "condensed" : lines === "" ? "outline" : `lines ${inertText(lines)}`;
-    return `- ${inertCode(path)}${mode === "condensed" ? ` (${part})` : ""}`;
+    return `- ${code(path)}${mode === "condensed" ? ` (${part})` : ""}`;
   });
   const left = listed(skipped, ({ reason, count, paths }) => {
-    const examples = paths.map((path) => inertCode(path)).join(", ");
+    const examples = paths.map(code).join(", ");
     const rest = count > paths.length ? ` and ${(count - paths.length).toLocaleString("en-US")} more` : "";
     return `- ${prose(reason)}: ${examples}${rest}`;
   });
@@ -128,6 +129,10 @@ function shareRead({ reading }: PullRequestState): string {
 
 function removedList({ removed }: PullRequestState): string {
   if (removed.items.length === 0) return "";
-  const list = listed(removed, ({ text, reason }) => `- ${inertCode(text)}: ${prose(reason)}`);
+  const list = listed(removed, ({ text, reason }) => `- ${code(text)}: ${prose(reason)}`);
   return collapsed("Removed because it could not be verified", list);
+}
+
+function code(text: string): string {
+  return inertCode(text, { inTable: false });
 }

@@ -1,6 +1,6 @@
-import { inertCode, inertText } from "../../../wiki/safety/text.ts";
 import { commitLink, counted, listed, paragraphs, prose, pullLink } from "../../wording.ts";
-import { type EditRow, isSamePlace, type Place, type PullRequestState, type StoredReason } from "./state.ts";
+import { isSamePlace, type Place, placeMarkdown } from "./place.ts";
+import type { EditRow, PullRequestState, StoredReason } from "./state.ts";
 import { markChanges } from "./word-diff.ts";
 
 /** Each edit beside its reasons, then what changed in other ways. Edits that exceed `maxBytes` are only counted. */
@@ -24,11 +24,9 @@ export function changesSection(state: PullRequestState, webUrl: string, maxBytes
 function editTables(rows: readonly (Place & { markdown: string })[], { path }: PullRequestState): string[] {
   const tables = new Map<string, string>();
   for (const row of rows) {
-    const name = nameOf(row, path);
-    tables.set(
-      name,
-      `${tables.get(name) ?? `#### ${name}\n\n| Before | After | Why |\n|---|---|---|`}\n${row.markdown}`,
-    );
+    const name = placeMarkdown(row, path);
+    const table = tables.get(name) ?? `#### ${name}\n\n| Before | After | Why |\n|---|---|---|`;
+    tables.set(name, `${table}\n${row.markdown}`);
   }
   return [...tables.values()];
 }
@@ -61,7 +59,7 @@ function otherChanges(shown: readonly EditRow[], state: PullRequestState, webUrl
   if (items.length === 0) return "";
   const rows = listed({ ...state.changes, items }, (row) => {
     const why = [...new Set(row.reasons.map(({ text }) => reasonText(text)))].join("; ");
-    return `| ${nameOf(row, state.path)} | ${why} | ${causeLinks(row.reasons, webUrl)} |`;
+    return `| ${placeMarkdown(row, state.path)} | ${why} | ${causeLinks(row.reasons, webUrl)} |`;
   });
   return paragraphs(shown.length > 0 && "#### Other changes", `| Section | Why | Commit |\n|---|---|---|\n${rows}`);
 }
@@ -79,8 +77,4 @@ function causeLinks(reasons: readonly StoredReason[], webUrl: string): string {
 
 function reasonText(text: string): string {
   return prose(text.replace(/\.$/, ""));
-}
-
-function nameOf({ page, section }: Place, frontPath: string): string {
-  return page === frontPath ? inertText(section) : `${inertCode(page)}: ${inertText(section)}`;
 }

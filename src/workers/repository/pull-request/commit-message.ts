@@ -1,8 +1,9 @@
-import { posix } from "node:path";
 import type { CommitSummary } from "../../../code/git/repository.ts";
+import { fileNameOf } from "../../../code/paths.ts";
 import { clip } from "../../../text.ts";
 import type { SectionChange } from "../../../wiki/report.ts";
 import { commitSafe } from "../../../wiki/safety/text.ts";
+import { placeName } from "./place.ts";
 
 const PHRASES = {
   add: "add a wiki",
@@ -31,10 +32,11 @@ export function commitMessage(
   subject: string,
   { source, model, path, changes }: { source: string; model: string; path: string; changes: readonly SectionChange[] },
 ): string {
-  const lines = changes.slice(0, MAX_LISTED).map(({ page, section, reasons }) => {
-    const place = page === path ? section : `${posix.basename(page)}, ${section}`;
-    return safeLine(`- ${place}: ${reasons.map(({ text }) => text).join("; ")}`);
-  });
+  const lines = changes
+    .slice(0, MAX_LISTED)
+    .map(({ reasons, ...place }) =>
+      safeLine(`- ${placeName(place, path, fileNameOf)}: ${reasons.map(({ text }) => text).join("; ")}`),
+    );
   const trailers = `Source-Commit: ${source}\n${safeLine(`Model: ${model}`)}`;
   return [subject, lines.join("\n"), trailers].filter(Boolean).join("\n\n");
 }

@@ -3,15 +3,8 @@ import { clip, cut } from "../../../text.ts";
 import { compareWords } from "../../../wiki/plan/word-changes.ts";
 import type { SectionChange } from "../../../wiki/report.ts";
 import { differingPaths, type WikiFiles } from "../read.ts";
-import {
-  type EditRow,
-  isSamePlace,
-  latestReasons,
-  type PullRequestState,
-  sampleOf,
-  shortText,
-  stateMarker,
-} from "./state.ts";
+import { isSamePlace, type Place } from "./place.ts";
+import { type EditRow, latestReasons, type PullRequestState, sampleOf, shortText, stateMarker } from "./state.ts";
 
 const MAX_EDITS_BYTES = 30_000;
 /** Half of a description, so that the state leaves room to show what it holds. */
@@ -22,7 +15,7 @@ const CONTEXT_LENGTH = 100;
 const MAX_REASONS = 4;
 const BY_PERSON = { text: "A person's edit on this branch" };
 
-type ReportedEdit = NonNullable<SectionChange["edits"]>[number] & Pick<EditRow, "page" | "section">;
+type ReportedEdit = NonNullable<SectionChange["edits"]>[number] & Place;
 
 /**
  * Lists the edits between two versions of the wiki. The words come from the files, so they are right whoever changed
@@ -42,8 +35,9 @@ export function withEdits(
   const edits = state.isFirst ? chain(earlier, found.edits) : found.edits;
   const next = { ...state, changes: withoutUndone(state.changes, [...earlier, ...reported], edits) };
   const relinked = state.isFirst ? 0 : found.relinked;
+  const omittedEarlier = state.isFirst ? state.edits?.omitted : 0;
   for (let bytes = MAX_EDITS_BYTES; ; bytes *= 0.7) {
-    const fitted = { ...next, edits: sampleOf(edits, bytes), relinked };
+    const fitted = { ...next, edits: sampleOf(edits, bytes, omittedEarlier), relinked };
     if (fitted.edits.items.length === 0 || stateMarker(fitted).length <= MAX_MARKER_LENGTH) return fitted;
   }
 }
@@ -67,9 +61,10 @@ function compareWikis(
       const latest = reported.filter(
         (edit) => edit.page === page && (holds(edit.after, after) || holds(edit.before, before)),
       );
-      const steps = [is, ...latest.map((edit) => digestOf(edit.before))].filter(Boolean);
+      // An earlier edit is of this block if it began with the same words, or ended with words that it has since had.
+      const versions = [is, ...latest.map((edit) => digestOf(edit.before))].filter(Boolean);
       const older = earlier.filter(
-        (edit) => edit.page === page && ((was !== "" && edit.was === was) || steps.includes(edit.is)),
+        (edit) => edit.page === page && ((was !== "" && edit.was === was) || versions.includes(edit.is)),
       );
       const reasons = [...[...older, ...latest].flatMap((edit) => edit.reasons), ...(isByPerson ? [BY_PERSON] : [])];
       const kept = latestReasons(reasons, MAX_REASONS);
@@ -79,6 +74,7 @@ function compareWikis(
   return { edits, relinked };
 }
 
+/** Joins each edit to the earlier one that ended where it begins, and drops those that then change nothing. */
 function chain(earlier: readonly EditRow[], latest: readonly EditRow[]): EditRow[] {
   const edits = [...earlier];
   for (const edit of latest) {

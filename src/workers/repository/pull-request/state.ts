@@ -72,7 +72,8 @@ export const stateSchema = z.object({
   corrected: count,
   removed: sample(z.object({ text: z.string(), reason: z.string() })),
   pointedOut: sample(z.object({ page: z.string(), reference: z.string(), reason: z.string() })),
-  leftStale: sample(z.object({ section: z.string(), reason: z.string() })),
+  /** Version 0.1.0 saved no `page`. */
+  leftStale: sample(z.object({ page: z.string().optional(), section: z.string(), reason: z.string() })),
   reading: z
     .object({
       files: sample(z.object({ path: z.string(), mode: z.enum(["full", "condensed"]), lines: z.string().optional() })),
@@ -88,20 +89,15 @@ export const stateSchema = z.object({
 
 export type PullRequestState = z.infer<typeof stateSchema>;
 
-export type OpenPoints = Pick<PullRequestState, "pointedOut" | "leftStale">;
+export type OpenPoints = Pick<PullRequestState, "path" | "pointedOut" | "leftStale">;
 
-export type Row = PullRequestState["changes"]["items"][number];
+export type SectionRow = PullRequestState["changes"]["items"][number];
 
 export type EditRow = NonNullable<PullRequestState["edits"]>["items"][number];
 
 export type StoredReason = z.infer<typeof reason>;
 
-export type Place = Pick<Row, "page" | "section">;
-
-export function isSamePlace(left: Place, right: Place): boolean {
-  return left.page === right.page && left.section === right.section;
-}
-
+/** The leading items that fit in `maxBytes` of JSON. The rest are added to `omitted`. */
 export function sampleOf<Item>(
   all: readonly Item[],
   maxBytes: number,
@@ -121,10 +117,10 @@ export function shortText(text: string): string {
   return clip(text, MAX_TEXT_LENGTH);
 }
 
-/** The latest `count` reasons, each once. */
-export function latestReasons(reasons: readonly StoredReason[], count: number): StoredReason[] {
+/** Each once. */
+export function latestReasons(reasons: readonly StoredReason[], limit: number): StoredReason[] {
   const stored = reasons.map(({ text, commit, pull }) => ({ text: shortText(text), commit, pull }));
-  return [...new Map(stored.map((each) => [`${each.commit} ${each.text}`, each])).values()].slice(-count);
+  return [...new Map(stored.map((each) => [`${each.commit} ${each.text}`, each])).values()].slice(-limit);
 }
 
 export function stateMarker(state: PullRequestState): string {

@@ -1,4 +1,4 @@
-import { posix } from "node:path";
+import { fileNameOf } from "../../../code/paths.ts";
 import { commitSafe } from "../../../wiki/safety/text.ts";
 import { counted } from "../../wording.ts";
 import { commitSubject, isStandardSubject, withPrefix } from "./commit-message.ts";
@@ -33,9 +33,7 @@ function phrasesFor(state: PullRequestState): string[] {
   if (places.length === 0 || changes.omitted > 0) return [];
   const pages = [...new Set(places.map(({ page }) => page))];
   const isFrontOnly = pages.every((page) => page === path);
-  const names = isFrontOnly
-    ? [...new Set(places.map(({ section }) => section))]
-    : pages.map((page) => posix.basename(page));
+  const names = isFrontOnly ? [...new Set(places.map(({ section }) => section))] : pages.map(fileNameOf);
   const canName = names.length <= MAX_NAMES && names.every((name) => PLAIN_WORDS.test(name));
   const subjects = [
     ...(canName ? [new Intl.ListFormat("en-GB").format(names)] : []),
