@@ -32,6 +32,21 @@ describe("decodeText", () => {
     expect(decodeText(iconv.encode(text, encoding))).toBe(text);
   });
 
+  it.each([
+    ["windows-1252", "«Éé» – it’s jäääär"],
+    ["Shift_JIS", "在庫管理"],
+    ["EUC-JP", "天気予報アプリ"],
+    ["GB18030", "库存管理系统"],
+    ["Big5", "命令列工具"],
+    ["EUC-KR", "간단한 도구"],
+    ["windows-1251", "Система учёта"],
+    ["KOI8-R", "Система учета"],
+    ["windows-1253", "Ένα απλό εργαλείο"],
+  ])("tells %s from a manifest whose only such text is %s", (encoding, description) => {
+    const manifest = JSON.stringify({ name: "a", description }, null, 2);
+    expect(decodeText(iconv.encode(manifest, encoding))).toBe(manifest);
+  });
+
   it("keeps a literal U+FFFD, and the rest of a UTF-8 file with one stray byte", () => {
     expect(decodeText(Buffer.from("a = '\ufffd é'\n"))).toBe("a = '\ufffd é'\n");
     expect(decodeText(Buffer.concat([Buffer.from("é è à ü "), Buffer.from([0xff])]))).toBe("é è à ü \ufffd");
