@@ -43,8 +43,8 @@ export async function main(argv: string[]): Promise<number> {
     .argument("[source]", SOURCE, ".")
     .option(...REF)
     .option("--json", "print the snapshot, with its content, as JSON")
-    .action(async (source: string, options: SourceOptions) =>
-      (await import("./snapshot.ts")).snapshot(source, options),
+    .action((source: string, options: SourceOptions) =>
+      withWorkersStarting(async () => (await import("./snapshot.ts")).snapshot(source, options)),
     );
   program
     .command("check")
@@ -85,6 +85,15 @@ export async function main(argv: string[]): Promise<number> {
     process.stderr.write(`${printable(explain(error))}\n`);
     return ERROR_STATUS;
   }
+}
+
+/** The parser processes start on another core while this one loads the command and lists the files. */
+async function withWorkersStarting(command: () => Promise<void>): Promise<void> {
+  const { inWorker, WORKERS } = await import("../code/analysis/pool.ts");
+  const ended = new AbortController();
+  // If a worker cannot start, its first real task says so.
+  for (let count = 0; count < WORKERS; count++) inWorker("preload", null, ended.signal).catch(() => {});
+  await command().finally(() => ended.abort());
 }
 
 function explain(error: unknown): string {

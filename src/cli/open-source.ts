@@ -4,7 +4,6 @@ import type { Codebase } from "../code/codebase.ts";
 import { type FormerPaths, formerPathsAt, locateWiki } from "../code/former-wiki.ts";
 import { openLocalRepository } from "../code/git/local.ts";
 import { parseSourceLocator, webUrlOf } from "../code/git/locator.ts";
-import { openRemoteRepository } from "../code/git/remote.ts";
 import { type GitRepository, requireContent } from "../code/git/repository.ts";
 import { openCodebase } from "../code/open-codebase.ts";
 import { isUnder } from "../code/paths.ts";
@@ -58,8 +57,11 @@ export async function openSource(text: string, ref: string | undefined, environm
       : { problem: `${name} has no commits.`, advice: "Commit some code first: only committed files are read." };
     throw new WikiError("source", details);
   }
-  const settings = await (checkout?.readConfig() ?? readConfigAt(repository, commit));
-  const config = await locateWiki(repository, commit, settings, await checkout?.listMarkdown());
+  const [settings, markdown] = await Promise.all([
+    checkout?.readConfig() ?? readConfigAt(repository, commit),
+    checkout?.listMarkdown(),
+  ]);
+  const config = await locateWiki(repository, commit, settings, markdown);
   if (checkout?.subfolder) announceRoot(checkout, config);
   const codebase = await openCodebase({ repository, commit, config, cacheDir });
   // Any of these may hold a name that the wiki uses. Earlier commits are needed only where they are read.
@@ -101,6 +103,7 @@ async function findPlace(text: string, environment: Environment): Promise<Place>
     const { GITHUB_TOKEN } = environment;
     const token = GITHUB_TOKEN && isOnOurGitHub(cloneUrl, environment) ? async () => GITHUB_TOKEN : undefined;
     const cacheDir = cacheFor(cloneUrl);
+    const { openRemoteRepository } = await import("../code/git/remote.ts");
     const repository = await openRemoteRepository({
       cloneUrl,
       cacheDir,

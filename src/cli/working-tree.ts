@@ -1,5 +1,5 @@
-import type { Stats } from "node:fs";
-import { lstat, mkdir, readdir, readFile, rename, rm, rmdir, writeFile } from "node:fs/promises";
+import { lstatSync, readFileSync, type Stats } from "node:fs";
+import { mkdir, readdir, rename, rm, rmdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { isMarkdownPath, type MarkdownFiles } from "../code/former-wiki.ts";
 import { runGit } from "../code/git/process.ts";
@@ -12,7 +12,7 @@ import type { UpdateResult } from "../wiki/report.ts";
 
 export async function readWorkingConfig(root: string): Promise<RepositoryConfig> {
   for (const path of CONFIG_PATHS) {
-    const bytes = await readPlainFile(root, path, MAX_CONFIG_BYTES);
+    const bytes = readPlainFile(root, path, MAX_CONFIG_BYTES);
     if (bytes) return decodeConfig(bytes, path);
   }
   return DEFAULT_CONFIG;
@@ -24,7 +24,7 @@ export async function listWorkingMarkdown(root: string): Promise<MarkdownFiles> 
   const paths = new Set([DEFAULT_CONFIG.path, ...listing.split("\0").filter(isMarkdownPath)]);
   const sizes = new Map<string, number>();
   for (const path of paths) {
-    const stats = await lstat(join(root, path)).catch(() => undefined);
+    const stats = unlessItFails(() => lstatOrNothing(join(root, path)));
     if (stats?.isFile() && stats.size <= MAX_WIKI_BYTES) sizes.set(path, stats.size);
   }
   return {
@@ -33,7 +33,7 @@ export async function listWorkingMarkdown(root: string): Promise<MarkdownFiles> 
       const texts = new Map<string, string>();
       for (const path of wanted) {
         // What is wrong with a file of the wiki is said when the wiki is read.
-        const bytes = await readPlainFile(root, path, MAX_WIKI_BYTES).catch(() => undefined);
+        const bytes = unlessItFails(() => readPlainFile(root, path, MAX_WIKI_BYTES));
         if (bytes) texts.set(path, Buffer.from(bytes).toString());
       }
       return texts;
@@ -43,7 +43,7 @@ export async function listWorkingMarkdown(root: string): Promise<MarkdownFiles> 
 
 export async function readWorkingWiki(root: string, config: LocatedConfig): Promise<Map<string, string>> {
   const folder = pagesFolder(config.path);
-  const entries = (await lstatOrNothing(join(root, folder.slice(0, -1))))?.isDirectory()
+  const entries = lstatOrNothing(join(root, folder.slice(0, -1)))?.isDirectory()
     ? await readdir(join(root, folder), { withFileTypes: true })
     : [];
   const pages = entries.filter((entry) => entry.isFile()).map((entry) => folder + entry.name);
@@ -53,7 +53,7 @@ export async function readWorkingWiki(root: string, config: LocatedConfig): Prom
     ...pages.filter((page) => isWikiPath(page, config)).sort(),
     ...(config.strays?.keys() ?? []),
   ]) {
-    const bytes = await readPlainFile(root, path, MAX_WIKI_BYTES);
+    const bytes = readPlainFile(root, path, MAX_WIKI_BYTES);
     if (bytes) wiki.set(path, decodeWiki(bytes, path));
   }
   return wiki;
@@ -66,7 +66,7 @@ export async function writeWorkingWiki(
   readAs: ReadonlyMap<string, string>,
 ): Promise<void> {
   for (const { path } of files) {
-    const bytes = await readPlainFile(root, path, MAX_WIKI_BYTES);
+    const bytes = readPlainFile(root, path, MAX_WIKI_BYTES);
     if ((bytes && decodeWiki(bytes, path)) === readAs.get(path)) continue;
     throw new WikiError("wiki-state", {
       problem: `${path} changed during the run, so nothing was written.`,
@@ -101,14 +101,15 @@ export async function replaceFile(path: string, content: string): Promise<void> 
   }
 }
 
-async function readPlainFile(root: string, path: string, maxBytes: number): Promise<Uint8Array | undefined> {
+/** It blocks, which nothing on the command line minds: with promises, a search of every Markdown file is far slower. */
+function readPlainFile(root: string, path: string, maxBytes: number): Uint8Array | undefined {
   const parts = path.split("/");
   for (const index of parts.keys()) {
     const step = parts.slice(0, index + 1).join("/");
-    const stats = await lstatOrNothing(join(root, step));
+    const stats = lstatOrNothing(join(root, step));
     if (!stats) return undefined;
     const isLast = step === path;
-    if (isLast ? !stats.isFile() : !stats.isDirectory() || (await lstatOrNothing(join(root, step, ".git")))) {
+    if (isLast ? !stats.isFile() : !stats.isDirectory() || lstatOrNothing(join(root, step, ".git"))) {
       throw new WikiError("config", {
         problem: `${path} cannot be used: ${step} is ${kindOf(stats, isLast)}.`,
         advice: "Replace it, or set path in .github/wiki.yml to a plain file in this repository.",
@@ -121,7 +122,7 @@ async function readPlainFile(root: string, path: string, maxBytes: number): Prom
       });
     }
   }
-  return readFile(join(root, path));
+  return readFileSync(join(root, path));
 }
 
 function kindOf(stats: Stats, shouldBeFile: boolean): string {
@@ -130,12 +131,19 @@ function kindOf(stats: Stats, shouldBeFile: boolean): string {
   return shouldBeFile ? "a folder" : "a submodule";
 }
 
-async function lstatOrNothing(path: string): Promise<Stats | undefined> {
+function lstatOrNothing(path: string): Stats | undefined {
   try {
-    return await lstat(path);
+    return lstatSync(path, { throwIfNoEntry: false });
   } catch (error) {
-    if (error instanceof Error && "code" in error && (error.code === "ENOENT" || error.code === "ENOTDIR"))
-      return undefined;
+    if (error instanceof Error && "code" in error && error.code === "ENOTDIR") return undefined;
     throw error;
+  }
+}
+
+function unlessItFails<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
   }
 }

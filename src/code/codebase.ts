@@ -25,7 +25,7 @@ export interface CodeFile {
 export interface Definition {
   name: string;
   kind: string;
-  /** The enclosing class, module or receiver type. */
+  /** The enclosing definition, or a method's receiver type. */
   parent?: string | undefined;
   lines: LineRange;
   /** From the line that names it to the line that opens its body. */
@@ -42,6 +42,11 @@ export interface Outline {
   header?: string | undefined;
   headerLines?: LineRange | undefined;
   definitions: Definition[];
+}
+
+export interface OutlineOptions {
+  /** Also lists what is defined inside functions and values. It takes several times as long. */
+  nested?: boolean;
 }
 
 export interface Manifest {
@@ -97,7 +102,7 @@ export interface Codebase {
   readonly files: ReadonlyMap<string, CodeFile>;
   /** Undefined for a file that is absent or excluded, or whose text is binary, generated or minified. */
   read(path: string): Promise<string | undefined>;
-  outline(path: string): Promise<Outline | undefined>;
+  outline(path: string, options?: OutlineOptions): Promise<Outline | undefined>;
   /** Absent and excluded files are left out of the result. */
   scan(paths: readonly string[]): Promise<Map<string, Scan>>;
   manifests(): Promise<Manifest[]>;

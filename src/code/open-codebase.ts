@@ -32,7 +32,7 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
   const { repository, commit, config } = options;
   const tree = await treeAt(repository, commit);
   const files = await classifyFiles(tree, await readAttributeFiles(repository, tree), config);
-  const analyser = new Analyser(options, files.size);
+  const analyser = new Analyser(options, [...files.values()]);
 
   // Computed when first asked for.
   let searchOrder: CodeFile[] | undefined;
@@ -78,9 +78,10 @@ export async function openCodebase(options: CodebaseOptions): Promise<Codebase> 
       const file = readable(path);
       return file && (await analyser.content(file)).text;
     },
-    async outline(path) {
+    async outline(path, { nested } = {}) {
       const file = readable(path);
-      return file && (await analyser.content(file)).text !== undefined ? analyser.outline(file) : undefined;
+      if (!file || (await analyser.content(file)).text === undefined) return undefined;
+      return nested ? analyser.nestedOutline(file) : analyser.outline(file);
     },
     scan: (paths) => analyser.scans(paths.flatMap((path) => readable(path) ?? [])),
     manifests() {

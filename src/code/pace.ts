@@ -3,7 +3,7 @@ import { constants, setPriority } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import pLimit from "p-limit";
 
-// Keeps the server responsive to webhooks while it reads a large repository.
+// Keeps a process responsive to its other jobs and to cancelling while it reads a large repository.
 
 const SLICE_MILLISECONDS = 10;
 

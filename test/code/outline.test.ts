@@ -1,5 +1,8 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import type { Codebase } from "../../src/code/codebase.ts";
+import { findDefinitions } from "../../src/code/definitions.ts";
+import { guessBodies } from "../../src/code/parse/outline/bodies.ts";
+import { typescript } from "../../src/code/parse/outline/languages/javascript.ts";
 import { createRepository } from "../support/repository.ts";
 
 // Each expected row is `Parent.name kind first-last`, with a `-` in front when it is not public.
@@ -26,6 +29,30 @@ export type Id = string;`,
       "LIMIT variable 9-9",
       "later function 11-11",
       "Id type 12-12",
+    ],
+  ],
+  // Each of these blocks looks like a function's body, and leaving it out would lose something.
+  "look-alikes.ts": [
+    `setUp(() => {
+  function inCallback() {}
+});
+function early() {
+  return 1; }
+  function late() {
+}
+function quoting() {
+  return \`
+}
+function quoted() {
+\`;
+}
+function last() {}`,
+    [
+      "-inCallback function 2-2",
+      "-early function 4-5",
+      "-late function 6-7",
+      "-quoting function 8-13",
+      "-last function 14-14",
     ],
   ],
   "a.tsx": ["export default function App() {\n  return <p>it's</p>;\n}", ["App function 1-3"]],
@@ -197,6 +224,14 @@ const DOCUMENTED = {
   "doc.rs": "//! Routes requests.\n\nuse a;\n/// Finds a route.\n#[inline]\npub fn find(path: &str) -> Route {}\n",
 };
 
+const NESTED = {
+  "nested.ts":
+    "export function plugin() {\n  const size = 1;\n  const tsArrow = () => {\n  };\n  return { tsMethod() {} };\n}\n",
+  "nested.py": "def outer():\n    def py_inner():\n        pass\n",
+  "nested.go": "package a\nfunc Outer() {\n\tgoClosure := func() {\n\t}\n}\n",
+  "nested.kt": "fun outer() {\n  fun ktInner() {\n  }\n}\n",
+};
+
 const notebook = {
   cells: [
     { cell_type: "markdown", source: ["Fits a line\n"] },
@@ -212,7 +247,7 @@ beforeAll(async () => {
     "endless.ts": `export function ok() {}\n${"x\n".repeat(20_000)}${"=/[".repeat(20_000)}`,
     "a.ipynb": JSON.stringify(notebook, null, 1),
   };
-  codebase = await createRepository({ ...sources, ...DOCUMENTED, ...others }).codebase();
+  codebase = await createRepository({ ...sources, ...DOCUMENTED, ...NESTED, ...others }).codebase();
 });
 
 describe("outlines", () => {
@@ -238,6 +273,28 @@ describe("outlines", () => {
 
   it.each(["broken.ts", "endless.ts"])("keeps what it can of %s", async (path) => {
     expect((await codebase.outline(path)).definitions[0].name).toBe("ok");
+  });
+
+  it("spares the parser the bodies of functions and methods, but not classes or return types", () => {
+    const text = "class A {\n  a(): {\n    b: 1;\n  } {\n    c('}');\n  }\n}\nconst d = () => {\n  if (e) {\n  }\n};\n";
+    expect(guessBodies(text, codebase.files.get("a.ts"), typescript.opensBody)).toEqual([
+      { start: 4, end: 6 },
+      { start: 8, end: 11 },
+    ]);
+  });
+
+  it.each([
+    ["tsArrow", ["nested.ts:3-4"]],
+    ["plugin.tsMethod", ["nested.ts:5-5"]],
+    ["size", []],
+    ["py_inner", ["nested.py:2-3"]],
+    ["goClosure", ["nested.go:3-4"]],
+    ["ktInner", ["nested.kt:2-3"]],
+  ])("looks for %s inside functions only when asked to", async (name, expected) => {
+    const find = (nested) => findDefinitions(codebase, name.split("."), (path) => path in NESTED, { nested });
+    const found = await find(true);
+    expect(found.map(({ path, definition: { lines } }) => `${path}:${lines.start}-${lines.end}`)).toEqual(expected);
+    expect(await find(false)).toEqual([]);
   });
 
   it("reads a notebook without its outputs, each line where the JSON has it", async () => {

@@ -1,7 +1,9 @@
+import pLimit, { type LimitFunction } from "p-limit";
 import type { Content } from "../classify/content.ts";
 import {
   type CodeFile,
   type Outline,
+  type OutlineOptions,
   type Scan,
   type SearchHit,
   type SearchOptions,
@@ -11,10 +13,11 @@ import type { GitRepository } from "../git/repository.ts";
 import { forEachPaced } from "../pace.ts";
 import { fileNameOf } from "../paths.ts";
 import { coalesce, forEachBatch, inBatches, loadBlobs } from "./batches.ts";
-import { AnalysisCache, keyOf } from "./cache.ts";
-import { inWorker } from "./pool.ts";
+import { AnalysisCache } from "./cache.ts";
+import { inWorker, WORKERS } from "./pool.ts";
+import type { Tasks } from "./worker.ts";
 
-type Kind = "content" | "outline" | "scan";
+type Kind = "content" | "outline" | "nested outline" | "scan";
 
 export interface AnalyserOptions {
   repository: GitRepository;
@@ -23,35 +26,38 @@ export interface AnalyserOptions {
   signal?: AbortSignal | undefined;
 }
 
+/** One worker reads this much in less time than a second one takes to start. */
+const MAX_BYTES_FOR_ONE_WORKER = 256 * 1024;
+
 /** One cache for each repository, since its commits share most of their blobs. */
 const caches = new WeakMap<GitRepository, Promise<AnalysisCache>>();
 
-/** Besides the bytes, these decide how a file is read. */
+/** Besides the bytes, these decide how a file is read. A file with a tab or line feed in its name is never read. */
 function keyFor(kind: Kind, file: CodeFile): string {
-  return keyOf(kind, file.blobId, fileNameOf(file.path), file.language, file.role, file.mayLookGenerated);
+  return [kind, file.blobId, fileNameOf(file.path), file.language, file.role, file.mayLookGenerated].join("/");
 }
 
 /** Has the worker processes read, scan, outline and search files, and caches the results by blob id. */
 export class Analyser {
   readonly #options: AnalyserOptions;
   readonly #fileCount: number;
+  readonly #limit: LimitFunction;
 
   /** The graph and the ranking each ask for every source file; they share one copy. */
   readonly #scans = new Map<CodeFile, Scan>();
 
   readonly content = this.#cached<Content>("content", async (batch) =>
-    inWorker("contents", await loadBlobs(this.#options.repository, batch), this.#options.signal),
+    this.#run("contents", await loadBlobs(this.#options.repository, batch)),
   );
 
-  /** Made from the redacted text, since signatures and doc comments can hold secrets too. */
-  readonly outline = this.#cached<Outline>("outline", async (batch) => {
-    const texts = batch.map(async (file) => ({ file, text: (await this.content(file)).text ?? "" }));
-    return inWorker("outlines", await Promise.all(texts), this.#options.signal);
-  });
+  readonly outline = this.#cached<Outline>("outline", (batch) => this.#outlines(batch, { nested: false }));
+  readonly nestedOutline = this.#cached<Outline>("nested outline", (batch) => this.#outlines(batch, { nested: true }));
 
-  constructor(options: AnalyserOptions, fileCount: number) {
+  constructor(options: AnalyserOptions, files: readonly CodeFile[]) {
     this.#options = options;
-    this.#fileCount = fileCount;
+    this.#fileCount = files.length;
+    const bytes = files.reduce((sum, { size, excluded }) => (excluded === undefined ? sum + size : sum), 0);
+    this.#limit = pLimit(bytes <= MAX_BYTES_FOR_ONE_WORKER ? 1 : WORKERS);
   }
 
   /** By path, in the order of `files`. */
@@ -65,7 +71,7 @@ export class Analyser {
       else unknown.push(file);
     });
     await forEachBatch(unknown, async (batch) => {
-      const results = await inWorker("scans", await loadBlobs(this.#options.repository, batch), this.#options.signal);
+      const results = await this.#run("scans", await loadBlobs(this.#options.repository, batch));
       for (const [index, file] of batch.entries()) this.#scans.set(file, results[index] as Scan);
       await this.#save("scan", batch, results);
     });
@@ -80,8 +86,7 @@ export class Analyser {
       const missing = literals.filter((literal) => !found.has(literal));
       if (missing.length === 0) return;
       const blobs = await loadBlobs(this.#options.repository, batch);
-      for (const literal of await inWorker("occurring", { blobs, literals: missing }, this.#options.signal))
-        found.add(literal);
+      for (const literal of await this.#run("occurring", { blobs, literals: missing })) found.add(literal);
     });
     return found;
   }
@@ -95,15 +100,21 @@ export class Analyser {
     for (const batch of inBatches(files)) {
       if (hits.length >= limit) break;
       const blobs = await loadBlobs(this.#options.repository, batch);
-      const found = await inWorker(
-        "search",
-        { blobs, pattern, limit: limit - hits.length, perFile },
-        this.#options.signal,
-      );
+      const found = await this.#run("search", { blobs, pattern, limit: limit - hits.length, perFile });
       if (found === "too slow") throw new SlowPatternError();
       hits.push(...found);
     }
     return hits;
+  }
+
+  #run<Name extends keyof Tasks>(name: Name, input: Parameters<Tasks[Name]>[0]): ReturnType<typeof inWorker<Name>> {
+    return this.#limit(() => inWorker(name, input, this.#options.signal));
+  }
+
+  /** Made from the redacted text, since signatures and doc comments can hold secrets too. */
+  async #outlines(batch: CodeFile[], options: OutlineOptions): Promise<Outline[]> {
+    const texts = batch.map(async (file) => ({ file, options, text: (await this.content(file)).text ?? "" }));
+    return this.#run("outlines", await Promise.all(texts));
   }
 
   #openCache(): Promise<AnalysisCache> {

@@ -10,10 +10,10 @@ const MAX_BATCH_BYTES = 2 * 1024 * 1024;
 const MAX_BATCH_FILES = 1000;
 const MAX_CACHED_BYTES = 2 * 1024 * 1024;
 
-/** Starting git blocks this thread for a moment, so a small repository's blobs are read once and kept. */
+/** Scans and searches ask for the same blobs again and again, so a small repository's are read once and kept. */
 const blobCaches = new WeakMap<GitRepository, Map<string, Uint8Array>>();
 
-/** Small enough to bound memory and to share among the workers; large enough to be worth starting git. */
+/** Small enough to bound memory and to share among the workers; large enough to be worth a message. */
 export function inBatches(files: readonly CodeFile[]): CodeFile[][] {
   const total = files.reduce((sum, file) => sum + file.size, 0);
   const target = Math.min(MAX_BATCH_BYTES, Math.max(MIN_BATCH_BYTES, total / (2 * WORKERS)));
@@ -52,7 +52,7 @@ export async function loadBlobs(repository: GitRepository, files: readonly CodeF
   });
 }
 
-/** Gathers the requests of one turn of the event loop, so that many reads share one git process. */
+/** Gathers the requests of one turn of the event loop, so that many reads share one request to git and to a worker. */
 export function coalesce<Result>(work: (files: CodeFile[]) => Promise<Result[]>): (file: CodeFile) => Promise<Result> {
   const limit = pLimit(WORKERS + 1);
   const waiting = new Map<CodeFile, Promise<Result>>();

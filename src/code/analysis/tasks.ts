@@ -1,7 +1,7 @@
-import { createContext, Script } from "node:vm";
+import { type Context, createContext, Script } from "node:vm";
 import { cut } from "../../text.ts";
 import { type Content, readContent } from "../classify/content.ts";
-import type { CodeFile, Outline, Scan, SearchHit } from "../codebase.ts";
+import type { CodeFile, Outline, OutlineOptions, Scan, SearchHit } from "../codebase.ts";
 import { scanText } from "../parse/scan/scan.ts";
 import { redactSecrets } from "../secrets/redact.ts";
 
@@ -13,6 +13,12 @@ const MAX_PATTERN_MS = 3000;
 export interface LoadedFile {
   file: CodeFile;
   bytes: Uint8Array;
+}
+
+/** Loads what `contents` and `outlines` need. */
+export async function preload(_: null): Promise<null> {
+  await Promise.all([import("../parse/outline/outline.ts"), import("../secrets/secretlint.ts")]);
+  return null;
 }
 
 export async function contents(blobs: LoadedFile[]): Promise<Content[]> {
@@ -31,10 +37,10 @@ export function scans(blobs: LoadedFile[]): Scan[] {
   });
 }
 
-export async function outlines(texts: { file: CodeFile; text: string }[]): Promise<Outline[]> {
+export async function outlines(texts: { file: CodeFile; text: string; options: OutlineOptions }[]): Promise<Outline[]> {
   const { outlineText } = await import("../parse/outline/outline.ts");
   const results: Outline[] = [];
-  for (const { file, text } of texts) results.push(await outlineText(text, file));
+  for (const { file, text, options } of texts) results.push(await outlineText(text, file, options));
   return results;
 }
 
@@ -99,10 +105,11 @@ export async function search({ blobs, pattern, limit, perFile }: SearchTask): Pr
   return hits;
 }
 
-const timed = { script: new Script("work()"), context: createContext({}) };
+let timed: { script: Script; context: Context } | undefined;
 
 /** Only `vm` can interrupt a regular expression that is backtracking. */
 function withTimeLimit<Result>(work: () => Result): Result | "too slow" {
+  timed ??= { script: new Script("work()"), context: createContext({}) };
   try {
     return timed.script.runInContext(Object.assign(timed.context, { work }), { timeout: MAX_PATTERN_MS });
   } catch (error) {

@@ -1,20 +1,18 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { createRequire } from "node:module";
 import type { Socket } from "node:net";
-import { pathToFileURL } from "node:url";
+import { moduleToFork } from "../fork.ts";
 import { lowerPriority } from "../pace.ts";
+import { OPTIMISE_LATER } from "./v8-flags.ts";
 
 // Optimising the larger grammars takes V8 seconds and, for Swift on Node 24, gigabytes. The flag that
 // prevents it holds for a whole process, which is why the workers are processes rather than threads.
-const V8_FLAGS = ["--liftoff-only", "--max-semi-space-size=4"];
+const V8_FLAGS = ["--liftoff-only", "--max-semi-space-size=4", ...OPTIMISE_LATER];
 const IDLE_MILLISECONDS = 5000;
 const TASK_MILLISECONDS = 120_000;
 
 function start(): ChildProcess {
-  // Only tests and benchmarks run from the sources.
-  const isSource = import.meta.url.endsWith(".ts");
-  const loader = isSource ? ["--import", pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href] : [];
-  return fork(new URL(isSource ? "./worker.ts" : "./worker.js", import.meta.url), {
+  const { url, loader } = moduleToFork("worker", import.meta.url);
+  return fork(url, {
     execArgv: [...V8_FLAGS, ...loader],
     // It handles hostile text, and needs none of our secrets.
     env: {},

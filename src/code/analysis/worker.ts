@@ -1,6 +1,6 @@
-import { contents, occurring, outlines, scans, search } from "./tasks.ts";
+import { contents, occurring, outlines, preload, scans, search } from "./tasks.ts";
 
-const tasks = { contents, occurring, outlines, scans, search };
+const tasks = { contents, occurring, outlines, preload, scans, search };
 
 export type Tasks = typeof tasks;
 
@@ -12,6 +12,4 @@ process.on("disconnect", () => process.exit());
 // A task that throws ends the process, and its stack trace reaches the parent on stderr.
 process.on("message", async ({ name, input }: { name: keyof Tasks; input: never }) => {
   process.send?.(await tasks[name](input));
-  // A scan is followed by reading and parsing, so their code loads while the parent ranks.
-  if (name === "scans") await Promise.all([import("../parse/outline/outline.ts"), import("../secrets/secretlint.ts")]);
 });

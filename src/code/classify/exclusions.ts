@@ -15,7 +15,7 @@ const BINARY = new Set(
    sqlite sqlite3 db parquet pkl npy npz onnx pt h5 mo node whl gem nupkg der`.split(/\s+/),
 );
 const LOCK_FILE =
-  /\.lock[b]?$|\.lockfile$|[.-]lock\.(json|ya?ml|hcl)$|^(go(\.work)?\.sum|npm-shrinkwrap\.json|Package\.resolved)$/;
+  /\.lockb?$|\.lockfile$|[.-]lock\.(json|ya?ml|hcl)$|^(go(\.work)?\.sum|npm-shrinkwrap\.json|Package\.resolved)$/;
 const MINIFIED = /[.-]min\.(m?js|css)$|\.bundle\.js$|\.(m?js|css|ts)\.map$/;
 const GENERATED =
   /\.pb(\.gw)?\.(go|cc|h|swift)$|_pb2(_grpc)?\.pyi?$|_pb\.(js|d\.ts|rb)$|[._](generated|gen)\.\w+$|(^|\/)zz_generated|\.(g|freezed)\.(dart|cs)$|\.[Dd]esigner\.cs$|\.snap$|(^|\/)(__generated__|generated)\//;

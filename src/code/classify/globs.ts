@@ -1,5 +1,7 @@
-import picomatch from "picomatch";
+import { createRequire } from "node:module";
 import { WikiError } from "../../errors.ts";
+
+const require = createRequire(import.meta.url);
 
 const MAX_WILDCARDS = 5;
 const MAX_WILDCARDS_IN_A_NAME = 3;
@@ -19,6 +21,8 @@ export function compileGlob(glob: string, suffix = ""): (path: string) => boolea
   const trimmed = glob.replace(/\/$/, "");
   const anchored = trimmed.includes("/") ? trimmed.replace(/^\.?\//, "") : `**/${trimmed}`;
   const pattern = (anchored + suffix).replace(/(?<!\\)[()|+]/g, "\\$&") || "**";
+  // Loaded on demand: most repositories set no globs.
+  const picomatch: typeof import("picomatch") = require("picomatch");
   const matches = picomatch(pattern, { dot: true, noextglob: true, nonegate: true, windows: false });
   return (path) => matches(path);
 }

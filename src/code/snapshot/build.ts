@@ -43,8 +43,13 @@ async function fitMap(choices: readonly Choice[], total: number, context: FitCon
   const sources = choices.filter(({ file }) => file.role === "source");
   const others = choices.filter(({ file }) => file.role !== "source");
   const sourceBytes = sources.reduce((sum, { file }) => sum + file.size, 0);
-  // Line numbers add up to a fifth.
-  const guides = await fitFiles(others, Math.max(total * GUIDES_SHARE, total - sourceBytes * 1.2), context);
+  const needsOutlines = sourceBytes > total && context.limits.largeFiles === "condense";
+  const [guides] = await Promise.all([
+    // Line numbers add up to a fifth.
+    fitFiles(others, Math.max(total * GUIDES_SHARE, total - sourceBytes * 1.2), context),
+    // Only to have them cached, so that the workers parse while the guides are condensed.
+    ...(needsOutlines ? sources.map(({ file }) => context.codebase.outline(file.path)) : []),
+  ]);
   return [...guides, ...(await fitFiles(sources, total - bytesOf(guides), context))];
 }
 

@@ -65,7 +65,7 @@ export class Reader {
 
   async readDefinition(name: string, under: string | undefined, room: number): Promise<string> {
     const names = partsOf(name);
-    const found = await findDefinitions(this.#codebase, names, this.#within({ under }));
+    const found = await findDefinitions(this.#codebase, names, this.#within({ under }), { nested: true });
     if (found.length === 0) return "No definition of that name was found. Try search.";
     // Overloads and forward declarations are short, so the longest are the ones with the code.
     const length = ({ definition: { lines } }: (typeof found)[number]): number => lines.end - lines.start;

@@ -1,6 +1,10 @@
-import { parse as parseJsonc } from "jsonc-parser";
-import { parse as parseToml } from "smol-toml";
+import { createRequire } from "node:module";
 import type { Manifest } from "../../codebase.ts";
+
+// Loaded on demand: few repositories need both.
+const require = createRequire(import.meta.url);
+const jsonc = (): typeof import("jsonc-parser") => require("jsonc-parser");
+const toml = (): typeof import("smol-toml") => require("smol-toml");
 
 /** What one manifest says. Entry points are guesses relative to its folder, kept only if such a file exists. */
 export type ManifestFields = Partial<Pick<Manifest, "name" | "description" | "entryPoints" | "commands">>;
@@ -9,7 +13,7 @@ export type ManifestFields = Partial<Pick<Manifest, "name" | "description" | "en
 
 export function readJson(text: string): unknown {
   try {
-    return parseJsonc(text, [], { allowTrailingComma: true });
+    return jsonc().parse(text, [], { allowTrailingComma: true });
   } catch {
     return undefined;
   }
@@ -17,7 +21,7 @@ export function readJson(text: string): unknown {
 
 export function readToml(text: string): unknown {
   try {
-    return parseToml(text);
+    return toml().parse(text);
   } catch {
     return undefined;
   }

@@ -1,4 +1,5 @@
 import { indentOf } from "../../../text.ts";
+import type { OutlineOptions } from "../../codebase.ts";
 import { CONTAINERS, type Declaration, normaliseSignature } from "./walk.ts";
 
 const KIND_BY_KEYWORD: Record<string, string> = {
@@ -58,7 +59,11 @@ function endOfBlock(lines: readonly string[], start: number): number {
 }
 
 /** Definitions by keyword and indentation, for a language without a grammar or a file its grammar cannot parse. */
-export function guessDeclarations(lines: readonly string[], language: string | undefined): Declaration[] {
+export function guessDeclarations(
+  lines: readonly string[],
+  language: string | undefined,
+  { nested }: OutlineOptions,
+): Declaration[] {
   const own = LANGUAGE_FORMS[language ?? ""];
   const forms = own ? [own] : [KEYWORD_FORM, BRACE_FORM];
   const declarations: Declaration[] = [];
@@ -68,7 +73,7 @@ export function guessDeclarations(lines: readonly string[], language: string | u
     const [text, start] = [whole.slice(0, 300), index + 1];
     open = open.filter((declaration) => declaration.lines.end >= start);
     const container = open.at(-1);
-    if (container && (!CONTAINERS.has(container.kind) || open.length > 8)) continue;
+    if (container && (!(nested || CONTAINERS.has(container.kind)) || open.length > 8)) continue;
     const groups = forms.map((form) => form.exec(text)?.groups).find(Boolean);
     if (!groups?.name) continue;
 

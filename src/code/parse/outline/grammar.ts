@@ -33,6 +33,8 @@ export interface Grammar {
   sectionOf?(node: Node): string | undefined;
   /** Names that are made public by a statement elsewhere in the file. */
   exportedNames?(text: string): Set<string>;
+  /** Matches a line that likely opens a function's body with its last character, `{`. A wrong guess only costs time. */
+  opensBody?: RegExp;
   /** Blanks what the grammar cannot parse, keeping every offset. */
   prepare?(text: string): string;
 }

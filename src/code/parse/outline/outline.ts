@@ -1,5 +1,5 @@
 import { splitLines } from "../../../text.ts";
-import type { CodeFile, Definition, Outline } from "../../codebase.ts";
+import type { CodeFile, Definition, Outline, OutlineOptions } from "../../codebase.ts";
 import { type Syntax, syntaxOf } from "../syntax.ts";
 import { commentAbove, docstringAfter, headerOf } from "./comments.ts";
 import { findHeadings } from "./headings.ts";
@@ -31,12 +31,12 @@ function withDoc(declaration: Declaration, lines: readonly string[], syntax: Syn
   return { ...declaration, doc: comment?.text || undefined, docLines: comment?.text ? comment.lines : undefined };
 }
 
-export async function outlineText(text: string, file: CodeFile): Promise<Outline> {
+export async function outlineText(text: string, file: CodeFile, options: OutlineOptions = {}): Promise<Outline> {
   const lines = splitLines(text);
   if (PROSE.has(file.language ?? "")) return outlineOfProse(lines, file.path);
 
   const syntax = syntaxOf(file.path);
-  const declarations = (await parseDeclarations(text, file)).slice(0, MAX_DEFINITIONS);
+  const declarations = (await parseDeclarations(text, file, options)).slice(0, MAX_DEFINITIONS);
   const definitions = declarations.map((declaration) => withDoc(declaration, lines, syntax));
   const opening = headerOf(lines, syntax);
   // A comment directly above the first definition documents that definition, not the file.

@@ -1,14 +1,15 @@
 import { createRequire } from "node:module";
 import { Language, Parser, type Tree } from "web-tree-sitter";
 import { splitLines } from "../../../text.ts";
-import type { CodeFile } from "../../codebase.ts";
+import type { CodeFile, OutlineOptions } from "../../codebase.ts";
+import { bodiesWithin, guessBodies, withoutBodies } from "./bodies.ts";
 import { guessDeclarations } from "./fallback.ts";
 import type { Grammar } from "./grammar.ts";
 import { php, python, ruby } from "./languages/dynamic.ts";
 import { component, javascript, tsx, typescript } from "./languages/javascript.ts";
 import { csharp, java, swift } from "./languages/managed.ts";
 import { c, cpp, go, rust } from "./languages/systems.ts";
-import { type Declaration, findDeclarations } from "./walk.ts";
+import { CONTAINERS, type Declaration, findDeclarations, type WalkOptions } from "./walk.ts";
 
 const BY_LANGUAGE: Record<string, Grammar> = {
   TypeScript: typescript,
@@ -33,6 +34,8 @@ const MAX_STEPS = 40_000;
 const MAX_REREADING = 50;
 const MAX_MILLISECONDS = 10_000;
 const CHUNK_CHARACTERS = 4000;
+/** One parse without the guessed bodies, and one without those that it confirmed. */
+const MAX_SHORTCUTS = 2;
 
 const require = createRequire(import.meta.url);
 const parsers = new Map<string, Parser>();
@@ -69,21 +72,43 @@ function parseWithinBounds(parser: Parser, text: string): Tree | null {
   return null;
 }
 
-/** Parses with tree-sitter. Falls back on `guessDeclarations` when there is no grammar, or the parse fails. */
-export async function parseDeclarations(text: string, file: CodeFile): Promise<Declaration[]> {
-  const guess = (): Declaration[] => guessDeclarations(splitLines(text), file.language);
-  const grammar = grammarFor(file, text);
-  if (!grammar) return guess();
-
-  const parser = await parserFor(grammar.name);
+/** Undefined when the parser gave up. */
+function parse(
+  parser: Parser,
+  grammar: Grammar,
+  text: string,
+  options: WalkOptions,
+): { declarations: Declaration[]; hasError: boolean } | undefined {
   const tree = parseWithinBounds(parser, grammar.prepare?.(text) ?? text);
   try {
-    if (!tree) return guess();
-    const declarations = findDeclarations(tree.rootNode, text, grammar);
-    return declarations.length === 0 && tree.rootNode.hasError ? guess() : declarations;
+    if (!tree) return undefined;
+    return { declarations: findDeclarations(tree.rootNode, text, grammar, options), hasError: tree.rootNode.hasError };
   } finally {
     // Trees live in WebAssembly memory, which no garbage collector frees.
     tree?.delete();
     parser.reset();
   }
+}
+
+/** Parses with tree-sitter. Falls back on `guessDeclarations` when there is no grammar, or the parse fails. */
+export async function parseDeclarations(text: string, file: CodeFile, options: OutlineOptions): Promise<Declaration[]> {
+  const guess = (): Declaration[] => guessDeclarations(splitLines(text), file.language, options);
+  const grammar = grammarFor(file, text);
+  if (!grammar) return guess();
+  const parser = await parserFor(grammar.name);
+  const walk = { ...options, exported: grammar.exportedNames?.(text) };
+
+  // The shortcut counts only if the tree confirms that nothing was left out but what the walk would pass over.
+  let bodies = grammar.opensBody && !options.nested ? guessBodies(text, file, grammar.opensBody) : [];
+  for (let attempt = 0; attempt < MAX_SHORTCUTS && bodies.length > 0; attempt++) {
+    const short = parse(parser, grammar, withoutBodies(text, bodies), walk);
+    if (!short || short.hasError) break;
+    const leaves = short.declarations.filter(({ kind }) => !CONTAINERS.has(kind));
+    const confirmed = bodiesWithin(bodies, leaves);
+    if (confirmed.length === bodies.length) return short.declarations;
+    bodies = confirmed;
+  }
+
+  const whole = parse(parser, grammar, text, walk);
+  return !whole || (whole.hasError && whole.declarations.length === 0) ? guess() : whole.declarations;
 }

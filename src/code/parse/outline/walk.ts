@@ -1,6 +1,6 @@
 import type { Node } from "web-tree-sitter";
 import { clip, onOneLine } from "../../../text.ts";
-import type { Definition } from "../../codebase.ts";
+import type { Definition, OutlineOptions } from "../../codebase.ts";
 import { type DefinitionContext, type DefinitionMatch, field, type Grammar } from "./grammar.ts";
 
 export type Declaration = Omit<Definition, "doc" | "docLines">;
@@ -8,12 +8,18 @@ export type Declaration = Omit<Definition, "doc" | "docLines">;
 const MAX_SIGNATURE_CHARACTERS = 500;
 /** Enough to reach into `if` blocks, `#ifdef`s and a module wrapped in a function, but not through data. */
 const MAX_DEPTH = 8;
+const MAX_DEPTH_IF_NESTED = 40;
 const MAX_NESTING = 12;
 
-/** The kinds whose members are listed. Function bodies are never entered, which keeps the walk cheap. */
+/** The kinds whose members are listed. Others are entered only for a nested outline, which keeps the walk cheap. */
 export const CONTAINERS = new Set("class struct interface trait enum module namespace impl extension actor".split(" "));
 /** Kinds that are their members' `parent`, but are not listed as definitions themselves. */
 const UNLISTED = new Set(["impl", "extension"]);
+
+export interface WalkOptions extends OutlineOptions {
+  /** From `Grammar.exportedNames`. */
+  exported: ReadonlySet<string> | undefined;
+}
 
 interface Scope {
   container: (DefinitionContext["container"] & { name: string }) | undefined;
@@ -35,12 +41,17 @@ export function normaliseSignature(text: string): string {
 }
 
 /** Lists a tree's definitions in the order they are written, each container before its members. */
-export function findDeclarations(root: Node, text: string, grammar: Grammar): Declaration[] {
+export function findDeclarations(
+  root: Node,
+  text: string,
+  grammar: Grammar,
+  { exported, nested }: WalkOptions,
+): Declaration[] {
   const declarations: Declaration[] = [];
-  const exported = grammar.exportedNames?.(text);
+  const maxDepth = nested ? MAX_DEPTH_IF_NESTED : MAX_DEPTH;
 
-  function matchNode(node: Node, scope: Scope): DefinitionMatch | undefined {
-    const rule = Object.hasOwn(grammar.definitions, node.type) ? grammar.definitions[node.type] : undefined;
+  function matchNode(node: Node, type: string, scope: Scope): DefinitionMatch | undefined {
+    const rule = Object.hasOwn(grammar.definitions, type) ? grammar.definitions[type] : undefined;
     return typeof rule === "string" ? { kind: rule } : rule?.(node, scope.depth <= (scope.container ? 1 : 0));
   }
 
@@ -75,24 +86,29 @@ export function findDeclarations(root: Node, text: string, grammar: Grammar): De
   }
 
   function visit(node: Node, outer: Node, scope: Scope, section: string | undefined): void {
-    const found = matchNode(node, scope);
+    // Each reading of a node's property is a call into WebAssembly.
+    const { type } = node;
+    const found = matchNode(node, type, scope);
     if (found?.kind === "tests") return;
     const declaration = found && declare(node, outer, found, scope, section);
     if (!declaration) {
-      if (grammar.wrappers?.includes(node.type)) visitChildren(node, scope, { outer, section });
-      else if (scope.depth < MAX_DEPTH) visitChildren(node, { ...scope, depth: scope.depth + 1 }, { section });
+      if (grammar.wrappers?.includes(type)) visitChildren(node, scope, { outer, section });
+      else if (scope.depth < maxDepth) visitChildren(node, { ...scope, depth: scope.depth + 1 }, { section });
       return;
     }
     if (!UNLISTED.has(declaration.kind)) declarations.push(declaration);
-    if (CONTAINERS.has(declaration.kind) && scope.nesting < MAX_NESTING) {
-      visitChildren(node, { container: declaration, depth: 0, nesting: scope.nesting + 1 }, {});
+    const isContainer = CONTAINERS.has(declaration.kind);
+    if ((isContainer || nested) && scope.nesting < MAX_NESTING) {
+      // Nothing in a function is at the top, or its local variables would be listed.
+      visitChildren(node, { container: declaration, depth: isContainer ? 0 : 2, nesting: scope.nesting + 1 }, {});
     }
   }
 
   function visitChildren(node: Node, scope: Scope, inherited: { outer?: Node; section?: string | undefined }): void {
     const { namedChildren } = node;
     // A wrapper around several definitions, such as Go's `const (…)`, belongs to none of them.
-    const isShared = namedChildren.filter((child) => Object.hasOwn(grammar.definitions, child.type)).length > 1;
+    const isShared =
+      inherited.outer && namedChildren.filter((child) => Object.hasOwn(grammar.definitions, child.type)).length > 1;
     let { section } = inherited;
     for (const child of namedChildren) {
       section = grammar.sectionOf?.(child) ?? section;

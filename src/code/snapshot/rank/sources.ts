@@ -87,8 +87,12 @@ function logicOf({ codeBytes, uses }: Scan): number {
   return (codeBytes * (uses.length + 1)) ** 0.6;
 }
 
-async function measure(codebase: Codebase, scans: Ranking["scans"], usage: NameUsage): Promise<Measured[]> {
-  const [graph, manifests] = await Promise.all([codebase.imports(), codebase.manifests()]);
+async function measure(
+  codebase: Codebase,
+  graph: ImportGraph,
+  { scans, usage }: Omit<Ranking, "sources">,
+): Promise<Measured[]> {
+  const manifests = await codebase.manifests();
   const centrality = await centralityOf(graph);
   const entryPoints = new Set(manifests.flatMap((manifest) => manifest.entryPoints));
   const packages = manifests.filter(({ path }) => codebase.files.get(path)?.role === "manifest");
@@ -126,8 +130,13 @@ async function referenceValue(values: number[]): Promise<number> {
 async function rank(codebase: Codebase): Promise<Ranking> {
   const paths = [...codebase.files.values()].filter((file) => file.role === "source").map((file) => file.path);
   const scanning = codebase.scan(paths);
-  const [scans, usage] = await Promise.all([scanning, NameUsage.measure(codebase, scanning)]);
-  const measured = await measure(codebase, scans, usage);
+  const [scans, usage, graph] = await Promise.all([
+    scanning,
+    NameUsage.measure(codebase, scanning),
+    // It needs the same scans, and is built while the workers go on to the tests and docs.
+    scanning.then(() => codebase.imports()),
+  ]);
+  const measured = await measure(codebase, graph, { scans, usage });
   const referenceLogic = await referenceValue(measured.map(({ logic }) => logic));
   const referencePopularity = await referenceValue(measured.map(({ popularity }) => popularity));
 

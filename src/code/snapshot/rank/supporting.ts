@@ -12,8 +12,8 @@ interface Reserved {
 
 interface Slot {
   share: number;
-  /** Which files can fill the slot. Earlier patterns are preferred, then shallower files. */
   fits(file: CodeFile, mainFolder: string): boolean;
+  /** Among the files that fit, earlier patterns are preferred, then shallower files. */
   prefer: RegExp[];
 }
 

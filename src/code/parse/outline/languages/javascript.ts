@@ -60,6 +60,8 @@ const rules: Omit<Grammar, "name"> = {
     "expression_statement",
   ],
   exportedNames,
+  // After the parameters or the return type, but not where a return type or a block of another kind opens.
+  opensBody: /^(?!.*\b(?:if|else|for|while|switch|catch|class)\b)(?:.*\)|\s*\}).*(?<![:&|,=(]) \{$/,
   isPublic({ node, name, modifiers, container }) {
     if (name.startsWith("#") || /\b(private|protected)\b/.test(modifiers)) return false;
     if (node.type === "assignment_expression") return !name.startsWith("_");

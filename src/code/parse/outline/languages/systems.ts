@@ -16,6 +16,13 @@ function valued(kind: string): (node: Node) => DefinitionMatch {
   return (node) => ({ kind, body: field(node, "value") });
 }
 
+/** `walk := func(…) {…}` is Go's way to write a function in a function. */
+function goClosure(node: Node): DefinitionMatch | undefined {
+  const value = field(node, "right")?.firstNamedChild;
+  if (value?.type !== "func_literal") return undefined;
+  return { kind: "function", name: field(node, "left")?.firstNamedChild, body: field(value, "body") };
+}
+
 export const go: Grammar = {
   name: "go",
   definitions: {
@@ -26,6 +33,7 @@ export const go: Grammar = {
     type_alias: "type",
     const_spec: valued("constant"),
     var_spec: valued("variable"),
+    short_var_declaration: goClosure,
   },
   wrappers: ["type_declaration", "const_declaration", "var_declaration"],
   isPublic: ({ name }) => /^\p{Lu}/u.test(name),
