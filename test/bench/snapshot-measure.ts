@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 
 export const CLI = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
 
-type Measurement = { seconds: number; megabytes: number; status: number; stdout: string };
+export type Measurement = { seconds: number; megabytes: number; status: number; stdout: string };
 
 /** Linux only. Workers and git count too, and pages that they share count once for each. */
 function residentKilobytes(pid: number | string | undefined): number {
@@ -41,12 +41,16 @@ export async function measure(args: string[], env = {}, expectedStatus = 0): Pro
   return { seconds, megabytes: peak / 1024, status, stdout: Buffer.concat(chunks).toString() };
 }
 
+export function median(values: number[]) {
+  return values.toSorted((left, right) => left - right)[Math.floor(values.length / 2)];
+}
+
 /** The median time, with the highest memory. */
-export async function medianOf(runs: number, run: () => Promise<Measurement>) {
-  const results: Measurement[] = [];
-  while (results.length < runs) results.push(await run());
-  const times = results.map(({ seconds }) => seconds).sort((left, right) => left - right);
-  return { seconds: times[Math.floor(runs / 2)], megabytes: Math.max(...results.map(({ megabytes }) => megabytes)) };
+export function summarise(results: Measurement[]) {
+  return {
+    seconds: median(results.map(({ seconds }) => seconds)),
+    megabytes: Math.max(...results.map(({ megabytes }) => megabytes)),
+  };
 }
 
 export function describe({ seconds, megabytes }: { seconds: number; megabytes: number }) {
