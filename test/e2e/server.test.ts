@@ -11,3 +11,6 @@ await import("./suites/people.ts");
 await import("./suites/commands.ts");
 await import("./suites/deep.ts");
 await import("./suites/life-cycle.ts");
+
+// Alone, since it would strike other tests' jobs.
+await import("./suites/crash.ts");

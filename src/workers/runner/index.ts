@@ -19,7 +19,7 @@ const MAX_CRASHES = 3;
 const MAX_ALONE = 2;
 
 /** Jobs share one runner, started on demand. A job whose runner crashed gets one to itself, to spare the others. */
-export function createRunner(context: JobContext): Runner {
+export function createRunner(context: JobContext, start = () => new RunnerProcess(context)): Runner {
   const crashes = new LRUCache<string, number>({ max: 10_000 });
   const takeTurn = pLimit(MAX_ALONE);
   const alone = new Set<RunnerProcess>();
@@ -29,7 +29,7 @@ export function createRunner(context: JobContext): Runner {
 
   async function withShared(work: (runner: RunnerProcess) => Promise<unknown>): Promise<unknown> {
     clearTimeout(idleTimer);
-    const runner = shared?.isAlive ? shared : new RunnerProcess(context);
+    const runner = shared?.isAlive ? shared : start();
     shared = runner;
     try {
       return await work(runner);
@@ -44,7 +44,7 @@ export function createRunner(context: JobContext): Runner {
   function withOwn(work: (runner: RunnerProcess) => Promise<unknown>): Promise<unknown> {
     return takeTurn(async () => {
       if (isStopped) throw new RunnerCrash();
-      const runner = new RunnerProcess(context);
+      const runner = start();
       alone.add(runner);
       try {
         return await work(runner);

@@ -1,7 +1,7 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createDatabase } from "../../database/backends.ts";
+import { processTree } from "../../sandbox/processes.ts";
 import { createStack } from "../../sandbox/stack.ts";
 
 /** Measures on an empty database, with no model, against a local GitHub that neither validates nor limits. */
@@ -37,13 +37,10 @@ export async function untilIdle(app) {
   while (busy.test(await (await fetch(`${app.url}/metrics`)).text())) await sleep(100);
 }
 
-/** With `andChildren`, git and the parser processes too. Pages that they share are counted more than once. */
+/** With `andChildren`, the runner, git and the parser processes too. Pages that they share count more than once. */
 export function residentMegabytes(pid, { andChildren = false } = {}) {
-  const selection = ["--pid", String(pid), ...(andChildren ? ["--ppid", String(pid)] : [])];
-  const kilobytes = execFileSync("ps", ["-o", "rss=", ...selection], { encoding: "utf8" })
-    .trim()
-    .split(/\s+/);
-  return Math.round(kilobytes.reduce((sum, size) => sum + Number(size), 0) / 1024);
+  const counted = processTree(pid).filter((one) => andChildren || one.pid === pid);
+  return Math.round(counted.reduce((sum, { kilobytes }) => sum + kilobytes, 0) / 1024);
 }
 
 /** Of the server's own process. */
