@@ -3,14 +3,10 @@ import { dirname, join, relative, resolve } from "node:path";
 import { defineConfig, type Plugin } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
 
-/** These mock modules or the network, set globals, or leave the App running. */
-const ISOLATED = [
-  "test/github/access.test.ts",
-  "test/index.test.ts",
-  "test/model/providers.test.ts",
-  "test/wiki/diagram/*.test.ts",
-  "test/wiki/preview/*.test.ts",
-];
+/** These mock the network, set globals, or leave the App running. */
+const ISOLATED = ["test/github/access.test.ts", "test/index.test.ts", "test/wiki/diagram/*.test.ts"];
+/** These mock modules, which only works on the sources. */
+const MOCKING = ["test/model/providers.test.ts", "test/wiki/preview/*.test.ts"];
 
 /** An import from src/ gets the built module. Node loads that once in a process, where Vite would for each test file. */
 const useBuild: Plugin = {
@@ -21,8 +17,12 @@ const useBuild: Plugin = {
     const path = relative(join(import.meta.dirname, "src"), resolve(dirname(importer), id));
     return path.startsWith("..") ? null : join(import.meta.dirname, "dist", path.replace(/\.ts$/, ".js"));
   },
+};
+
+/** Vitest adds the condition "development", which selects the Markdown parser's slow debugging build. */
+const noDebugBuilds: Plugin = {
+  name: "no-debug-builds",
   configResolved({ ssr }) {
-    // Vitest adds "development", which selects the Markdown parser's slow debugging build.
     ssr.resolve = { ...ssr.resolve, conditions: ["node"] };
   },
 };
@@ -37,7 +37,7 @@ class EndToEndFirst extends BaseSequencer {
 }
 
 export default defineConfig({
-  plugins: [useBuild],
+  plugins: [noDebugBuilds],
   test: {
     // The timeouts only catch hangs: speed is measured in test/bench.
     testTimeout: 180_000,
@@ -52,15 +52,17 @@ export default defineConfig({
     projects: [
       {
         extends: true,
+        plugins: [useBuild],
         test: {
           name: "shared",
           include: ["test/**/*.test.ts"],
-          exclude: ISOLATED,
+          exclude: [...ISOLATED, ...MOCKING],
           isolate: false,
           setupFiles: "test/support/setup.ts",
         },
       },
-      { extends: true, test: { name: "isolated", include: ISOLATED } },
+      { extends: true, plugins: [useBuild], test: { name: "isolated", include: ISOLATED } },
+      { extends: true, test: { name: "mocking", include: MOCKING } },
     ],
     globalSetup: "test/support/build.ts",
   },

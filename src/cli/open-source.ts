@@ -43,8 +43,6 @@ export interface Source extends Pick<Place, "webUrl" | "cacheDir"> {
   requireCheckedOut(): Promise<void>;
 }
 
-const FETCH_TIMEOUT_MS = 600_000;
-
 /** Opens what a `source` argument names. Code comes from the commit; the wiki and its settings from the working tree. */
 export async function openSource(text: string, ref: string | undefined, environment: Environment): Promise<Source> {
   const place = await findPlace(text, environment);
@@ -108,7 +106,6 @@ async function findPlace(text: string, environment: Environment): Promise<Place>
       cloneUrl,
       cacheDir,
       token,
-      signal: AbortSignal.timeout(FETCH_TIMEOUT_MS),
     });
     return { repository, name, webUrl, ref, cacheDir, checkout: undefined, isRemote: true };
   }

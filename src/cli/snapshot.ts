@@ -1,6 +1,6 @@
 import { buildSnapshot } from "../code/snapshot/build.ts";
 import type { Snapshot } from "../code/snapshot/snapshot.ts";
-import { readEnvironment } from "../config/environment.ts";
+import { readCommandEnvironment } from "../config/environment.ts";
 import { MAP_BYTES } from "../wiki/write/reading.ts";
 import { openSource, type SourceOptions } from "./open-source.ts";
 import { print, printJson } from "./terminal.ts";
@@ -8,7 +8,7 @@ import { print, printJson } from "./terminal.ts";
 const EXAMPLES_PER_REASON = 3;
 
 export async function snapshot(sourceText: string, { ref, json }: SourceOptions): Promise<void> {
-  const { codebase, config } = await openSource(sourceText, ref, readEnvironment(process.env));
+  const { codebase, config } = await openSource(sourceText, ref, readCommandEnvironment(process.env));
   const taken = await buildSnapshot(codebase, config.snapshot, {
     mapBytes: config.investigate ? MAP_BYTES.front : undefined,
   });

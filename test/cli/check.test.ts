@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { createRepository, temporaryFolder } from "../support/repository.ts";
 import { FILES } from "../wiki/update/project.ts";
-import { runCli } from "./run-cli.ts";
+import { runHere } from "./in-process.ts";
 
 test("check --base reports only the branch's doing, and --fail-on broken only dead references", async () => {
   const wiki = "# fetcher\n\nSee [the notes](../NOTES.txt) and [the plan](../PLAN.txt).\n";
   const repository = createRepository({ ...FILES, "docs/WIKI.md": wiki, "NOTES.txt": "a\n", "PLAN.txt": "b\n" });
   const settings = { WIKI_DATA_DIR: temporaryFolder() };
-  const run = (...args: string[]) => runCli(args, settings, repository.dir);
+  const run = (...args: string[]) => runHere(args, settings, repository.dir);
   await run("generate", "--no-model");
   repository.commit({ "NOTES.txt": null });
   repository.git("checkout", "--quiet", "-b", "topic");
@@ -21,10 +21,8 @@ test("check --base reports only the branch's doing, and --fail-on broken only de
   });
 
   repository.commit({ "PLAN.txt": null });
-  const [dead, unknown] = await Promise.all([
-    run("check", "--base", "main", "--fail-on", "broken"),
-    run("check", "--base", "mian"),
-  ]);
+  const dead = await run("check", "--base", "main", "--fail-on", "broken");
+  const unknown = await run("check", "--base", "mian");
   expect(dead).toMatchObject({ status: 1, stdout: expect.stringContaining("PLAN.txt") });
   expect(dead.stdout).not.toContain("NOTES.txt");
   expect(unknown).toMatchObject({ status: 2, stderr: expect.stringContaining("no branch, tag or commit named mian") });

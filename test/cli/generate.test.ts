@@ -4,6 +4,7 @@ import { afterEach, beforeEach, describe, expect, it } from "vitest";
 import { type Claude, startClaude } from "../sandbox/claude/server.ts";
 import { temporaryFolder } from "../support/repository.ts";
 import { shortlink } from "../wiki/fixture.ts";
+import { runHere } from "./in-process.ts";
 import { runCli } from "./run-cli.ts";
 
 const ANSWER = readFileSync("fixtures/answers/shortlink.model-written.md", "utf8");
@@ -14,7 +15,7 @@ beforeEach(async () => {
 });
 afterEach(() => claude.close());
 
-function checkout() {
+function checkout(start = runHere) {
   const repository = shortlink();
   repository.git("remote", "add", "origin", "git@github.com:example/shortlink.git");
   const settings = { WIKI_DATA_DIR: temporaryFolder(), ANTHROPIC_API_KEY: "key", ANTHROPIC_BASE_URL: claude.url };
@@ -23,13 +24,13 @@ function checkout() {
     ...repository,
     wikiPath,
     wiki: () => readFileSync(wikiPath, "utf8"),
-    run: (args, variables = {}) => runCli(args, { ...settings, ...variables }, repository.dir),
+    run: (args, variables = {}) => start(args, { ...settings, ...variables }, repository.dir),
   };
 }
 
 describe("generate", () => {
   it("writes a verified wiki, quietly, and then leaves it alone", async () => {
-    const { run, wiki, head } = checkout();
+    const { run, wiki, head } = checkout(runCli);
     const first = await run(["generate"]);
     expect(first).toMatchObject({ status: 0, stderr: "", stdout: expect.stringMatching(/0 corrected, 0 removed/) });
     const written = wiki();
@@ -149,5 +150,5 @@ it.each([
   [["snapshot", "./missing"], 2],
   [["snapshot", "--ref", "missing"], 2],
 ])("%j exits with %i and no stack trace", async (args, status) => {
-  expect(await checkout().run(args)).toMatchObject({ status, stderr: expect.not.stringContaining("    at ") });
+  expect(await checkout(runCli).run(args)).toMatchObject({ status, stderr: expect.not.stringContaining("    at ") });
 });

@@ -4,9 +4,9 @@ import { temporaryFolder } from "../support/repository.ts";
 
 const dataDir = temporaryFolder();
 
-/** The command in this process, which is far cheaper than starting the built one. */
-export async function runInProcess(...args: string[]) {
-  vi.stubEnv("WIKI_DATA_DIR", dataDir);
+/** As `runCli`, but in this process, which is far cheaper. Only one can run at a time. */
+export async function runHere(args: string[], variables: Record<string, string>, cwd = process.cwd()) {
+  const before = { env: process.env, cwd: process.cwd() };
   const output = { stdout: "", stderr: "" };
   const spies = Object.keys(output).map((name) =>
     vi.spyOn(process[name], "write").mockImplementation((text) => {
@@ -16,7 +16,17 @@ export async function runInProcess(...args: string[]) {
   );
   // Listeners would pile up from call to call, and Node's warning about that would land in some test's stderr.
   const listening = [process.stdout, process.stderr].map((stream) => vi.spyOn(stream, "on").mockReturnThis());
-  const status = await main(["node", "wikiwright", ...args]);
-  for (const spy of [...spies, ...listening]) spy.mockRestore();
-  return { status, ...output };
+  process.env = { PATH: process.env.PATH, ...variables };
+  process.chdir(cwd);
+  try {
+    return { status: await main(["node", "wikiwright", ...args]), ...output };
+  } finally {
+    process.chdir(before.cwd);
+    process.env = before.env;
+    for (const spy of [...spies, ...listening]) spy.mockRestore();
+  }
+}
+
+export function runInProcess(...args: string[]) {
+  return runHere(args, { ...process.env, WIKI_DATA_DIR: dataDir });
 }

@@ -13,7 +13,7 @@ const root = mkdtempSync(join(tmpdir(), "wikiwright-demo-"));
 afterAll(() => rmSync(root, { recursive: true, force: true }));
 
 function demo(path, settings = {}) {
-  const env = { PATH: process.env.PATH, INIT_CWD: root, TMPDIR: root, TSX_DISABLE_CACHE: "1", ...settings };
+  const env = { PATH: process.env.PATH, INIT_CWD: root, TMPDIR: root, ...settings };
   return promisify(execFile)(process.execPath, ["--import", "tsx", "test/sandbox/demo.ts", path], { env });
 }
 

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { runCli } from "../cli/run-cli.ts";
+import { runHere } from "../cli/in-process.ts";
 import { createAuthor, kindOf } from "../sandbox/author/author.ts";
 import { startClaude } from "../sandbox/claude/server.ts";
 import { git, importHistory, readFixture } from "./fixtures.ts";
@@ -32,7 +32,7 @@ async function run(name: string, branch: string, args: string[]) {
   importHistory(folder, name);
   git(folder, ["checkout", "--quiet", "--force", branch]);
   const settings = { WIKI_DATA_DIR: join(root, "data"), ANTHROPIC_API_KEY: "any", ANTHROPIC_BASE_URL: claude.url };
-  const { stdout, stderr, status } = await runCli([...args, "--json"], settings, folder);
+  const { stdout, stderr, status } = await runHere([...args, "--json"], settings, folder);
   expect(stderr).toBe("");
   return { json: JSON.parse(stdout), status, read: (path: string) => readFileSync(join(folder, path), "utf8") };
 }

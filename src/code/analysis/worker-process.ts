@@ -7,7 +7,7 @@ import { OPTIMISE_LATER } from "./v8-flags.ts";
 // Optimising the larger grammars takes V8 seconds and, for Swift on Node 24, gigabytes. The flag that
 // prevents it holds for a whole process, which is why the workers are processes rather than threads.
 const V8_FLAGS = ["--liftoff-only", "--max-semi-space-size=4", ...OPTIMISE_LATER];
-const IDLE_MILLISECONDS = 5000;
+const IDLE_MILLISECONDS = 30_000;
 const TASK_MILLISECONDS = 120_000;
 
 function start(): ChildProcess {

@@ -54,12 +54,19 @@ const WRITING: Options = {
 const recentTrees = new LRUCache<string, string>({
   maxSize: 2 ** 22,
   sizeCalculation: (json, text) => json.length + text.length,
-  memoMethod: (text) => JSON.stringify(parseAnew(text)),
 });
 
 /** GitHub-flavoured Markdown. Every node's offsets index `text`, a byte-order mark included. */
 export function parseMarkdown(text: string): Root {
-  return JSON.parse(recentTrees.memo(text));
+  const known = recentTrees.get(text);
+  if (known) return JSON.parse(known);
+  const tree = parseAnew(text);
+  try {
+    recentTrees.set(text, JSON.stringify(tree));
+  } catch {
+    // It is nested too deeply for JSON.
+  }
+  return tree;
 }
 
 function parseAnew(text: string): Root {

@@ -32,7 +32,7 @@ export function repositoryHandler(context: JobContext, perform: Runner["runRepos
       const request = { ...repository, runId, repositoryId, attempt, isLastAttempt, signal };
       const finished = await perform(request, servicesFor(context, repositoryId, log)).catch((bug): FinishedRun => {
         if (signal.aborted) throw bug;
-        return unfinished(bug);
+        return unfinished(bug, isLastAttempt);
       });
       context.observer.runEnded(finished);
       const { outcome, commit, usage } = finished;
@@ -53,9 +53,10 @@ export function repositoryHandler(context: JobContext, perform: Runner["runRepos
 }
 
 /** For a run that could not report on itself. */
-function unfinished(thrown: unknown): FinishedRun {
+function unfinished(thrown: unknown, isLastAttempt: boolean): FinishedRun {
   const nothing = { markdown: "", commit: undefined, usage: NO_USAGE, stepSeconds: {} };
-  if (thrown instanceof RunnerCrash) return { ...nothing, outcome: "retrying", detail: thrown.problem };
+  if (thrown instanceof RunnerCrash && !isLastAttempt)
+    return { ...nothing, outcome: "retrying", detail: thrown.problem };
   return { ...nothing, outcome: "failed", detail: "Stopped by an internal error.", bug: thrown };
 }
 

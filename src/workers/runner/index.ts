@@ -57,10 +57,11 @@ export function createRunner(context: JobContext, start = () => new RunnerProces
 
   function remote<Name extends Order["name"]>(name: Name): RunnerWork[Name] {
     async function perform(
-      { signal, ...request }: Order["request"] & { signal: AbortSignal; pullNumber?: number },
+      { signal, ...request }: Order["request"] & { signal: AbortSignal; pullNumber?: number; id?: string },
       { log }: RepositoryServices,
     ): Promise<unknown> {
-      const key = [name, request.repositoryId, request.pullNumber].join();
+      // Crashes count against a repository's runs, one pull request or one command.
+      const key = [name, request.repositoryId, request.pullNumber, request.id].join();
       const count = crashes.get(key) ?? 0;
       const order = { name, request, keepsCrashing: count >= MAX_CRASHES };
       try {

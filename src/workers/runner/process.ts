@@ -34,10 +34,8 @@ export class RunnerProcess {
   constructor(context: JobContext) {
     this.#context = context;
     const { url, loader } = moduleToFork("./main", import.meta.url);
-    // A debugger's port is the server's.
-    const execArgv = [...process.execArgv.filter((flag) => !flag.startsWith("--inspect")), ...loader];
     const child = lowerPriority(
-      fork(url, { execArgv, serialization: "advanced", stdio: ["ignore", "inherit", "inherit", "ipc"] }),
+      fork(url, { execArgv: loader, serialization: "advanced", stdio: ["ignore", "inherit", "inherit", "ipc"] }),
     );
     this.#child = child;
     const calls: ServerCalls = {
