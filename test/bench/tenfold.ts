@@ -1,6 +1,6 @@
 // Updates a deep wiki after one push, at the usual size and at ten times that, with the built command and the scripted
 // author. It passes when time and memory grow no faster than the input. Linux only.
-// Usage: npm run build && npx tsx test/bench/tenfold.ts [runs = 3]
+// Usage: npm run build && npx tsx test/bench/tenfold.ts [runs = 5]
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -26,7 +26,7 @@ const TENFOLD: Size = { ...USUAL, pages: USUAL.pages * FACTOR };
 /** The least update that loads all that the others load: git, a parser and the model's client. */
 const START_UP: Size = { pages: 1, filesPerPage: 1, changedPerPage: 1 };
 
-const [runs = 3] = process.argv.slice(2).map(Number);
+const [runs = 5] = process.argv.slice(2).map(Number);
 const changedIn = ({ pages, changedPerPage }: Size): number => pages * changedPerPage;
 const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
 /** The scripted author knows constants by names without digits. */
@@ -168,14 +168,16 @@ try {
   printRow("30 pages, net of start-up", net(tenfold));
   printRow("Net growth, times", netGrowth);
 
-  // Start-up has a changed file of its own, so the net input grows a little more than tenfold.
-  const [least, some, many] = [changedIn(START_UP), changedIn(USUAL), changedIn(TENFOLD)];
-  const netFactor = (many - least) / (some - least);
+  // Start-up has a page and a changed file of its own, so net of it the input grows more than tenfold. A cost that is
+  // linear in both grows by something between these two.
+  const netOf = (count: (size: Size) => number): number =>
+    (count(TENFOLD) - count(START_UP)) / (count(USUAL) - count(START_UP));
+  const [netFiles, netPages] = [netOf(changedIn), netOf(({ pages }) => pages)];
   // A net figure below zero is noise, and shows nothing.
   const missed = (["wall", "processor", "megabytes"] as const).filter(
-    (key) => !(gross[key] <= FACTOR && netGrowth[key] > 0 && netGrowth[key] <= netFactor),
+    (key) => !(gross[key] <= FACTOR && netGrowth[key] > 0 && netGrowth[key] <= netPages),
   );
-  console.log(`\nThe input grew ${FACTOR} times, and ${netFactor.toFixed(1)} times net.`);
+  console.log(`\nThe input grew ${FACTOR} times; net, ${netFiles.toFixed(1)} times in files and ${netPages} in pages.`);
   console.log(
     missed.length > 0 ? `Grew faster than the input: ${missed.join(", ")}` : "Nothing grew faster than the input.",
   );
