@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
 import { defineConfig, type Plugin } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
+import { THRIFTY_FLAGS } from "./test/sandbox/node-flags.ts";
 
 /** These mock the network, set globals, or leave the App running. */
 const ISOLATED = ["test/github/access.test.ts", "test/index.test.ts", "test/wiki/diagram/*.test.ts"];
@@ -45,8 +46,8 @@ export default defineConfig({
     // One more than the cores, since many tests wait on timers.
     maxWorkers: availableParallelism() + 1,
     maxConcurrency: 12,
-    // Optimising WebAssembly costs more than it saves, and V8's background threads would find no free core.
-    execArgv: ["--liftoff-only", "--single-threaded"],
+    // Optimising WebAssembly costs more than it saves.
+    execArgv: ["--liftoff-only", ...THRIFTY_FLAGS],
     server: { deps: { external: [/\/dist\//] } },
     sequence: { sequencer: EndToEndFirst },
     projects: [
@@ -64,6 +65,6 @@ export default defineConfig({
       { extends: true, plugins: [useBuild], test: { name: "isolated", include: ISOLATED } },
       { extends: true, test: { name: "mocking", include: MOCKING } },
     ],
-    globalSetup: "test/support/build.ts",
+    globalSetup: "test/support/global-setup.ts",
   },
 });

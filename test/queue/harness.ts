@@ -13,6 +13,7 @@ import { repositoryHandler } from "../../src/workers/repository/handler.ts";
 import { scheduleNextPush } from "../../src/workers/schedule.ts";
 import { servicesFor } from "../../src/workers/services.ts";
 import { createDatabase } from "../database/backends.ts";
+import { addEmptyDatabase } from "../database/empty.ts";
 import { until } from "../sandbox/until.ts";
 
 export const log = pino({ level: "silent" });
@@ -64,6 +65,7 @@ export function useStore(backend) {
   beforeAll(async () => {
     harness.dataDir = await mkdtemp(join(tmpdir(), "wikiwright-jobs-"));
     postgres = backend === "postgres" ? await createDatabase() : undefined;
+    if (!postgres) await addEmptyDatabase(harness.dataDir);
     harness.store = await openJobStore(harness.context({ DATABASE_URL: postgres?.url }).environment, log);
   });
   afterEach(async () => {

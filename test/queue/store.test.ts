@@ -8,6 +8,7 @@ import { readEnvironment } from "../../src/config/environment.ts";
 import { lockFolder } from "../../src/database/folder-lock.ts";
 import { openJobStore } from "../../src/queue/store.ts";
 import { createDatabase, HAS_POSTGRES } from "../database/backends.ts";
+import { addEmptyDatabase } from "../database/empty.ts";
 import { log } from "./harness.ts";
 
 let dataDir = "";
@@ -37,6 +38,7 @@ test.each([
   ["its control file", () => "global/pg_control"],
   ["one table", (table) => table],
 ])("with %s overwritten, it is set aside and rebuilt", async (_name, pathOf) => {
+  await addEmptyDatabase(dataDir);
   const [{ table }] = await execute(`${ADD_ROW}; SELECT pg_relation_filepath('repositories') AS table`);
   await writeFile(join(dataDir, "database", pathOf(table)), Buffer.alloc(8192, "garbage"));
   expect(await execute(READ_ROWS)).toEqual([]);
@@ -45,6 +47,7 @@ test.each([
 });
 
 test("a migration that fails is not taken for corruption", async () => {
+  await addEmptyDatabase(dataDir);
   await execute(`${ADD_ROW}; DELETE FROM migrations`);
   await expect(open()).rejects.toMatchObject({ code: "database", problem: expect.stringContaining("already exists") });
   expect(await readdir(dataDir)).toEqual(["database", "locks"]);

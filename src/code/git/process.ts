@@ -2,7 +2,7 @@ import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from "n
 import { setMaxListeners } from "node:events";
 import { devNull } from "node:os";
 import { WikiError } from "../../errors.ts";
-import { lowerPriority, ownTurn } from "../pace.ts";
+import { ownTurn } from "../pace.ts";
 
 export interface GitContext {
   /** Left out only while looking for a repository from `cwd`. */
@@ -120,7 +120,7 @@ export async function startGit(context: GitContext, args: string[]): Promise<Git
   signal?.throwIfAborted();
   // In a session of its own, ssh has no terminal to prompt on, and git's transports can be stopped with it.
   const detached = context.usesNetwork === true && process.platform !== "win32";
-  const child = lowerPriority(spawn("git", args, { cwd, env: environmentFor(context), detached, windowsHide: true }));
+  const child = spawn("git", args, { cwd, env: environmentFor(context), detached, windowsHide: true });
   const end = (): void => stop(child, detached);
   // One signal serves all of a run's commands, which Node would take for a leak.
   if (signal) setMaxListeners(0, signal);

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { select } from "../../database/database.ts";
 import { NO_USAGE } from "../../model/model.ts";
 import { backoffSeconds, type JobHandler } from "../../queue/job.ts";
@@ -19,8 +18,7 @@ export function pullRequestHandler(context: JobContext, check: Runner["checkPull
   return {
     queue: "pulls",
     concurrency: Math.ceil(context.environment.WIKI_CONCURRENCY / 2),
-    async perform({ data: given }, { signal, log }) {
-      const data = { ...given, runId: given.runId ?? randomUUID() };
+    async perform({ data }, { signal, log }) {
       // The row is newer than the job. Touching it has the repository's folder measured again.
       const [repository] = await select<{ installationId: number }>(
         database,

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { Sql } from "../../database/database.ts";
 import type { RepositoryRef } from "../../database/repositories.ts";
 import type { Queue } from "../../queue/queue.ts";
@@ -12,7 +13,7 @@ export interface PullCheckData extends PullRequestRef {
   attempt: number;
   deliveryId?: string;
   /** Handed from each attempt to the next, so that they share one WIKI_MAX_RUN_USD. */
-  runId?: string;
+  runId: string;
 }
 
 /** The author is waiting for it, so a burst of pushes is given less time than on the default branch. */
@@ -25,7 +26,7 @@ export function schedulePullCheck(
   { repositoryId, installationId, pullNumber, author }: PullRequestRef,
   { deliveryId, debounceSeconds }: { deliveryId: string; debounceSeconds: number },
 ): Promise<void> {
-  const data = { attempt: 1, repositoryId, installationId, pullNumber, author, deliveryId };
+  const data = { attempt: 1, repositoryId, installationId, pullNumber, author, deliveryId, runId: randomUUID() };
   const due = Math.min(debounceSeconds, LONGEST_DEBOUNCE_SECONDS);
   return queue.put(sql, { queue: "pulls", key: keyOf(data), data, due, isUrgent: false });
 }

@@ -1,4 +1,5 @@
 import { fork } from "node:child_process";
+import { OPTIMISE_LATER } from "../../code/analysis/v8-flags.ts";
 import { moduleToFork } from "../../code/fork.ts";
 import { lowerPriority } from "../../code/pace.ts";
 import type { GitHubAccess } from "../../github/access.ts";
@@ -35,7 +36,11 @@ export class RunnerProcess {
     this.#context = context;
     const { url, loader } = moduleToFork("./main", import.meta.url);
     const child = lowerPriority(
-      fork(url, { execArgv: loader, serialization: "advanced", stdio: ["ignore", "inherit", "inherit", "ipc"] }),
+      fork(url, {
+        execArgv: [...OPTIMISE_LATER, ...loader],
+        serialization: "advanced",
+        stdio: ["ignore", "inherit", "inherit", "ipc"],
+      }),
     );
     this.#child = child;
     const calls: ServerCalls = {

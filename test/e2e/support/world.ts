@@ -1,3 +1,4 @@
+import { addEmptyDatabase } from "../../database/empty.ts";
 import type { Settings } from "../../sandbox/app.ts";
 import { createAuthor } from "../../sandbox/author/author.ts";
 import { type Claude, startClaude } from "../../sandbox/claude/server.ts";
@@ -36,6 +37,7 @@ export class World {
       { ...model, WIKI_DEBOUNCE_SECONDS: "0", WIKI_CONCURRENCY: "16", ...settings },
       options,
     );
+    if (process.env.VITEST) await addEmptyDatabase(stack.dataDir);
     const world = new World(stack, claude);
     await world.restart().catch(async (error) => {
       await world.close();
