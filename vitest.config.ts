@@ -6,8 +6,17 @@ import { THRIFTY_FLAGS } from "./test/sandbox/node-flags.ts";
 
 /** These mock the network, set globals, or leave the App running. */
 const ISOLATED = ["test/github/access.test.ts", "test/index.test.ts", "test/wiki/diagram/*.test.ts"];
+/** These load the embedded database, whose memory would slow down every later start of git from their process. */
+const DATABASE = [
+  "test/{database,queue,server}/**/*.test.ts",
+  "test/workers/{reconcile,schedule}/*.test.ts",
+  "test/workers/pull-request/{doctor,jobs,upgrade}.test.ts",
+  "test/released/server.test.ts",
+];
 /** These mock modules, which only works on the sources. */
 const MOCKING = ["test/model/providers.test.ts", "test/wiki/preview/*.test.ts"];
+
+const SHARING = { isolate: false, setupFiles: "test/support/setup.ts" };
 
 /** An import from src/ gets the built module. Node loads that once in a process, where Vite would for each test file. */
 const useBuild: Plugin = {
@@ -55,13 +64,13 @@ export default defineConfig({
         extends: true,
         plugins: [useBuild],
         test: {
-          name: "shared",
+          name: "common",
           include: ["test/**/*.test.ts"],
-          exclude: [...ISOLATED, ...MOCKING],
-          isolate: false,
-          setupFiles: "test/support/setup.ts",
+          exclude: [...DATABASE, ...ISOLATED, ...MOCKING],
+          ...SHARING,
         },
       },
+      { extends: true, plugins: [useBuild], test: { name: "database", include: DATABASE, ...SHARING } },
       { extends: true, plugins: [useBuild], test: { name: "isolated", include: ISOLATED } },
       { extends: true, test: { name: "mocking", include: MOCKING } },
     ],

@@ -5,7 +5,7 @@ import { temporaryFolder } from "../support/repository.ts";
 const dataDir = temporaryFolder();
 
 /** As `runCli`, but in this process, which is far cheaper. Only one can run at a time. */
-export async function runHere(args: string[], variables: Record<string, string>, cwd = process.cwd()) {
+export async function runHere(args: string[], variables: Record<string, string>, cwd?: string) {
   const before = { env: process.env, cwd: process.cwd() };
   const output = { stdout: "", stderr: "" };
   const spies = Object.keys(output).map((name) =>
@@ -17,11 +17,11 @@ export async function runHere(args: string[], variables: Record<string, string>,
   // Listeners would pile up from call to call, and Node's warning about that would land in some test's stderr.
   const listening = [process.stdout, process.stderr].map((stream) => vi.spyOn(stream, "on").mockReturnThis());
   process.env = { PATH: process.env.PATH, ...variables };
-  process.chdir(cwd);
+  if (cwd) process.chdir(cwd);
   try {
     return { status: await main(["node", "wikiwright", ...args]), ...output };
   } finally {
-    process.chdir(before.cwd);
+    if (cwd) process.chdir(before.cwd);
     process.env = before.env;
     for (const spy of [...spies, ...listening]) spy.mockRestore();
   }

@@ -84,8 +84,8 @@ describe("a remote repository", () => {
 
     const repository = await remote.open();
     await repository.resolve("main");
-    expect(readFileSync(join(remote.cacheDir, "git/shallow"), "utf8")).toBe(`${head}\n`);
-    expect(await repository.firstParents(head, 2)).toEqual([commits[18], commits[17]]);
+    expect(readFileSync(join(remote.cacheDir, "git/shallow"), "utf8")).toBe(`${commits[17]}\n`);
+    expect(await repository.firstParents(head, 3)).toEqual([commits[18], commits[17], commits[16]]);
     expect(await repository.mergeBase(head, side)).toBe(touched);
     expect(await repository.log(base, head, ["b.txt"])).toMatchObject([{ sha: touched, parents: [base] }]);
     expect(await repository.log(head, side)).toMatchObject([{ sha: side }]);

@@ -35,7 +35,7 @@ const reachRepositoryLimit = once(async () => {
 
 const reachDailyLimit = once(async () => {
   await reachRepositoryLimit();
-  await Promise.all(others.map((project) => project.run(() => github.install(project.repository))));
+  for (const project of others) await project.run(() => github.install(project.repository));
   const held = others.filter(({ repository }) => repository.pulls.length === 0);
   return { heldChecks: held.map(({ check }) => structuredClone(check)), usd: billedUsd(claude.requests) };
 });

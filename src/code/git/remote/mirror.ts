@@ -6,6 +6,8 @@ import { GitFailure, runGit } from "../process.ts";
 import { type CacheFolder, cleanUp, isIntact, resetCache, wasFetched, withLock } from "./cache-folder.ts";
 import { explainFetchFailure, fetchCommits, type Remote } from "./connection.ts";
 
+/** A first run also looks at the two commits before the head, which would otherwise take a second fetch. */
+const FIRST_DEPTH = 3;
 const RECENT_DEPTH = 16;
 const DEPTHS = [RECENT_DEPTH, 128, 1000];
 
@@ -33,7 +35,8 @@ export class Mirror {
   async ensureCommit(commit: string, { isTip = false } = {}): Promise<boolean> {
     if (this.#inUse.has(commit)) return true;
     // A branch has usually moved by a few commits. Fetching those too joins it to the cache, and spares a second fetch.
-    const depth = isTip && existsSync(this.#cache.gitDir) ? RECENT_DEPTH : 1;
+    const tipDepth = existsSync(this.#cache.gitDir) ? RECENT_DEPTH : FIRST_DEPTH;
+    const depth = isTip ? tipDepth : 1;
     const isFound = (await this.#has(commit)) || (await this.#fetch([commit], depth, { unlessFetched: true }));
     if (isFound) this.#inUse.add(commit);
     return isFound;
