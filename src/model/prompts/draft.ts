@@ -26,7 +26,7 @@ const METHOD = `You have a map of the repository, and tools to read the rest. Th
 3. For each typical change, take one existing example and search for its name: every hit is a file that the recipe may need.
 4. Look at the branches and callers that you have not seen, wherever you mean to say what happens. Then write.`;
 
-export interface DraftBrief {
+interface DraftBrief {
   config: RepositoryConfig;
   facts: RepositoryFacts;
   snapshot: Snapshot;

@@ -161,6 +161,7 @@ test("the same question is asked at a later commit", async () => {
 });
 
 test("outdated links alone earn a change after 30 days, unless it was declined", async () => {
+  // A copy of the files gets a history of its own, so waiting moves no other test's clock.
   const wiki = await Wiki.written({}, { ...FILES });
   const later = (days, files = {}) => {
     wiki.repository.wait(days);
