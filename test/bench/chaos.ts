@@ -1,4 +1,4 @@
-// Seeded trials of the built server, each with a fault or a kill at a random request. Linux only.
+// Seeded trials of the built server, each with a fault or a kill at a random request.
 // Usage: npm run build && npx tsx test/bench/chaos.ts [trials = 1000] [first seed = 0] [servers = 3]
 import { runCampaign, type Verdict, type Wave } from "./chaos/campaign.ts";
 import { isKill } from "./chaos/faults.ts";

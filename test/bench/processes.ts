@@ -16,10 +16,6 @@ export function childrenOf(pid: number): number[] {
   return read(pid, `task/${pid}/children`).split(" ").filter(Boolean).map(Number);
 }
 
-export function commandLineOf(pid: number): string {
-  return read(pid, "cmdline").replaceAll("\0", " ");
-}
-
 /** `children` counts only those that have ended and that the process has waited for. */
 export function processorSecondsOf(pid: number): { own: number; children: number } {
   const fields = read(pid, "stat")

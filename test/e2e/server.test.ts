@@ -14,3 +14,5 @@ await import("./suites/life-cycle.ts");
 
 // Alone, since it would strike other tests' jobs.
 await import("./suites/crash.ts");
+// Last, so that it sees the tokens of all the others.
+await import("./suites/tokens.ts");

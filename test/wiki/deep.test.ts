@@ -252,6 +252,8 @@ describe("the model's plan", () => {
     const pullRequest = (await refresh(repository, new Map(), await withModel())).wiki.get(FRONT);
     const merged = mergePage({ base: undefined, defaultBranch, pullRequest });
     expect(recordedPlan(merged).topics).toEqual(recordedPlan(defaultBranch).topics);
+    expect(recordedPlan(merged).topics).not.toEqual(recordedPlan(pullRequest).topics);
+    expect(recordedPlan(merged).topics).not.toEqual([]);
   });
 
   it("keeps a revision when its page gets other sections", async () => {

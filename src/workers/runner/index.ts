@@ -12,60 +12,38 @@ export interface Runner extends RunnerWork {
   stop(): void;
 }
 
+type Request = Order["request"] & { signal: AbortSignal; pullNumber?: number; id?: string };
+/** Lends a process for as long as the work lasts. */
+type Lender = (work: (runner: RunnerProcess) => Promise<unknown>) => Promise<unknown>;
+
 const IDLE_MS = 30_000;
 /** The first crash may have been another job's fault. The others happened to this job alone. */
 const MAX_CRASHES = 3;
-/** A crash is most often a lack of memory, so its jobs must not all start processes at once. */
+/** For each kind of job. A crash is most often a lack of memory, so its jobs must not all start processes at once. */
 const MAX_ALONE = 2;
 
-/** Jobs share one runner, started on demand. A job whose runner crashed gets one to itself, to spare the others. */
-export function createRunner(context: JobContext, start = () => new RunnerProcess(context)): Runner {
-  const crashes = new LRUCache<string, number>({ max: 10_000 });
-  const takeTurn = pLimit(MAX_ALONE);
-  const alone = new Set<RunnerProcess>();
-  let shared: RunnerProcess | undefined;
-  let idleTimer: NodeJS.Timeout | undefined;
+/** Jobs share runners, which start on demand. A job whose runner crashed gets one to itself, to spare the others. */
+export function createRunner(context: JobContext, create = () => new RunnerProcess(context)): Runner {
+  let started: RunnerProcess[] = [];
   let isStopped = false;
 
-  async function withShared(work: (runner: RunnerProcess) => Promise<unknown>): Promise<unknown> {
-    clearTimeout(idleTimer);
-    const runner = shared?.isAlive ? shared : start();
-    shared = runner;
-    try {
-      return await work(runner);
-    } finally {
-      if (runner.isAlive && runner.isIdle) {
-        clearTimeout(idleTimer);
-        idleTimer = setTimeout(() => runner.stop(), IDLE_MS).unref();
-      }
-    }
+  function start(): RunnerProcess {
+    if (isStopped) throw new RunnerCrash();
+    const runner = create();
+    started = [...started.filter(({ isAlive }) => isAlive), runner];
+    return runner;
   }
 
-  function withOwn(work: (runner: RunnerProcess) => Promise<unknown>): Promise<unknown> {
-    return takeTurn(async () => {
-      if (isStopped) throw new RunnerCrash();
-      const runner = start();
-      alone.add(runner);
-      try {
-        return await work(runner);
-      } finally {
-        runner.stop();
-        alone.delete(runner);
-      }
-    });
-  }
-
-  function remote<Name extends Order["name"]>(name: Name): RunnerWork[Name] {
-    async function perform(
-      { signal, ...request }: Order["request"] & { signal: AbortSignal; pullNumber?: number; id?: string },
-      { log }: RepositoryServices,
-    ): Promise<unknown> {
+  function remote<Name extends Order["name"]>(name: Name, shared: Lender): RunnerWork[Name] {
+    const crashes = new LRUCache<string, number>({ max: 10_000 });
+    const alone = lendOwn(start);
+    async function perform({ signal, ...request }: Request, { log }: RepositoryServices): Promise<unknown> {
       // Crashes count against a repository's runs, one pull request or one command.
-      const key = [name, request.repositoryId, request.pullNumber, request.id].join();
+      const key = [request.repositoryId, request.pullNumber, request.id].join();
       const count = crashes.get(key) ?? 0;
       const order = { name, request, keepsCrashing: count >= MAX_CRASHES };
       try {
-        const result = await (count === 0 ? withShared : withOwn)((runner) => runner.perform(order, signal, log));
+        const result = await (count === 0 ? shared : alone)((runner) => runner.perform(order, signal, log));
         // After giving up, the next push gets another try, but not in the shared runner.
         crashes.set(key, order.keepsCrashing ? 1 : undefined);
         return result;
@@ -77,13 +55,42 @@ export function createRunner(context: JobContext, start = () => new RunnerProces
     return perform as unknown as RunnerWork[Name];
   }
 
+  const shared = lendShared(start);
   return {
-    runRepository: remote("runRepository"),
-    receiveCommand: remote("receiveCommand"),
-    checkPullRequest: remote("checkPullRequest"),
+    runRepository: remote("runRepository", shared),
+    receiveCommand: remote("receiveCommand", shared),
+    // Anyone can open a pull request, so its code must not be able to crash a run.
+    checkPullRequest: remote("checkPullRequest", lendShared(start)),
     stop() {
       isStopped = true;
-      for (const runner of [shared, ...alone]) runner?.stop();
+      for (const runner of started) runner.stop();
     },
   };
+}
+
+function lendShared(start: () => RunnerProcess): Lender {
+  let current: RunnerProcess | undefined;
+  let idleTimer: NodeJS.Timeout | undefined;
+  return async (work) => {
+    clearTimeout(idleTimer);
+    const runner = current?.isAlive ? current : start();
+    current = runner;
+    try {
+      return await work(runner);
+    } finally {
+      if (runner.isAlive && runner.isIdle) {
+        clearTimeout(idleTimer);
+        idleTimer = setTimeout(() => runner.stop(), IDLE_MS).unref();
+      }
+    }
+  };
+}
+
+function lendOwn(start: () => RunnerProcess): Lender {
+  const takeTurn = pLimit(MAX_ALONE);
+  return (work) =>
+    takeTurn(() => {
+      const runner = start();
+      return work(runner).finally(() => runner.stop());
+    });
 }

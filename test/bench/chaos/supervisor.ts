@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { World } from "../../e2e/support/world.ts";
-import { childrenOf, commandLineOf } from "../processes.ts";
+import { runnersOf } from "../../sandbox/processes.ts";
 
 /** The whole server, or only the child process in which its jobs run. */
 export type Victim = "server" | "runner";
@@ -55,7 +55,7 @@ export class Supervisor {
       await death;
       this.kills += 1;
     } else {
-      const runners = childrenOf(stack.app.pid).filter((pid) => commandLineOf(pid).includes("runner"));
+      const runners = runnersOf(stack.app.pid);
       for (const pid of runners) process.kill(pid, "SIGKILL");
       if (runners.length > 0) this.kills += 1;
     }

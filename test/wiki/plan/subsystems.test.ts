@@ -171,7 +171,7 @@ describe("a new plan", () => {
         expect(pages.length).toBeLessThanOrEqual(16);
         expect(new Set(pages.map(({ title }) => title)).size).toBe(pages.length);
         expect(pages.flatMap((page) => page.paths)).not.toContain("");
-        expect(paths.filter((path) => !pages.some(({ covers }) => covers(path)))).toEqual([]);
+        expect(paths.filter((path) => pages.filter(({ covers }) => covers(path)).length !== 1)).toEqual([]);
         expect(pages.filter(({ covers }) => !paths.some(covers))).toEqual([]);
       }),
       { seed: 12, numRuns: Number(process.env.PROPERTY_RUNS ?? 60) },

@@ -46,6 +46,13 @@ async function write(config = {}) {
   return { text: files[0].content, report, events, preview };
 }
 
+it("reports how much of the source the model saw", async () => {
+  claude.answer(page());
+  const total = steps.join("").length;
+  const { report } = await write({ investigate: false, snapshot: { maxFileBytes: total } });
+  expect(report.reading.sourceBytes).toEqual({ total, shown: total });
+});
+
 it("starts from a map, and may cite what it then reads", async () => {
   claude.answer(({ toolResults }) => (toolResults.length === 0 ? READ : `## Notes\n\nNow I know.\n\n${CITING}\n`));
   const { text, report, events, preview } = await write();

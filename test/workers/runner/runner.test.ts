@@ -61,7 +61,7 @@ describe("jobs", () => {
       started.push(child);
       return child;
     });
-    return { started, run: (repositoryId) => runner.runRepository({ repositoryId }, {}).catch(() => "crashed") };
+    return { started, runner, run: (repositoryId) => runner.runRepository({ repositoryId }, {}).catch(() => "crashed") };
   }
 
   it("share a runner, which ends when it has been idle for 30 s", async () => {
@@ -85,6 +85,13 @@ describe("jobs", () => {
     expect(await run(1)).toMatchObject({ keepsCrashing: true });
     expect(await run(1)).toBe("crashed");
     expect(await run(2)).toEqual(other);
+  });
+
+  it("that check pull requests, which strangers can open, crash no run", async () => {
+    const { run, runner } = runnerWith(({ name }) => name === "checkPullRequest");
+    const before = await run(1);
+    await expect(runner.checkPullRequest({ repositoryId: 1, pullNumber: 1 }, {})).rejects.toBeInstanceOf(RunnerCrash);
+    expect(await run(1)).toEqual(before);
   });
 
   it("that give up say why in the check run, and pay nothing", async () => {
