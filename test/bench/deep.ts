@@ -1,11 +1,10 @@
-import { planUpdate } from "../../src/wiki/plan/index.ts";
 // How much of a repository a deep wiki covers, and what the first one is estimated to cost.
 // npx tsx test/bench/deep.ts <clone>...
-
 import { openLocalRepository } from "../../src/code/git/local.ts";
 import { openCodebase } from "../../src/code/open-codebase.ts";
 import { repositoryConfigSchema } from "../../src/config/repository.ts";
 import { estimateUpdate } from "../../src/wiki/estimate.ts";
+import { planUpdate } from "../../src/wiki/plan/index.ts";
 import { layOut } from "../../src/wiki/plan/pages/layout.ts";
 import { sizeOf } from "../../src/wiki/plan/pages/split.ts";
 import { isSignificant } from "../../src/wiki/plan/pages/subsystem.ts";

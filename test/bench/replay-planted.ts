@@ -1,7 +1,7 @@
-import { planUpdate } from "../../src/wiki/plan/index.ts";
 // Plants one change at a time in the code that a wiki speaks of, and counts those that `check` finds.
 // npx tsx test/bench/replay-planted.ts <clone> <draft.md> [<clone> <draft.md> ...], as for replay.ts
 // Set PLANTED to a word, such as "behaviour", to plant only the kinds that hold it.
+import { planUpdate } from "../../src/wiki/plan/index.ts";
 import { behaviourPlants } from "./replay/behaviour.ts";
 import { plantsFor } from "./replay/plants.ts";
 import { openSetting, operands } from "./replay/setting.ts";

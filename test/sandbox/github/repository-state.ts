@@ -180,13 +180,8 @@ export class RepositoryState {
     this.emit(event, by, () => ({ ...fields, ...commentEvent(this, comment) }));
   }
 
-  emitPull(action: string, pull: Pull, by: string, changes?: object): void {
-    this.emit("pull_request", by, () => ({
-      action,
-      changes,
-      number: pull.number,
-      pull_request: pullShape(this, pull, null),
-    }));
+  emitPull(action: string, pull: Pull, by: string): void {
+    this.emit("pull_request", by, () => ({ action, number: pull.number, pull_request: pullShape(this, pull, null) }));
   }
 
   /** The App hears only the events it subscribes to, and only while it is installed here. */

@@ -100,12 +100,6 @@ export class Repository extends RepositoryState {
     this.emitPull("ready_for_review", pull, pull.author);
   }
 
-  changeBase(pull: Pull, base: string): void {
-    const changes = { base: { ref: { from: pull.base }, sha: { from: pull.baseSha } } };
-    Object.assign(pull, { base, baseSha: this.head(base) });
-    this.emitPull("edited", pull, pull.author, changes);
-  }
-
   /** Throws on a conflict. The branch stays, as it does by default on GitHub. */
   merge(pull: Pull, method: MergeMethod = "merge"): string {
     const sha = mergedHead(this, pull, method);
