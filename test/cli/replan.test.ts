@@ -19,6 +19,7 @@ const PLAN = [
 it("generate --replan has the model choose a deep wiki's pages anew, and refuses a wiki of one page", async () => {
   const claude = await startClaude();
   onTestFinished(() => claude.close());
+  for (const name of ["WIKI_MODEL", "WIKI_PROVIDER"]) vi.stubEnv(name, undefined);
   let pages = PLAN;
   claude.answer(({ system, prompt }) => {
     if (system.startsWith("You plan")) return JSON.stringify({ pages });

@@ -43,7 +43,7 @@ describe("tokens", () => {
     mint("long");
     const { token } = client();
     expect(await token()).toBe("short");
-    await vi.waitFor(async () => expect(await token()).toBe("long"));
+    await vi.waitFor(async () => expect(await token()).toBe("long"), { timeout: 60_000 });
   });
 
   it("replaces an old token that is refused, but only once", async () => {

@@ -61,7 +61,11 @@ describe("jobs", () => {
       started.push(child);
       return child;
     });
-    return { started, runner, run: (repositoryId) => runner.runRepository({ repositoryId }, {}).catch(() => "crashed") };
+    return {
+      started,
+      runner,
+      run: (repositoryId) => runner.runRepository({ repositoryId }, {}).catch(() => "crashed"),
+    };
   }
 
   it("share a runner, which ends when it has been idle for 30 s", async () => {
