@@ -49,7 +49,8 @@ async function write(config = {}) {
 it("reports how much of the source the model saw", async () => {
   claude.answer(page());
   const total = steps.join("").length;
-  const { report } = await write({ investigate: false, snapshot: { maxFileBytes: total } });
+  // The limit counts line numbers too.
+  const { report } = await write({ investigate: false, snapshot: { maxFileBytes: 2 * total } });
   expect(report.reading.sourceBytes).toEqual({ total, shown: total });
 });
 
