@@ -87,6 +87,16 @@ export function referencesIn(tree: Nodes, targetOf: TargetReader = readTarget): 
   return references;
 }
 
+/** Each command in a block's code spans and shell fences, as words. */
+export function commandsOfBlock(tree: Nodes): string[][] {
+  const lines: string[] = [];
+  visit(tree, (node) => {
+    if (node.type === "inlineCode") lines.push(node.value);
+    if (node.type === "code") lines.push(...typedLines(node));
+  });
+  return lines.flatMap(commandsOfLine);
+}
+
 function at(node: Nodes, text: string): Pick<Reference, "text" | "node" | "offset"> {
   return { text, node, offset: spanOf(node).start };
 }
@@ -148,12 +158,15 @@ function urlsInFence(node: Code): Reference[] {
 /** Example code may name anything, so only diagrams and shell fences are read. */
 function inFence(node: Code): Reference[] {
   if (node.lang === "mermaid") return [...inDiagram(node), ...inEvidence(node)];
+  return typedLines(node).flatMap((line) => commandsIn(line, node));
+}
+
+function typedLines(node: Code): string[] {
   if (!SHELL_FENCE.test(node.lang ?? "")) return [];
   const lines = commandLines(node.value);
   // Where some lines have a prompt, the others are output.
   const prompted = lines.filter((line) => /^\s*\$ /.test(line));
-  const typed = prompted.length > 0 ? prompted : lines;
-  return typed.flatMap((line) => commandsIn(line, node));
+  return prompted.length > 0 ? prompted : lines;
 }
 
 /** A label such as `DevServer` may be just a phrase, but `runHooks` or `run_hooks` claims to be code. */
@@ -178,10 +191,13 @@ function inEvidence(node: Code): Reference[] {
 }
 
 function commandsIn(line: string, node: Nodes): Reference[] {
-  if (PROSE_AFTER_PROGRAM.test(line.trim())) return [];
-  return simpleCommands(line.replace(/\\\r?\n/g, " ")).flatMap((command) =>
+  return commandsOfLine(line).flatMap((command) =>
     needsOf(command).map((need): Reference => ({ kind: "command", need, line, ...at(node, command.join(" ")) })),
   );
+}
+
+function commandsOfLine(line: string): string[][] {
+  return PROSE_AFTER_PROGRAM.test(line.trim()) ? [] : simpleCommands(line.replace(/\\\r?\n/g, " "));
 }
 
 function urlsIn(text: string, node: Nodes): Reference[] {

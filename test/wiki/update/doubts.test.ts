@@ -21,6 +21,7 @@ const INDEX = 'export { parse } from "./url.ts";\nexport { request } from "./htt
 const SPEC = 'test("splits", () => {\n  expect(parse("a/b").host).toBe("a");\n});\n';
 const RUBY = "class Cache\n  def clear(key)\n    @items.delete(key)\n  end\nend\n";
 const CI = "jobs:\n  lint:\n    run: biome\n  test:\n    run: vitest\n";
+const RELEASE = `${CI}  sign:\n    uses: acme/sign@v1.2.0\n`;
 const PYTHON = "class Pool:\n    def take(self):\n        return 1\n";
 
 const files = {
@@ -32,6 +33,10 @@ const files = {
   "src/cache.rb": RUBY,
   "src/pool.py": PYTHON,
   ".github/workflows/ci.yml": CI,
+  ".github/workflows/release.yml": RELEASE,
+  "requirements/dev.txt": "pytest\n",
+  "site/page.html": "<p>Hello</p>\n",
+  "lint/rules.txt": "strict\n",
   "test/url.test.ts": SPEC,
   "test/http.test.ts": SPEC,
 };
@@ -53,6 +58,14 @@ Forgetting is done by [\`clear\`](src/cache.rb#L2-L4).
 Style [is checked](.github/workflows/ci.yml#L2-L3) on each push.
 
 Lending is done by [\`Pool\`](src/pool.py#L1-L3).
+
+Releases are tested and signed by [\`release.yml\`](.github/workflows/release.yml).
+
+Preview with \`cd site && serve --out=made/here.html\`, after \`tox -e lint\`.
+
+\`\`\`bash
+pip install --requirement=./requirements/dev.txt
+\`\`\`
 
 | Change | Start at |
 | - | - |
@@ -79,6 +92,9 @@ describe("a block is doubted", () => {
     ["by the rewriting of a linked file", { "test/http.test.ts": "it.todo(`later`);\n" }, ["Servers"]],
     ["by exports after the cited ones", { "src/index.ts": `${INDEX}export * from "./store.ts";\n` }, ["Callers"]],
     ["by another description", { "README.md": "# fetcher\n\nA scheduler for nightly backup jobs.\n" }, ["Fetches"]],
+    ["by any step of a linked workflow", { ".github/workflows/release.yml": CI }, ["Releases"]],
+    ["by the loss of a file that a command is given", { "requirements/dev.txt": null }, ["bash"]],
+    ["by the loss of the folder that a command enters", { "site/page.html": null }, ["Preview"]],
     ["by the loss of the place to start", { "src/hooks.ts": "export const none = [];\n" }, ["Add"]],
   ])("%s", async (_, changes, blocks) => {
     expect(await doubtedIn(await changed(changes))).toEqual(blocks);
@@ -91,12 +107,22 @@ test("needless doubts are not raised", async () => {
     "src/queue.ts": QUEUE.replace("sort()", "reverse()").replace("= [];", "= [];\n  private seen = 0;"),
     "src/pool.py": `${PYTHON}\n    def _grow(self):\n        pass\n`,
     ".github/workflows/ci.yml": CI.replace("vitest", "jest"),
+    ".github/workflows/release.yml": `# Releases.\n${RELEASE.replace("1.2.0", "2.0.0")}`,
+    "requirements/dev.txt": "pytest\nmypy\n",
+    "lint/rules.txt": null,
     "src/retry.ts": `// Waits.\n${RETRY}`,
     "test/http.test.ts": `${SPEC}test("more", () => {});\n`,
     "README.md": "# fetcher\n\n[![CI](ci.svg)](ci)\n\nFetches addresses, and keeps all the answers.\n",
     "package.json": manifest({ version: "1.5.0" }),
   });
   expect(await wiki.reasons()).toEqual([]);
+});
+
+test("a command is told what its file is called now", async () => {
+  const wiki = await changed({ "requirements/dev.txt": null, "requirements/test.txt": "pytest\n" });
+  expect(await wiki.reasons()).toEqual([
+    "requirements/dev.txt, which a command here uses, was renamed to requirements/test.txt",
+  ]);
 });
 
 test("what the page does not name is news when it comes, as one thing, and not when its signature changes", async () => {

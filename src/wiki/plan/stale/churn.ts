@@ -1,3 +1,4 @@
+import { isCiPath } from "../../../code/classify/roles.ts";
 import type { Block } from "../../document/blocks.ts";
 import type { BotSection } from "../../document/document.ts";
 import type { WikiPage } from "../wiki-page.ts";
@@ -41,7 +42,7 @@ function wholeChange(revision: Revision): CodeExcerpt {
 }
 
 /** A block that links or names a file without lines is about all of it. `names` are its code spans. */
-export async function rewrittenFiles(
+export async function wholeFileDoubts(
   block: Block,
   traces: readonly Trace[],
   names: readonly string[],
@@ -53,10 +54,13 @@ export async function rewrittenFiles(
     const revision = past.base.files.has(oldPath) ? await past.revision(oldPath) : undefined;
     if (!revision) continue;
     const { lost, size } = churnOf(revision);
-    if (lost < MIN_REWRITTEN_RUNS || lost <= size * REWRITTEN_SHARE) continue;
     const { path, tokens } = revision.after;
+    const isRewritten = lost >= MIN_REWRITTEN_RUNS && lost > size * REWRITTEN_SHARE;
+    // A workflow has no smaller definitions to name, so it is watched as one.
+    const isChangedWorkflow = isCiPath(path) && spelling(tokens) !== spelling(revision.before.tokens);
+    if (!isRewritten && !isChangedWorkflow) continue;
     doubts.push({
-      text: `Most of ${path} was rewritten or removed`,
+      text: isRewritten ? `Most of ${path} was rewritten or removed` : `The workflow ${path} changed`,
       cause: { since: past.base.commit, path },
       block,
       excerpts: [wholeChange(revision)],

@@ -3,8 +3,9 @@ import { type BotSection, botSections, findSection } from "../../document/docume
 import { digestCitedFiles } from "../../document/edit/create.ts";
 import { isProse, TOP } from "../../document/state.ts";
 import type { WikiPage } from "../wiki-page.ts";
-import { rereadings, rewrittenFiles } from "./churn.ts";
+import { rereadings, wholeFileDoubts } from "./churn.ts";
 import { doubtCitation } from "./citations.ts";
+import { commandPathDoubts } from "./command-paths.ts";
 import { descriptionFindings } from "./description.ts";
 import { exportDoubts } from "./exports.ts";
 import { type Doubt, type Finding, identify } from "./finding.ts";
@@ -50,8 +51,9 @@ export async function findStaleness(
         const claims = own.filter(({ isPointer }) => !isPointer);
         const names = pointers.claimedNames(block).filter(page.spec.covers);
         doubts.push(
-          ...(await rewrittenFiles(block, claims, names, past)),
+          ...(await wholeFileDoubts(block, claims, names, past)),
           ...(await exportDoubts(block, claims, past)),
+          ...commandPathDoubts(block, past),
         );
       }
       staleness.findings.push(...movedAway(own, block, section));
