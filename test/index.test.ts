@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { createNodeMiddleware, Probot } from "probot";
 import { expect, onTestFinished, test, vi } from "vitest";
 import * as exported from "../src/index.ts";
+import { addEmptyDatabase } from "./database/empty.ts";
 import { log } from "./queue/harness.ts";
 import { startGitHub } from "./sandbox/github/server.ts";
 import { listen } from "./sandbox/http.ts";
@@ -13,6 +14,7 @@ test("the only export runs in a plain Probot that was given its credentials in c
   expect(Object.keys(exported)).toEqual(["default"]);
   const github = await startGitHub();
   const dataDir = await mkdtemp(join(tmpdir(), "wikiwright-probot-"));
+  await addEmptyDatabase(dataDir);
   for (const name of ["APP_ID", "PRIVATE_KEY", "GITHUB_API_URL", "DATABASE_URL"]) vi.stubEnv(name, undefined);
   vi.stubEnv("WIKI_MODEL", "none");
   vi.stubEnv("WIKI_DATA_DIR", dataDir);

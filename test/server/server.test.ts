@@ -10,6 +10,7 @@ import { readEnvironment } from "../../src/config/environment.ts";
 import { createLog } from "../../src/server/log.ts";
 import { startServer } from "../../src/server/server.ts";
 import { createDatabase, HAS_POSTGRES } from "../database/backends.ts";
+import { addEmptyDatabase } from "../database/empty.ts";
 import { type GitHub, startGitHub } from "../sandbox/github/server.ts";
 import { type Listening, listen } from "../sandbox/http.ts";
 import { until } from "../sandbox/until.ts";
@@ -37,6 +38,7 @@ function push(fields = {}) {
 beforeAll(async () => {
   github = await startGitHub();
   dataDir = await mkdtemp(join(tmpdir(), "wikiwright-server-"));
+  await addEmptyDatabase(dataDir);
   relay = await listen(async (_request, response) => {
     response.writeHead(200, { "content-type": "text/event-stream" }).flushHeaders();
     relayed = response;
@@ -141,6 +143,7 @@ describe("it refuses to start", () => {
   });
 
   test("on a port in use", async () => {
+    await addEmptyDatabase(join(dataDir, "second"));
     const starting = start({ PORT: new URL(server.url).port, WIKI_DATA_DIR: join(dataDir, "second") });
     await expect(starting).rejects.toThrow(/set another PORT/);
   });

@@ -35,10 +35,11 @@ async function withAdvice<Result>(path: string, work: Promise<Result>): Promise<
 }
 
 async function locate(folder: string): Promise<{ gitDir: string; root: string; isBare: boolean }> {
-  const ask = async (option: string): Promise<string> =>
-    (await runGit({ cwd: folder }, ["rev-parse", option])).replace(/\n$/, "");
-  const [gitDir, isInside] = await Promise.all([ask("--absolute-git-dir"), ask("--is-inside-work-tree")]);
-  const isBare = isInside !== "true";
+  const ask = async (...options: string[]): Promise<string> =>
+    (await runGit({ cwd: folder }, ["rev-parse", ...options])).replace(/\n$/, "");
+  // A path may hold a line break, so each comes last in an answer of its own.
+  const [isInside, ...lines] = (await ask("--is-inside-work-tree", "--absolute-git-dir")).split("\n");
+  const [gitDir, isBare] = [lines.join("\n"), isInside !== "true"];
   return { gitDir, isBare, root: isBare ? gitDir : await ask("--show-toplevel") };
 }
 

@@ -54,7 +54,8 @@ export class World {
 
   /** Everything that every server so far has logged. */
   get log(): LogEntry[] {
-    return this.stack.apps.flatMap((app) => app.log);
+    // Waiting tests read it many times a second, and `flatMap` is slow.
+    return ([] as LogEntry[]).concat(...this.stack.apps.map((app) => app.log));
   }
 
   async metrics(): Promise<string> {
